@@ -1,0 +1,17 @@
+"""Food web models: parameters and a seed in, an xarray Dataset out."""
+
+from foodweb_jax.landscapes import FBM, Gradient, Percolation, Uniform
+from foodweb_jax.lattice import Dispersal, Keitt97
+from foodweb_jax.parameters import ParameterError
+from foodweb_jax.webs import RandomWeb
+
+__all__ = [
+    "FBM",
+    "Dispersal",
+    "Gradient",
+    "Keitt97",
+    "ParameterError",
+    "Percolation",
+    "RandomWeb",
+    "Uniform",
+]

@@ -1,0 +1,70 @@
+"""The conventions that every model's Dataset follows."""
+
+import enum
+from collections.abc import Mapping
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from numpy.typing import ArrayLike
+
+
+class Status(enum.IntEnum):
+    """How a replicate ended. The codes are stored in files, so they never change."""
+
+    OK = 0
+    MISSING = 1
+    NO_HABITAT = 2
+
+
+ADVICE = {
+    Status.MISSING: "the job failed or has not run",
+    Status.NO_HABITAT: "the landscape drawn had no habitat; enlarge it or raise its share",
+}
+
+
+def variable(
+    dims: str, values: ArrayLike, long_name: str, units: str = "1", **attrs: Any
+) -> xr.Variable:
+    """A described array. `dims` holds the dimensions' names, separated by spaces."""
+    values = np.asarray(values)
+    if values.dtype == bool:
+        values = values.astype(np.int8)  # NetCDF has no booleans
+    return xr.Variable(dims.split(), values, {"long_name": long_name, "units": units, **attrs})
+
+
+def status_variable(dims: str, status: ArrayLike) -> xr.Variable:
+    return variable(
+        dims,
+        np.asarray(status, np.int8),
+        "how the replicate ended",
+        flag_values=np.array(list(Status), np.int8),
+        flag_meanings=" ".join(code.name.lower() for code in Status),
+    )
+
+
+def dataset(
+    variables: Mapping[str, xr.Variable],
+    coords: Mapping[str, xr.Variable],
+    *,
+    status: ArrayLike,
+    model: str,
+    title: str,
+    references: str,
+    precision: str,
+    measures: str,
+) -> xr.Dataset:
+    """A model's result. `measures` names the headline variables, the main one first."""
+    ended = status_variable("replicate", status)
+    numbers = variable("replicate", np.arange(ended.size, dtype=np.int32), "replicate")
+    return xr.Dataset(
+        {**variables, "status": ended},
+        {"replicate": numbers, **coords},
+        {
+            "model": model,
+            "title": title,
+            "references": references,
+            "precision": precision,
+            "measures": measures,
+        },
+    )

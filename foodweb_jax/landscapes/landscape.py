@@ -1,0 +1,45 @@
+"""What a lattice model asks of a landscape."""
+
+from typing import Annotated, Protocol, runtime_checkable
+
+import numpy as np
+
+from foodweb_jax.parameters import ParameterError, Range
+
+Side = Annotated[int, Range(1, 1_000_000)]
+Share = Annotated[float, Range(0, 1, above=True)]
+
+
+@runtime_checkable
+class Landscape(Protocol):
+    """A frozen dataclass with a size, that draws one replicate's habitat."""
+
+    @property
+    def height(self) -> int: ...
+
+    @property
+    def width(self) -> int: ...
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """Booleans of shape (height, width), true on habitat."""
+
+
+def draw_habitat(landscape: Landscape, rng: np.random.Generator) -> np.ndarray:
+    """Draw a habitat, and check it, since the landscape may be the user's own."""
+    habitat = np.asarray(landscape.draw(rng))
+    shape = (landscape.height, landscape.width)
+    if habitat.shape != shape or habitat.dtype != bool:
+        raise ParameterError(
+            "landscape",
+            type(landscape).__name__,
+            f"draw() must return booleans of shape {shape}, not {habitat.dtype} of {habitat.shape}",
+        )
+    return habitat
+
+
+def highest_share(surface: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:
+    """Exactly round(share × cells) of the highest cells. Ties are broken at random."""
+    ranking = np.lexsort((rng.random(surface.size), -surface.ravel()))
+    habitat = np.zeros(surface.size, bool)
+    habitat[ranking[: round(share * surface.size)]] = True
+    return habitat.reshape(surface.shape)

@@ -1,0 +1,188 @@
+"""Keitt (1997): a food web of individuals on a lattice."""
+
+import functools
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import xarray as xr
+
+from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.landscapes import Landscape, Uniform
+from foodweb_jax.lattice import interactions, recording
+from foodweb_jax.lattice.board import EMPTY
+from foodweb_jax.lattice.rule import Outcomes
+from foodweb_jax.lattice.simulation import (
+    Interval,
+    Iterations,
+    Scheduler,
+    Simulation,
+    Start,
+    working_memory,
+)
+from foodweb_jax.lattice.treatments import Dispersal
+from foodweb_jax.machine import Need, require_memory
+from foodweb_jax.parameters import (
+    Count,
+    ParameterError,
+    Probability,
+    Range,
+    Role,
+    check_fields,
+    checked,
+)
+from foodweb_jax.randomness import generator, replicate_keys
+from foodweb_jax.replicates import Arrays, Observer
+from foodweb_jax.webs.random import RandomWeb, random_links
+
+PAPER = (
+    "Keitt, T. H. (1997). Stability and complexity on a lattice: coexistence of species in an "
+    "individual-based food web model. Ecological Modelling 102, 243-258."
+)
+_UNIFORM = Uniform()
+_DISPERSAL = Dispersal(mortality=0.05, global_moves=0.05)
+_RANDOM = RandomWeb()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Keitt97:
+    """How many of `species` coexist, given the web's connectance (C) and strength (P)?"""
+
+    species: Annotated[int, Range(1, 32_000)] = 254
+    connectance: Probability = 0.3
+    strength: Probability = 1.0
+    distribution: interactions.Distribution = "sign"
+    paired_links: bool = False
+    reproduction: Probability = 1.0
+    iterations: Iterations = 5000
+    record_every: Interval = None
+    record_abundance: Annotated[bool, Role.OBSERVATION] = True
+    record_web: Annotated[bool, Role.OBSERVATION] = False
+    frame_every: Interval = None
+    scheduler: Scheduler = "auto"
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+
+    def check(
+        self,
+        *,
+        landscape: Landscape = _UNIFORM,
+        treatment: Dispersal = _DISPERSAL,
+        web: RandomWeb = _RANDOM,
+        replicates: int = 10,
+    ) -> None:
+        """Refuse what this model does not take, and a job too large for the machine."""
+        if not isinstance(treatment, Dispersal):
+            allowed = "keitt97 takes dispersal, global, local or mortality"
+            raise ParameterError("treatment", treatment, allowed)
+        if not isinstance(web, RandomWeb):
+            raise ParameterError("web", web, "keitt97 takes random")
+        working = working_memory(landscape, self.species)
+        cells = landscape.height * landscape.width
+        samples = self.iterations // recording.interval(self.iterations, self.record_every) + 2
+        frames = self.iterations // self.frame_every + 2 if self.frame_every else 0
+        kept = samples * (4 + 4 * self.species * self.record_abundance)
+        records = [
+            Need("model.record_every", self.record_every, 3 * kept),
+            Need("model.frame_every", self.frame_every, 3 * frames * 2 * cells),
+        ]
+        require_memory(*working)
+        require_memory(*records, advice="raise it")
+        webs = 8 * self.species**2 * self.record_web
+        each = sum(need.size for need in records) + 3 * (3 * cells + 12 * self.species + webs)
+        require_memory(
+            *working,
+            Need("replicates", replicates, checked("replicates", replicates, Count) * each),
+            advice="reduce it, or record less",
+        )
+
+    def run(
+        self,
+        *,
+        landscape: Landscape = _UNIFORM,
+        treatment: Dispersal = _DISPERSAL,
+        web: RandomWeb = _RANDOM,
+        replicates: int = 10,
+        seed: int = 0,
+        workers: int | None = None,
+        observer: Observer | None = None,
+    ) -> xr.Dataset:
+        """Run the replicates. Each draws its own web, landscape and order of visits."""
+        self.check(landscape=landscape, treatment=treatment, web=web, replicates=replicates)
+        every = recording.interval(self.iterations, self.record_every)
+        plan = recording.Recording(
+            recording.times(self.iterations, every),
+            self.record_abundance,
+            recording.frame_probe(self.iterations, self.frame_every),
+        )
+        populate = functools.partial(self._populate, treatment.mortality)
+        simulation = Simulation(
+            populate, self.species, landscape, treatment, self.iterations, plan, self.scheduler
+        )
+        keys = replicate_keys(seed, replicates, self, landscape, treatment, web)
+        return self._dataset(simulation.run(keys, workers, observer), plan)
+
+    def _populate(self, mortality: float, key: np.ndarray, habitat: np.ndarray) -> Start:
+        """Draw a web, and fill the lattice with species drawn uniformly."""
+        a = self._coefficients(generator(key, "web"))
+        move = np.pad(interactions.move_probability(a, a.T), (1, 0))
+        breed = np.pad(interactions.reproduction_probability(a, a.T), (1, 0))
+        move[:, EMPTY], breed[:, EMPTY] = 1, self.reproduction
+        rule = Outcomes.from_probabilities(
+            move=move, breed=breed, death=mortality, death_if_blocked=mortality
+        )
+        lattice = generator(key, "individuals").integers(1, self.species + 1, habitat.shape)
+        return Start(lattice, rule, {"coefficients": a} if self.record_web else {})
+
+    def _coefficients(self, rng: np.random.Generator) -> np.ndarray:
+        """a[i, j], the effect of species j on species i, from −1 to 1."""
+        links = random_links(rng, self.species, self.connectance, self.paired_links)
+        count = np.count_nonzero(links)
+        sizes = interactions.draw_sizes(rng, count, self.strength, self.distribution)
+        a = np.zeros(links.shape)
+        a[links] = sizes * rng.choice([-1, 1], count)
+        return a
+
+    def _dataset(self, arrays: Arrays, plan: recording.Recording) -> xr.Dataset:
+        extinction = arrays["extinction_time"]
+        variables = {
+            "final_richness": variable("replicate", arrays["richness"][:, -1], "final richness"),
+            "last_extinction": variable(
+                "replicate",
+                np.nan_to_num(extinction).max(axis=1).astype(np.int32),
+                "iteration of the last extinction",
+            ),
+            "richness": variable("replicate time", arrays["richness"], "richness"),
+            "final_abundance": variable(
+                "replicate species", arrays["final_abundance"], "final number of individuals"
+            ),
+            "extinction_time": variable(
+                "replicate species",
+                extinction,
+                "iteration in which the species died out",
+                comment="NaN for a survivor; 0 for a species that was never placed",
+            ),
+            **recording.spatial_variables(arrays, "and n is the nth species"),
+        }
+        numbers = np.arange(1, self.species + 1, dtype=np.int32)
+        coords = recording.coordinates(arrays, plan)
+        coords["species"] = variable("species", numbers, "species")
+        if self.record_abundance:
+            dims = "replicate time species"
+            variables["abundance"] = variable(dims, arrays["abundance"], "number of individuals")
+        if self.record_web:
+            coords["partner"] = variable("partner", numbers, "species that has the effect")
+            variables["coefficients"] = variable(
+                "replicate species partner", arrays["coefficients"], "effect of partner on species"
+            )
+        return dataset(
+            variables,
+            coords,
+            status=recording.habitat_status(arrays),
+            model="keitt97",
+            title="Coexistence in a lattice food web",
+            references=PAPER,
+            precision="integer states; probabilities to 31 bits",
+            measures="final_richness",
+        )

@@ -1,0 +1,46 @@
+"""Where a visited individual tries to go."""
+
+from typing import NamedTuple, Protocol
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from foodweb_jax.lattice.board import Board
+from foodweb_jax.lattice.draws import below, random_words
+
+KEY_WORDS = 6
+
+
+class Movement(Protocol):
+    """A named tuple of arrays that picks targets. It cannot see who is where."""
+
+    def targets(
+        self, board: Board, source: jax.Array, rank: jax.Array, key: jax.Array
+    ) -> jax.Array:
+        """A cell of the grid for each source, as uint32. `key` has KEY_WORDS words."""
+
+
+class Steps(NamedTuple):
+    """To one of the four neighbours or, in a global move, to any cell, masked ones included."""
+
+    global_threshold: np.ndarray
+
+    def targets(
+        self, board: Board, source: jax.Array, rank: jax.Array, key: jax.Array
+    ) -> jax.Array:
+        def neighbour(word: jax.Array) -> jax.Array:
+            step = jnp.where(word & 1 == 1, jnp.uint32(board.stride), jnp.uint32(1))
+            return jnp.where(word & 2 == 2, source + step, source - step)
+
+        def local() -> jax.Array:
+            return neighbour(random_words(rank, key[0:2]))
+
+        def mixed() -> jax.Array:
+            word = random_words(rank, key[0:2])
+            y = below(random_words(rank, key[2:4]), board.height)
+            x = below(random_words(rank, key[4:6]), board.width)
+            is_global = word >> 2 < self.global_threshold >> 1
+            return jnp.where(is_global, board.index(y, x), neighbour(word))
+
+        return jax.lax.cond(self.global_threshold > 0, mixed, local)

@@ -1,0 +1,77 @@
+"""What is kept of a lattice run, apart from its dynamics."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from foodweb_jax.datasets import Status, variable
+from foodweb_jax.landscapes.measures import DESCRIPTIONS
+from foodweb_jax.replicates import Arrays
+
+# Without a stated interval, a run is recorded at no more than this many intervals.
+MOST_INTERVALS = 100
+
+
+class Probe(NamedTuple):
+    """Applies `measure` to the lattice, of shape (y, x), at each of the sorted `times`."""
+
+    times: np.ndarray
+    measure: Callable[[np.ndarray], np.ndarray]
+
+
+class Recording(NamedTuple):
+    """Richness, and abundances if asked, at the sorted `times`; and named probes."""
+
+    times: np.ndarray
+    abundance: bool
+    probes: dict[str, Probe]
+
+
+def interval(iterations: int, every: int | None) -> int:
+    """`every`, or else the shortest of 1, 2, 5, 10, 20, … that keeps within MOST_INTERVALS."""
+    rounded = (digit * 10**power for power in range(10) for digit in (1, 2, 5))
+    return every or next(step for step in rounded if step * MOST_INTERVALS >= iterations)
+
+
+def times(iterations: int, every: int) -> np.ndarray:
+    """Iteration 0, each multiple of `every`, and the last iteration."""
+    return np.append(np.arange(0, iterations, min(every, iterations)), iterations).astype(np.int32)
+
+
+def frame_probe(iterations: int, every: int | None) -> dict[str, Probe]:
+    return {"frames": Probe(times(iterations, every), np.asarray)} if every else {}
+
+
+def spatial_variables(arrays: Arrays, cells: str) -> dict[str, xr.Variable]:
+    """The final lattice, the frames, the habitat and its measures. `cells` explains the codes."""
+    codes = f"-1 is not habitat, 0 is empty, {cells}"
+    variables = {
+        "lattice": variable("replicate y x", arrays["lattice"], "final lattice", comment=codes),
+        "habitat": variable("replicate y x", arrays["lattice"] >= 0, "whether a cell is habitat"),
+    }
+    if "frames" in arrays:
+        dims = "replicate frame y x"
+        variables["frames"] = variable(dims, arrays["frames"], "lattice", comment=codes)
+    return variables | habitat_variables(arrays)
+
+
+def habitat_variables(arrays: Arrays) -> dict[str, xr.Variable]:
+    return {name: variable("replicate", arrays[name], text) for name, text in DESCRIPTIONS.items()}
+
+
+def coordinates(arrays: Arrays, recording: Recording) -> dict[str, xr.Variable]:
+    _, height, width = arrays["lattice"].shape
+    coords = {
+        "time": variable("time", recording.times, "iterations"),
+        "y": variable("y", np.arange(height, dtype=np.int32), "row"),
+        "x": variable("x", np.arange(width, dtype=np.int32), "column"),
+    }
+    if "frames" in recording.probes:
+        coords["frame"] = variable("frame", recording.probes["frames"].times, "iterations")
+    return coords
+
+
+def habitat_status(arrays: Arrays) -> np.ndarray:
+    return np.where(arrays["patches"] > 0, Status.OK, Status.NO_HABITAT)

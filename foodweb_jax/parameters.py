@@ -1,0 +1,149 @@
+"""Self-checking parameters.
+
+Models, landscapes, treatments and webs are frozen dataclasses whose annotations say what is
+allowed, and whose `__post_init__` calls `check_fields`:
+
+    connectance: Annotated[float, Range(0, 1)] = 0.3
+"""
+
+import dataclasses
+import enum
+import functools
+import math
+import numbers
+import os
+import types
+import typing
+from typing import Annotated, Any, Literal
+
+import numpy as np
+
+
+class ParameterError(ValueError):
+    """A setting that cannot be used. The message names the key, its value and what is allowed."""
+
+    def __init__(self, key: str, value: object, problem: str) -> None:
+        super().__init__(key, value, problem)
+        self.key, self.value, self.problem = key, value, problem
+
+    def __str__(self) -> str:
+        return f"{self.key}={_shown(self.value)}: {self.problem}."
+
+
+@dataclasses.dataclass(frozen=True)
+class Range:
+    """The numbers from `low` to `high`. Both ends are included, unless `above` excludes `low`."""
+
+    low: float
+    high: float = math.inf
+    above: bool = False
+
+    def __contains__(self, value: float) -> bool:
+        return (value > self.low if self.above else value >= self.low) and value <= self.high
+
+    def __str__(self) -> str:
+        if self.high == math.inf:
+            return f"above {self.low}" if self.above else f"of {self.low} or more"
+        if self.above:
+            return f"above {self.low} and at most {self.high}"
+        return f"from {self.low} to {self.high}"
+
+
+class Role(enum.Enum):
+    """Marks a field that does not define the system, and so has no part in the random keys."""
+
+    OBSERVATION = "how long the system is watched, and what is kept"
+    EXECUTION = "how the same result is computed"
+
+
+Probability = Annotated[float, Range(0, 1)]
+Positive = Annotated[float, Range(0, above=True)]
+Count = Annotated[int, Range(1)]
+Seed = Annotated[int, Range(0, 2**63 - 1)]
+
+
+def check_fields(parameters: Any) -> None:
+    """Check each field of a dataclass against its annotation, and store it as that plain type."""
+    for name, annotation in _annotations(type(parameters)).items():
+        object.__setattr__(parameters, name, checked(name, getattr(parameters, name), annotation))
+
+
+def checked(key: str, value: Any, annotation: Any) -> Any:
+    """Return `value` as the annotated type, or raise a `ParameterError`."""
+    kind, limits, optional = _unpack(annotation)
+    if value is None and optional:
+        return None
+    if kind in (int, float):
+        number = _as_number(value, kind)
+        if number is not None and (limits is None or number in limits):
+            return number
+        allowed = f"{'a whole number' if kind is int else 'a finite number'} {limits or ''}"
+    elif kind is bool:
+        if isinstance(value, bool | np.bool_):
+            return bool(value)
+        allowed = "true or false"
+    elif kind is str:
+        if isinstance(value, str | os.PathLike):
+            return str(os.fspath(value))
+        allowed = "text (quote a name that looks like a number)"
+    elif typing.get_origin(kind) is Literal:
+        if isinstance(value, str) and value in typing.get_args(kind):
+            return str(value)
+        allowed = "one of " + ", ".join(typing.get_args(kind))
+    elif typing.get_origin(kind) is tuple:
+        items = value if isinstance(value, list | tuple | range | np.ndarray) else [value]
+        return tuple(checked(key, item, typing.get_args(kind)[0]) for item in items)
+    else:
+        return value
+    raise ParameterError(key, value, f"must be {allowed.strip()}{', or null' if optional else ''}")
+
+
+def identity(parameters: Any, without: tuple[Role, ...]) -> dict[str, Any]:
+    """The class's name and its fields, other than those with one of the roles `without`.
+
+    Fields at their defaults are left out, so a release can add a parameter without changing
+    anyone's random keys or job IDs. For the same reason, a released default never changes.
+    """
+    described: dict[str, Any] = {"class": type(parameters).__name__}
+    annotations = _annotations(type(parameters))
+    for field in dataclasses.fields(parameters):
+        value = getattr(parameters, field.name)
+        marks = getattr(annotations[field.name], "__metadata__", ())
+        if value != field.default and not any(mark in without for mark in marks):
+            described[field.name] = value
+    return described
+
+
+@functools.cache
+def _annotations(kind: type) -> dict[str, Any]:
+    hints = typing.get_type_hints(kind, include_extras=True)
+    return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
+
+
+def _unpack(annotation: Any) -> tuple[Any, Range | None, bool]:
+    """Split an annotation into its type, its range and whether it allows None."""
+    origin, arguments = typing.get_origin(annotation), typing.get_args(annotation)
+    if origin is Annotated:
+        kind, limits, optional = _unpack(arguments[0])
+        ranges = [mark for mark in arguments[1:] if isinstance(mark, Range)]
+        return kind, ranges[-1] if ranges else limits, optional
+    if origin in (typing.Union, types.UnionType) and arguments[1:] == (types.NoneType,):
+        kind, limits, _ = _unpack(arguments[0])
+        return kind, limits, True
+    return annotation, None, False
+
+
+def _as_number(value: Any, kind: type) -> float | None:
+    if isinstance(value, bool) or not isinstance(value, numbers.Real):
+        return None
+    if not abs(value) < 1e300 or (kind is int and value % 1):
+        return None
+    number: float = kind(value) + 0  # adding zero turns -0.0 into 0.0
+    return number
+
+
+def _shown(value: object) -> str:
+    if value is None or isinstance(value, bool):
+        return {None: "null", True: "true", False: "false"}[value]
+    text = str(value)
+    return text if len(text) <= 200 else text[:200] + "…"

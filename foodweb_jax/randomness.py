@@ -1,0 +1,33 @@
+"""Each replicate's key, from the seed, the replicate's number and the system's parameters."""
+
+import hashlib
+import json
+from typing import Any
+
+import numpy as np
+
+from foodweb_jax.parameters import Count, Role, Seed, checked, identity
+
+
+def replicate_keys(seed: int, replicates: int, *system: Any) -> np.ndarray:
+    """Keys of shape (replicates, 2), uint32, for the system that these dataclasses define.
+
+    They are the start of one endless stream, so a replicate's key is the same alone or among many.
+    """
+    seed, replicates = checked("seed", seed, Seed), checked("replicates", replicates, Count)
+    parts = [identity(part, without=(Role.OBSERVATION, Role.EXECUTION)) for part in system]
+    stream = np.random.PCG64(_digest(json.dumps([seed, parts], sort_keys=True, default=repr)))
+    words = stream.random_raw(replicates)
+    return np.stack([words >> 32, words & 0xFFFFFFFF], axis=-1).astype(np.uint32)
+
+
+def generator(key: np.ndarray, purpose: str) -> np.random.Generator:
+    """A replicate's own NumPy generator for one purpose, such as "landscape" or "web".
+
+    What is drawn once for a replicate is drawn on the host, so it is the same on every device.
+    """
+    return np.random.Generator(np.random.PCG64([*key.tolist(), _digest(purpose)]))
+
+
+def _digest(text: str) -> int:
+    return int.from_bytes(hashlib.sha256(text.encode()).digest()[:16], "big")

@@ -1,0 +1,149 @@
+"""The one driver: it runs replicates in batches, over threads or devices, a stretch at a time."""
+
+import math
+import queue
+import threading
+from collections.abc import Callable
+from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from typing import Any, NamedTuple, Protocol
+
+import jax
+import numpy as np
+
+from foodweb_jax.machine import usable_cores, usable_memory
+from foodweb_jax.parameters import Count, checked
+
+# Named arrays on the host. The first axis of each is the replicate.
+Arrays = dict[str, np.ndarray]
+
+
+class Batch(Protocol):
+    """Some replicates of a model, set up from their keys."""
+
+    def start(self) -> Arrays:
+        """The state at step 0."""
+
+    def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
+        """Run one stretch, of a second or so, without changing `state` in place.
+
+        Returns the new state, the step reached, and records whose second axis is time.
+        """
+
+    def finish(self, state: Arrays, records: Arrays) -> Arrays:
+        """The results, from the last state and all the records."""
+
+
+class Snapshot(NamedTuple):
+    """All that a batch needs to go on from `step`."""
+
+    step: int
+    state: Arrays
+    records: tuple[Arrays, ...]
+
+
+class Observer(Protocol):
+    """Is told of every stretch, from the worker threads, and may hand back an earlier snapshot."""
+
+    def restore(self, replicates: range) -> Snapshot | None: ...
+
+    def update(self, replicates: range, snapshot: Snapshot, steps: int) -> None: ...
+
+
+def on_accelerator() -> bool:
+    return jax.default_backend() != "cpu"
+
+
+def run_replicates(
+    set_up: Callable[[np.ndarray], Batch],
+    keys: np.ndarray,
+    *,
+    steps: int,
+    largest_batch: int = 1,
+    memory: float = 0,
+    float64: bool = False,
+    workers: int | None = None,
+    observer: Observer | None = None,
+) -> Arrays:
+    """Run one replicate for each of `keys` to `steps`, and return their results in order.
+
+    `memory` is the bytes that one replicate needs while it runs. It limits the batches' size and
+    how many run at once.
+    """
+    lanes = _lanes(checked("workers", workers, Count | None), memory)
+    size = _batch_size(len(keys), lanes, largest_batch, memory)
+    firsts = range(0, len(keys), size)
+    waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
+    for first in firsts:
+        waiting.put(first)
+    results: dict[int, Arrays] = {}
+    stop = threading.Event()
+
+    def run_batch(replicates: range) -> None:
+        # A short last batch is filled up with repeats, so that one shape is compiled.
+        batch = set_up(np.resize(keys[replicates.start : replicates.stop], (size, 2)))
+        restored = observer.restore(replicates) if observer else None
+        step, state, records = restored or Snapshot(0, batch.start(), ())
+        if observer and restored:
+            observer.update(replicates, restored, steps)
+        while step < steps:
+            if stop.is_set():
+                return
+            state, step, new = batch.advance(state, step)
+            records = _append(records, new)
+            if observer:
+                observer.update(replicates, Snapshot(step, state, records), steps)
+        result = batch.finish(state, _join(records, axis=1))
+        results[replicates.start] = {name: a[: len(replicates)] for name, a in result.items()}
+
+    def work(device: Any) -> None:
+        # These settings hold for this thread alone, and make the result independent of the user's.
+        with jax.default_device(device), jax.enable_x64(float64), jax.threefry_partitionable(True):
+            while not stop.is_set():
+                try:
+                    first = waiting.get_nowait()
+                except queue.Empty:
+                    return
+                run_batch(range(first, min(first + size, len(keys))))
+
+    with ThreadPoolExecutor(len(lanes)) as pool:
+        try:
+            threads = [pool.submit(work, device) for device in lanes[: len(firsts)]]
+            wait(threads, return_when=FIRST_EXCEPTION)
+        finally:
+            stop.set()
+    for thread in threads:
+        thread.result()
+    return _join(tuple(results[first] for first in firsts), axis=0)
+
+
+def _lanes(workers: int | None, memory: float) -> list[Any]:
+    """The device of each worker thread."""
+    devices = jax.local_devices()
+    if on_accelerator():
+        return devices[:workers]
+    threads = min(workers or max(usable_cores(), len(devices)), usable_memory() // max(memory, 1))
+    return [devices[i % len(devices)] for i in range(max(1, min(int(threads), 1024)))]
+
+
+def _batch_size(replicates: int, lanes: list[Any], largest: int, memory: float) -> int:
+    """The largest size that fits in memory and gives each lane the same number of batches."""
+    spare = usable_memory() / len(lanes)
+    spare = min(spare, (lanes[0].memory_stats() or {}).get("bytes_limit", spare))
+    largest = max(1, min(largest, int(spare / 2 / max(memory, 1))))
+    rounds = math.ceil(replicates / (largest * len(lanes)))
+    return math.ceil(replicates / (rounds * len(lanes)))
+
+
+def _append(records: tuple[Arrays, ...], new: Arrays) -> tuple[Arrays, ...]:
+    """Add a stretch's records. They are joined now and then, so the tuple stays short."""
+    kept = {name: array for name, array in new.items() if array.shape[1] or not records}
+    records = (*records, kept) if kept else records
+    return (_join(records, axis=1),) if len(records) > 256 else records
+
+
+def _join(parts: tuple[Arrays, ...], axis: int) -> Arrays:
+    names = dict.fromkeys(name for part in parts for name in part)
+    return {
+        name: np.concatenate([part[name] for part in parts if name in part], axis=axis)
+        for name in names
+    }
