@@ -1,0 +1,1 @@
+"""The application: a configuration in; files, figures and MLflow records out."""

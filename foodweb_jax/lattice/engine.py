@@ -64,5 +64,8 @@ def iteration_keys(key: jax.Array, iterations: jax.Array) -> jax.Array:
 def _census(grid: jax.Array, board: Board) -> jax.Array:
     if board.species <= 4:  # comparing is vectorised, and a scatter is not
         return jnp.stack([(grid == s + 1).sum(dtype=jnp.int32) for s in range(board.species)])
-    counts = jnp.zeros(board.wall + 1, jnp.int32)
-    return counts.at[grid].add(1, mode="promise_in_bounds", wrap_negative_indices=False)[1:-1]
+    # Four tallies for each species, so that neighbours in a patch do not wait on one counter.
+    tally = 4 * grid.astype(jnp.int32) + (jnp.arange(len(grid), dtype=jnp.int32) & 3)
+    counts = jnp.zeros(4 * (board.wall + 1), jnp.int32)
+    counts = counts.at[tally].add(1, mode="promise_in_bounds", wrap_negative_indices=False)
+    return counts.reshape(-1, 4).sum(axis=1)[1:-1]

@@ -14,7 +14,7 @@ from foodweb_jax.lattice.plan import Plan
 from foodweb_jax.lattice.rule import Rule, take
 
 # A block's plan stays in the first-level cache.
-BLOCK = 2048
+BLOCK = 1024
 # Visits in one turn of the loop. It divides every iteration's number of visits.
 _UNROLL = 4
 

@@ -38,7 +38,9 @@ def sweep(
     def run_block(block: jax.Array, state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
         planned = plan(block * length, length)
         due = (block * length + jnp.arange(length, dtype=jnp.uint32)) < visits
-        return _visit_in_parallel(state[0], state[1], rule, planned, due & (planned.source != NOWHERE))
+        return _visit_in_parallel(
+            state[0], state[1], rule, planned, due & (planned.source != NOWHERE)
+        )
 
     unclaimed: tuple[jax.Array, ...] = (grid, jnp.full(len(grid), length, jnp.int32))
     return jax.lax.fori_loop(jnp.uint32(0), blocks, run_block, unclaimed)[0]

@@ -1,0 +1,22 @@
+defaults:
+  - _self_
+  # Each model replaces these three with its own defaults, so it must come after them.
+  - landscape: none
+  - treatment: none
+  - web: none
+  - model: keitt97
+  - tracking: mlflow
+  - experiment: null
+
+seed: 0
+replicates: null # null: the model's default
+output: null # null: a folder under outputs/, named for the command
+workers: null # null: all usable cores, or all accelerators
+figures: true
+checkpoint_seconds: 30 # how often a long job saves its state
+analysis: null # set by an experiment: the paper's figures and claims to add to the report
+
+hydra:
+  output_subdir: null
+  job:
+    name: foodweb

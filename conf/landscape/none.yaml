@@ -1,0 +1,2 @@
+# For models that take no landscape.
+{}

@@ -1,0 +1,1 @@
+"""Statistics for the models' results."""

@@ -1,0 +1,26 @@
+"""The console script: `foodweb NAME` is `python -m runners.NAME`."""
+
+import importlib
+import sys
+
+from runners.errors import UserError, plain_errors, suggest
+
+COMMANDS = {
+    "run": "run one job or a sweep",
+    "report": "rebuild a folder's results, figures, report and MLflow records",
+    "replay": "run a job file again and compare",
+    "reproduction": "write experiments' claims into a Markdown page",
+    "ui": "open the MLflow UI",
+}
+
+
+def main() -> None:
+    name, *arguments = sys.argv[1:] or ["--help"]
+    if name in ("-h", "--help"):
+        print("usage: foodweb COMMAND [--help]\n")
+        print("\n".join(f"  {command:14}{text}" for command, text in COMMANDS.items()))
+        return
+    with plain_errors():
+        if name not in COMMANDS:
+            raise UserError(f"{name} is not a command. {suggest(name, COMMANDS)}")
+    importlib.import_module(f"runners.{name}").main(arguments)

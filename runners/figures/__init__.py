@@ -1,0 +1,13 @@
+"""Figures. Each model has a default one for a single job."""
+
+import xarray as xr
+from matplotlib.figure import Figure
+
+from runners.figures import keitt97
+from runners.figures.generic import any_job
+
+_JOB_FIGURES = {"keitt97": keitt97.job}
+
+
+def job_figure(result: xr.Dataset) -> Figure:
+    return _JOB_FIGURES.get(result.attrs["model"], any_job)(result)

@@ -1,0 +1,55 @@
+"""Pictures of lattices and their habitat."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.patches import Patch
+from PIL import Image
+
+from runners.figures.style import PALETTE
+
+_MASKED, _EMPTY = "#4d4d4d", "#ffffff"
+# Tol's muted colours follow Okabe and Ito's, for lattices with many species.
+_SPECIES = [*PALETTE[:7], "#332288", "#882255", "#999933", "#44aa99", "#aa4499", "#117733"]
+_MOST_FRAMES = 200
+
+
+def species_colours(lattice: np.ndarray, species: int) -> np.ndarray:
+    """RGB rows for the codes −1 to `species`. The commonest species get the plainest colours."""
+    counts = np.bincount(lattice[lattice > 0], minlength=species + 1)[1:]
+    colours = np.random.default_rng(0).uniform(0.2, 0.9, (species, 3))
+    for index, colour in zip(np.argsort(-counts, kind="stable"), _SPECIES, strict=False):
+        colours[index] = to_rgb(colour)
+    return with_background(colours.tolist())
+
+
+def with_background(colours: list) -> np.ndarray:
+    return np.array([to_rgb(colour) for colour in (_MASKED, _EMPTY, *colours)])
+
+
+def show_lattice(axes: Axes, lattice: np.ndarray, colours: np.ndarray, title: str) -> None:
+    step = -(-max(lattice.shape) // 2000)
+    height, width = lattice.shape
+    extent = (-0.5, width - 0.5, height - 0.5, -0.5)
+    axes.imshow(colours[lattice[::step, ::step] + 1], extent=extent)
+    axes.set(title=title, xlabel="column", ylabel="row")
+    axes.spines[:].set_visible(True)
+
+
+def show_habitat(axes: Axes, habitat: np.ndarray, title: str = "Habitat (white)") -> None:
+    show_lattice(axes, habitat.astype(np.int8) - 1, with_background([]), title)
+
+
+def legend_patches(colours: np.ndarray, names: dict[int, str]) -> list[Patch]:
+    return [Patch(fc=colours[code + 1], ec=_MASKED, lw=0.4, label=n) for code, n in names.items()]
+
+
+def animation(frames: np.ndarray, colours: np.ndarray) -> list[Image.Image]:
+    """Frames of shape (time, y, x) as images of about 400 pixels."""
+    scale = 400 / max(frames.shape[1:])
+    size = (max(1, round(frames.shape[2] * scale)), max(1, round(frames.shape[1] * scale)))
+    pixels = (colours * 255).astype(np.uint8)
+    return [
+        Image.fromarray(pixels[frame + 1]).resize(size, Image.Resampling.NEAREST)
+        for frame in frames[-_MOST_FRAMES:]
+    ]

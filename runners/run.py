@@ -1,0 +1,45 @@
+"""Run one job or a sweep, then print a summary and where the files are."""
+
+import argparse
+from collections.abc import Sequence
+
+from runners.catalogue import listing
+from runners.errors import plain_errors
+
+_EXAMPLES = """examples:
+  foodweb run model=keitt97 landscape=fbm
+  foodweb run model.connectance=0.1,0.3,0.5 treatment=local,global -m
+  foodweb run model=keitt97 --cfg          (shows every key that can be set)
+"""
+
+
+def main(argv: Sequence[str] | None = None) -> None:
+    parser = argparse.ArgumentParser(
+        "foodweb run",
+        description=__doc__,
+        epilog=f"{_EXAMPLES}\n{listing()}",
+        formatter_class=argparse.RawDescriptionHelpFormatter,
+    )
+    parser.add_argument("overrides", nargs="*", metavar="key=value", help="Hydra overrides")
+    parser.add_argument("-m", "--multirun", action="store_true", help="sweep over key=a,b,c")
+    parser.add_argument("-cd", "--config-dir", metavar="DIR", help="a folder of your own configs")
+    parser.add_argument(
+        "-c", "--cfg", nargs="?", const="job", choices=["job"], help="show the config and exit"
+    )
+    arguments = parser.parse_intermixed_args(argv)
+    with plain_errors():
+        from runners.composition import Composer
+
+        composer = Composer(arguments.overrides, arguments.config_dir)
+        if arguments.cfg:
+            print(composer.as_yaml(), end="")
+            return
+        composer.require_multirun(arguments.multirun)
+
+        from runners.sweep import run_sweep
+
+        raise SystemExit(run_sweep(composer))
+
+
+if __name__ == "__main__":
+    main()

@@ -1,0 +1,113 @@
+"""Run a command's jobs: check them all, compute those that are missing, and report."""
+
+import dataclasses
+from collections.abc import Iterator
+from pathlib import Path
+
+from runners import launchers
+from runners.claims import find_analysis
+from runners.composition import Composer
+from runners.errors import UserError, warn
+from runners.execution import execute
+from runners.folder import Folder
+from runners.job import Job
+from runners.manifest import Manifest, default_output, scientific_words
+from runners.mlflow_store import absolute_uri
+from runners.outline import Outline
+from runners.progress import Bar, Watcher, progress_bar
+from runners.reporting import conclude, log_job
+from runners.results import load_outline
+from runners.schema import Options, Tracking, build, root_options
+from runners.store import DamagedFile
+from runners.tracking import Tracker
+
+
+def run_sweep(composer: Composer) -> int:
+    """Returns the exit code, which is 0 if every job has its result."""
+    jobs = [Job.from_config(config) for config in composer.configs()]
+    config = next(composer.configs())
+    options = root_options(config)
+    find_analysis(options.analysis)
+    manifest = Manifest(
+        axes={axis.key: axis.values for axis in composer.axes},
+        jobs=[job.id for job in jobs],
+        command=scientific_words(composer.words),
+        analysis=options.analysis,
+        figures=options.figures,
+        tracking=_tracking(config["tracking"]),
+    )
+    output = options.output or default_output(composer.words, config["choices"]["model"])
+    folder = _prepare(output, manifest)
+
+    tracker = Tracker(folder, manifest)
+    done = _finished_earlier(folder, manifest)
+    missing = list({job.id: job for job in jobs if job.id not in done}.values())
+    if done:
+        print(f"{len(done)} of {len(done) + len(missing)} jobs were already done.", flush=True)
+    points = dict(zip(manifest.jobs, manifest.points(), strict=True))
+    with progress_bar(len(missing)) as bar:
+        for outline in _compute(composer, missing, folder, options, bar):
+            bar.finish_job()
+            if outline is not None:
+                done[outline.id] = outline
+                log_job(tracker, folder, manifest, outline, points[outline.id])
+    return conclude(folder, manifest, tracker, done)
+
+
+def _tracking(section: dict[str, str]) -> dict[str, str] | None:
+    if not section:
+        return None
+    tracking = build(Tracking, section, "tracking.")
+    return dataclasses.asdict(tracking) | {"uri": absolute_uri(tracking.uri)}
+
+
+def _prepare(output: str, manifest: Manifest) -> Folder:
+    folder = Folder(Path(output).expanduser().resolve())
+    try:
+        manifest.write(folder)
+    except OSError as error:
+        reason = error.strerror or error
+        raise UserError(
+            f"output={output}: must be a folder that can be written ({reason})."
+        ) from None
+    folder.clear_leftovers()
+    return folder
+
+
+def _finished_earlier(folder: Folder, manifest: Manifest) -> dict[str, Outline]:
+    """The jobs with a sound file. A damaged file is set aside, since none is ever deleted."""
+    done = {}
+    for job_id in dict.fromkeys(manifest.jobs):
+        folder.failure(job_id).unlink(missing_ok=True)
+        path = folder.job(job_id)
+        if path.exists():
+            try:
+                done[job_id] = load_outline(folder, job_id)
+            except DamagedFile as error:
+                warn(f"{error}. This damaged file is set aside, and its job is run again.")
+                path.replace(path.with_suffix(".damaged"))
+    return done
+
+
+def _compute(
+    composer: Composer, jobs: list[Job], folder: Folder, options: Options, bar: Bar
+) -> Iterator[Outline | None]:
+    """Run the jobs, and yield the outline of each as it ends, or None if it failed."""
+    if jobs and not launchers.is_basic(composer):
+        for job in launchers.launch(composer, jobs, folder, options):
+            yield _outline_if_any(folder, job)
+        return
+    for job in jobs:
+        if outline := _outline_if_any(folder, job):  # another command got there first
+            yield outline
+            continue
+        watcher = Watcher(bar, job.replicates)
+        result = execute(job, folder, options.workers, options.checkpoint_seconds, watcher)
+        yield None if result is None else Outline.of(result)
+
+
+def _outline_if_any(folder: Folder, job: Job) -> Outline | None:
+    try:
+        return load_outline(folder, job.id)
+    except DamagedFile:
+        return None
