@@ -1,0 +1,4 @@
+_target_: tests.runners.toy.Walk
+drift: 0.0
+steps: 3
+name: walk

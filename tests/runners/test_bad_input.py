@@ -1,0 +1,76 @@
+from pathlib import Path
+
+import pytest
+
+MISTAKES = [
+    ("model.connectance=1.5", "model.connectance=1.5: must be a finite number from 0 to 1"),
+    ("model.strength=nan", "model.strength=nan"),
+    ("model.iterations=inf", "model.iterations=inf"),
+    ("model.species=many", "model.species=many"),
+    ("model.conectance=0.2", "Did you mean connectance?"),
+    ("+model.typo=3", "model.typo=3: there is no such key"),
+    ("++typo=3", "typo=3: there is no such key"),
+    ("model.species.x=3", "model.species.x=3: there is no such key"),
+    ("connectance=0.2", "Did you mean model.connectance?"),
+    ("+tracking.typo=1", "tracking.typo=1: there is no such key"),
+    ("model=keit97", "Did you mean keitt97?"),
+    ("experiment=nothing", "experiment=nothing: there is no such experiment"),
+    ("landscape=none", "landscape=none: a lattice model needs a landscape"),
+    ("treatment=none", "treatment=none: keitt97 takes dispersal, global, local or mortality"),
+    ("landscape.p=0.5", "landscape.p=0.5: there is no such key"),
+    ("landscape=percolation landscape.p=0", "landscape.p=0: must be a finite number above 0"),
+    ("treatment.mortality=-0.1", "treatment.mortality=-0.1"),
+    ("seed=-1", "seed=-1"),
+    ("replicates=0", "replicates=0"),
+    ("workers=0", "workers=0"),
+    ("model.connectance=0.1,0.2", "Add -m"),
+    ("model.connectance=0.1,0.2,7 -m", "model.connectance=7"),
+    ("experiment=keitt97_fbm,keitt97_patterns -m", "experiment takes one value"),
+    ("output=a,b -m", "output takes one value"),
+    ("seed=range(0,1000000000) -m", "100,000"),
+    ("seed=range(0,1000) replicates=range(1,1000) -m", "the limit is 100,000"),
+    ("seed=interval(0,1) -m", "sweep over a list"),
+    ("landscape.height=900000 landscape.width=1000", "landscape.height=900000"),
+    ("model.iterations=1e9 model.frame_every=1", "model.frame_every=1: the job needs about"),
+    ("model._target_=os.system", "must name a dataclass"),
+    ("model._target_=nowhere.Model", "cannot be imported"),
+    ("model.species=${nothing}", "model.species"),
+    ("hydra/launcher=nothing", "nothing"),
+    ("keitt97", "write each setting as key=value"),
+    ("~model", "cannot be removed"),
+    ("-cd nowhere", "there is no such folder"),
+    ("analysis=nothing", "analysis=nothing"),
+]
+
+
+@pytest.mark.parametrize(("command", "message"), MISTAKES)
+def test_a_mistake_gets_one_line_and_leaves_nothing(foodweb, command, message):
+    done = foodweb("run", *command.split())
+    assert (done.code, done.out) == (2, "")
+    assert message in done.err
+    assert len(done.err.splitlines()) == 1
+    assert list(Path().iterdir()) == []
+
+
+def test_a_file_in_the_place_of_the_output_folder_is_kept(foodweb):
+    Path("notes").write_text("mine")
+    done = foodweb("run", "output=notes")
+    assert done.code == 2
+    assert "output=notes: must be a folder" in done.err
+    assert Path("notes").read_text() == "mine"
+
+
+@pytest.mark.parametrize(
+    ("command", "message"),
+    [
+        ("report nowhere", "has no job files"),
+        ("replay nothing.nc", "does not exist"),
+        ("ui", "There is no MLflow store"),
+        ("reproduction page.md nowhere", "not the output folder of an experiment"),
+    ],
+)
+def test_the_other_commands_say_what_is_missing(foodweb, command, message):
+    done = foodweb(*command.split())
+    assert done.code == 2
+    assert message in done.err
+    assert list(Path().iterdir()) == []

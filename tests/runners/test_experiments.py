@@ -1,0 +1,77 @@
+"""Every packaged experiment at a tiny size, and how claims are judged."""
+
+import json
+import math
+from pathlib import Path
+
+import pytest
+
+from foodweb_jax.analysis.estimates import Estimate
+from runners import findings
+from runners.catalogue import config_folder
+from runners.claims import ANALYSES
+from tests.runners.commands import TINY
+
+KEITT97 = [*TINY, "replicates=2"]
+TWO = ["model.connectance=0.5,1"]
+SHRUNK = {
+    "keitt97_homogeneous": [*KEITT97, *TWO, "model.strength=0.5,1", "treatment=global,local"],
+    "keitt97_percolation": [*KEITT97, *TWO, "landscape.p=0.3,0.6,1"],
+    "keitt97_fbm": [*KEITT97, *TWO, "landscape.hurst=0,1"],
+    "keitt97_patterns": KEITT97,
+}
+
+
+def test_every_experiment_has_an_analysis_and_a_test():
+    packaged = {path.stem for path in (config_folder() / "experiment").glob("*.yaml")}
+    assert packaged == set(ANALYSES) == set(SHRUNK)
+
+
+@pytest.mark.parametrize("name", SHRUNK)
+def test_an_experiment_runs_at_a_tiny_size(foodweb, monkeypatch, name):
+    # Each job's and each sweep's own figures have their own tests.
+    monkeypatch.setattr("runners.reporting.MOST_JOB_FIGURES", 0)
+    monkeypatch.setattr("runners.figures.sweep.sweep_pictures", lambda results: [])
+    done = foodweb("run", f"experiment={name}", *SHRUNK[name], "tracking=none", "output=out", "-m")
+    assert (done.code, done.err) == (0, "")
+    found = json.loads(Path("out/findings.json").read_text(encoding="utf-8"))
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert found["claims"]
+    assert page.count("<img") == len(found["figures"]) > 0
+    assert "departs from the packaged experiment" in page
+
+    Path("page.md").write_text(f"Before\n<!-- {name} -->old<!-- end of {name} -->\nAfter\n")
+    assert foodweb("reproduction", "page.md", "out").code == 0
+    written = Path("page.md").read_text(encoding="utf-8")
+    assert written.startswith("Before")
+    assert written.endswith("After\n")
+    assert ">old<" not in written
+    assert all(claim["verdict"] in written for claim in found["claims"])
+
+
+@pytest.mark.parametrize("name", ["keitt97_homogeneous", "keitt97_percolation", "keitt97_fbm"])
+def test_an_experiment_shrunk_to_one_run_says_what_it_cannot_test(foodweb, name):
+    point = [word.split(",")[0] for word in SHRUNK[name]]
+    words = [*point, "replicates=1", "tracking=none", "figures=false"]
+    done = foodweb("run", f"experiment={name}", *words)
+    assert (done.code, done.err) == (0, "")
+    assert "not tested" in done.out
+
+
+def test_verdicts_follow_the_data():
+    def verdicts(value):
+        ours = Estimate(value, 0.1)
+        claims = [
+            findings.near("", 1.0, ours, within=0.15),
+            findings.near("", 1.0, ours, percent=25),
+            findings.positive("", "", ours),
+            findings.negative("", "", ours),
+        ]
+        return [claim.verdict for claim in claims]
+
+    yes, no = "reproduced", "not reproduced"
+    assert verdicts(1.1) == [yes, yes, yes, no]
+    assert verdicts(0.8) == [no, yes, yes, no]
+    assert verdicts(0.1) == [no, no, no, no]
+    assert verdicts(-0.3) == [no, no, no, yes]
+    assert verdicts(math.nan) == ["not tested"] * 4

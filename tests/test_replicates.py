@@ -1,0 +1,86 @@
+import subprocess
+import sys
+
+import numpy as np
+import pytest
+
+from foodweb_jax.randomness import replicate_keys
+from foodweb_jax.replicates import run_replicates
+
+
+class Counter:
+    """Adds its key's second word at each step."""
+
+    def __init__(self, keys):
+        self.increment = keys[:, 1].astype(int)
+
+    def start(self):
+        return {"total": 0 * self.increment}
+
+    def advance(self, state, step):
+        total = state["total"] + self.increment
+        return {"total": total}, step + 1, {"history": total[:, None]}
+
+    def finish(self, state, records):
+        return records
+
+
+@pytest.mark.parametrize(("workers", "largest"), [(1, 1), (2, 3), (5, 100)])
+def test_batches_and_threads_do_not_change_the_result(workers, largest):
+    keys = replicate_keys(0, 7)
+    result = run_replicates(Counter, keys, steps=300, largest_batch=largest, workers=workers)
+    assert np.array_equal(result["history"], np.outer(keys[:, 1].astype(int), np.arange(1, 301)))
+
+
+def test_batches_shrink_to_fit_in_memory(monkeypatch):
+    monkeypatch.setattr("foodweb_jax.replicates.usable_memory", lambda: 1000)
+    sizes = []
+
+    def set_up(keys):
+        sizes.append(len(keys))
+        return Counter(keys)
+
+    run_replicates(set_up, replicate_keys(0, 100), steps=1, largest_batch=99, memory=100, workers=1)
+    assert sizes == [5] * 20
+
+
+def test_an_error_in_one_thread_stops_the_others():
+    keys = replicate_keys(0, 2)
+
+    def set_up(batch):
+        if (batch == keys[1]).all():
+            raise ValueError("broken")
+        return Counter(batch)
+
+    with pytest.raises(ValueError, match="broken"):
+        run_replicates(set_up, keys, steps=10**12, workers=2)
+
+
+SEVERAL_DEVICES = """
+import jax
+jax.config.update("jax_num_cpu_devices", 3)
+import foodweb_jax as fw
+from foodweb_jax import replicates
+from foodweb_jax.lattice import engine, simulation
+
+arguments = dict(landscape=fw.FBM(height=20, width=30), replicates=8)
+alone = fw.Keitt97(species=20, iterations=20, scheduler="serial").run(workers=1, **arguments)
+used = set()
+
+def spy(*arguments, **static):
+    grids, census = engine.iterate(*arguments, **static)
+    used.add((static["scheduler"], len(grids), *grids.devices()))
+    return grids, census
+
+simulation.iterate = spy
+replicates.on_accelerator = simulation.on_accelerator = lambda: True
+barrier, start = __import__("threading").Barrier(3), simulation._Lattices.start
+simulation._Lattices.start = lambda self: (barrier.wait(60), start(self))[1]
+assert fw.Keitt97(species=20, iterations=20).run(**arguments).identical(alone)
+assert used == {("subsweeps", 3, device) for device in jax.devices()}, used
+"""
+
+
+def test_several_devices_share_the_replicates_and_give_the_same_result():
+    done = subprocess.run([sys.executable, "-c", SEVERAL_DEVICES], capture_output=True, text=True)
+    assert done.returncode == 0, done.stderr
