@@ -17,7 +17,7 @@ from benchmarks.timing import (
     seconds,
     show,
 )
-from foodweb_jax import Dispersal, Keitt97, Uniform
+from foodweb_jax import Dispersal, Keitt95, Keitt97, Uniform
 from foodweb_jax.landscapes import Landscape
 from foodweb_jax.lattice import interactions
 
@@ -61,6 +61,25 @@ def _ours(model: Keitt97, side: int, replicates: int = 1, workers: int = 1) -> C
     )
 
 
+def predators_and_prey() -> None:
+    """keitt95 on 1000 × 1000, against its own plain loop."""
+    model, landscape = Keitt95(iterations=40, record_every=40), Uniform(height=1000, width=1000)
+    start = np.random.default_rng(0).choice(3, (1000, 1000), p=[0.6, 0.3, 0.1]).astype(np.uint8)
+    library = compile_c("predator_prey_loop")
+
+    def theirs() -> None:
+        grid = start.copy()
+        library.run(pointer(grid), *grid.shape, round(0.1 * 65536), 40, ctypes.c_uint64(1))
+
+    def ours() -> None:
+        model.run(landscape=landscape, replicates=1, workers=1)
+
+    with cores(1):
+        times = best_times({"C": theirs, "ours": ours}, turns=4)
+    show("keitt95 at 1000 × 1000: C, ours", f"{times['C'] * 25:.1f}, {times['ours'] * 25:.1f} ns")
+    show("ours / C", f"{times['ours'] / times['C']:.2f}", "at most 1.5")
+
+
 def main() -> None:
     print(f"keitt97, mortality, C = 0.2, JAX {jax.__version__} on {jax.default_backend()}")
     model, short = Keitt97(connectance=0.2), Keitt97(connectance=0.2, iterations=1000)
@@ -86,6 +105,8 @@ def main() -> None:
 
     times = best_times({str(n): on_cores(n, _ours(model, 100, 4, n)) for n in (1, 2)})
     show("two cores / one", f"{times['1'] / times['2']:.2f}", "at least 1.6")
+
+    predators_and_prey()
 
     code = "import foodweb_jax as f; f.Keitt97(iterations={}).run(replicates=1)"
     peaks = [measure_process("-c", code.format(count))[1] for count in (1000, 100_000)]

@@ -15,11 +15,13 @@ class Status(enum.IntEnum):
     OK = 0
     MISSING = 1
     NO_HABITAT = 2
+    NO_FIT = 3
 
 
 ADVICE = {
     Status.MISSING: "the job failed or has not run",
     Status.NO_HABITAT: "the landscape drawn had no habitat; enlarge it or raise its share",
+    Status.NO_FIT: "too few data for a fit, which is NaN; enlarge the lattice, or start more",
 }
 
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import psutil
 
-from foodweb_jax.parameters import ParameterError
+from foodweb_jax.parameters import Count, ParameterError, checked
 
 _CGROUPS = Path("/sys/fs/cgroup")
 # The rest is left to Python, the libraries and the operating system.
@@ -35,6 +35,11 @@ def usable_memory() -> float:
     """The bytes that a run may plan on, within a container's or a Slurm job's limit."""
     limits = [*_cgroup_limits("memory.max"), *_cgroup_limits("memory/memory.limit_in_bytes")]
     return _USABLE_SHARE * min([psutil.virtual_memory().total, *(limit[0] for limit in limits)])
+
+
+def results_need(replicates: int, each: float) -> Need:
+    """All the replicates' results, which are held together until they are written."""
+    return Need("replicates", replicates, checked("replicates", replicates, Count) * each)
 
 
 def require_memory(*needs: Need, advice: str = "reduce it") -> None:

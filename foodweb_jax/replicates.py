@@ -80,7 +80,7 @@ def run_replicates(
 
     def run_batch(replicates: range) -> None:
         # A short last batch is filled up with repeats, so that one shape is compiled.
-        batch = set_up(np.resize(keys[replicates.start : replicates.stop], (size, 2)))
+        batch = set_up(np.resize(keys[replicates.start : replicates.stop], (size, keys.shape[1])))
         restored = observer.restore(replicates) if observer else None
         step, state, records = restored or Snapshot(0, batch.start(), ())
         if observer and restored:

@@ -58,6 +58,13 @@ class Results:
     def load(self, job_id: str) -> xr.Dataset:
         return read_job(self.folder.job(job_id))
 
+    def by(self, key: str) -> dict[Any, xr.Dataset]:
+        """For each value of a key, the result of the first job that has it."""
+        first: dict[Any, str] = {}
+        for job in self.finished():
+            first.setdefault(job.parameters.get(key), job.id)
+        return {value: self.load(job_id) for value, job_id in first.items()}
+
     @functools.cached_property
     def dimensions(self) -> dict[str, str]:
         """Each swept key's dimension: its last part, or all its parts where that is taken."""

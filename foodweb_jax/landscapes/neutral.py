@@ -5,8 +5,8 @@ from typing import Annotated
 
 import numpy as np
 
-from foodweb_jax.landscapes.landscape import Share, Side
-from foodweb_jax.parameters import Range, check_fields
+from foodweb_jax.landscapes.landscape import Side
+from foodweb_jax.parameters import ParameterError, Probability, Range, check_fields
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,12 +27,14 @@ class Uniform:
 class Percolation:
     """Each cell is habitat with probability `p`. Habitat spans the lattice above p = 0.5927."""
 
-    p: Share = 0.5
+    p: Probability = 0.5
     height: Side = 100
     width: Side = 100
 
     def __post_init__(self) -> None:
         check_fields(self)
+        if self.p == 0:
+            raise ParameterError("p", self.p, "leaves no habitat; it must be above 0")
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         return rng.random((self.height, self.width)) < self.p

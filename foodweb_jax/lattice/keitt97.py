@@ -21,7 +21,7 @@ from foodweb_jax.lattice.simulation import (
     working_memory,
 )
 from foodweb_jax.lattice.treatments import Dispersal
-from foodweb_jax.machine import Need, require_memory
+from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import (
     Count,
     ParameterError,
@@ -39,9 +39,7 @@ PAPER = (
     "Keitt, T. H. (1997). Stability and complexity on a lattice: coexistence of species in an "
     "individual-based food web model. Ecological Modelling 102, 243-258."
 )
-_UNIFORM = Uniform()
 _DISPERSAL = Dispersal(mortality=0.05, global_moves=0.05)
-_RANDOM = RandomWeb()
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -67,9 +65,9 @@ class Keitt97:
     def check(
         self,
         *,
-        landscape: Landscape = _UNIFORM,
+        landscape: Landscape = Uniform(),
         treatment: Dispersal = _DISPERSAL,
-        web: RandomWeb = _RANDOM,
+        web: RandomWeb = RandomWeb(),
         replicates: int = 10,
     ) -> None:
         """Refuse what this model does not take, and a job too large for the machine."""
@@ -81,28 +79,23 @@ class Keitt97:
         working = working_memory(landscape, self.species)
         cells = landscape.height * landscape.width
         samples = self.iterations // recording.interval(self.iterations, self.record_every) + 2
-        frames = self.iterations // self.frame_every + 2 if self.frame_every else 0
         kept = samples * (4 + 4 * self.species * self.record_abundance)
         records = [
             Need("model.record_every", self.record_every, 3 * kept),
-            Need("model.frame_every", self.frame_every, 3 * frames * 2 * cells),
+            recording.frames_need(landscape, self.iterations, self.frame_every),
         ]
         require_memory(*working)
         require_memory(*records, advice="raise it")
         webs = 8 * self.species**2 * self.record_web
         each = sum(need.size for need in records) + 3 * (3 * cells + 12 * self.species + webs)
-        require_memory(
-            *working,
-            Need("replicates", replicates, checked("replicates", replicates, Count) * each),
-            advice="reduce it, or record less",
-        )
+        require_memory(*working, results_need(replicates, each), advice="reduce it, or record less")
 
     def run(
         self,
         *,
-        landscape: Landscape = _UNIFORM,
+        landscape: Landscape = Uniform(),
         treatment: Dispersal = _DISPERSAL,
-        web: RandomWeb = _RANDOM,
+        web: RandomWeb = RandomWeb(),
         replicates: int = 10,
         seed: int = 0,
         workers: int | None = None,

@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.lattice.board import Board
+from foodweb_jax.lattice.board import NOWHERE, Board
 from foodweb_jax.lattice.draws import below, random_words
 
 KEY_WORDS = 6
@@ -44,3 +44,27 @@ class Steps(NamedTuple):
             return jnp.where(is_global, board.index(y, x), neighbour(word))
 
         return jax.lax.cond(self.global_threshold > 0, mixed, local)
+
+
+class Jumps(NamedTuple):
+    """To the cell nearest to a point at a fixed distance, in a uniform direction.
+
+    The offsets are tabulated on the host, so that no device's rounding can change a target.
+    """
+
+    offsets: np.ndarray
+
+    @classmethod
+    def of_length(cls, distance: float) -> "Jumps":
+        angles = (np.arange(2**16) + 0.5) * 2 * np.pi / 2**16
+        dy, dx = (np.rint(distance * f(angles)).astype(np.int32) for f in (np.sin, np.cos))
+        return cls(dy << 16 | dx & 0xFFFF)
+
+    def targets(
+        self, board: Board, source: jax.Array, rank: jax.Array, key: jax.Array
+    ) -> jax.Array:
+        offset = jnp.asarray(self.offsets)[random_words(rank, key[0:2]) >> 16]
+        # Negative coordinates wrap around to large ones, so one comparison finds both edges.
+        y = source // board.stride - 1 + (offset >> 16).astype(jnp.uint32)
+        x = source % board.stride + (offset << 16 >> 16).astype(jnp.uint32)
+        return jnp.where((y < board.height) & (x < board.width), board.index(y, x), NOWHERE)

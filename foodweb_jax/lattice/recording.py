@@ -8,6 +8,8 @@ import xarray as xr
 
 from foodweb_jax.datasets import Status, variable
 from foodweb_jax.landscapes.measures import DESCRIPTIONS
+from foodweb_jax.landscapes import Landscape
+from foodweb_jax.machine import Need
 from foodweb_jax.replicates import Arrays
 
 # Without a stated interval, a run is recorded at no more than this many intervals.
@@ -22,11 +24,12 @@ class Probe(NamedTuple):
 
 
 class Recording(NamedTuple):
-    """Richness, and abundances if asked, at the sorted `times`; and named probes."""
+    """Richness, and abundances if asked, at the sorted `times`; named probes; the last lattice."""
 
     times: np.ndarray
     abundance: bool
     probes: dict[str, Probe]
+    lattice: bool = True
 
 
 def interval(iterations: int, every: int | None) -> int:
@@ -42,6 +45,12 @@ def times(iterations: int, every: int) -> np.ndarray:
 
 def frame_probe(iterations: int, every: int | None) -> dict[str, Probe]:
     return {"frames": Probe(times(iterations, every), np.asarray)} if every else {}
+
+
+def frames_need(landscape: Landscape, iterations: int, every: int | None) -> Need:
+    """The memory of one replicate's frames, with the copies made in joining and writing them."""
+    frames = iterations // every + 2 if every else 0
+    return Need("model.frame_every", every, 3 * frames * 2 * landscape.height * landscape.width)
 
 
 def spatial_variables(arrays: Arrays, cells: str) -> dict[str, xr.Variable]:

@@ -15,7 +15,7 @@ from foodweb_jax.lattice.frozen import is_frozen
 from foodweb_jax.lattice.plan import Habitat
 from foodweb_jax.lattice.recording import Recording
 from foodweb_jax.lattice.rule import Outcomes, Rule
-from foodweb_jax.lattice.treatments import Dispersal
+from foodweb_jax.lattice.treatments import Dispersal, Jump
 from foodweb_jax.machine import Need
 from foodweb_jax.parameters import ParameterError, Range, Role
 from foodweb_jax.randomness import generator
@@ -38,12 +38,15 @@ class Start(NamedTuple):
 
 
 class Simulation(NamedTuple):
-    """A rule set on a landscape. `populate(key, habitat)` sets up one replicate."""
+    """A rule set on a landscape. `populate(key, habitat)` sets up one replicate.
+
+    A key may have more than two words. The rest are for `populate` alone.
+    """
 
     populate: Callable[[np.ndarray, np.ndarray], Start]
     species: int
     landscape: Landscape
-    treatment: Dispersal
+    treatment: Dispersal | Jump
     iterations: int
     recording: Recording
     scheduler: str = "auto"
@@ -90,10 +93,11 @@ class _Lattices:
         self.simulation = simulation
         landscape = simulation.landscape
         self.board = board = Board(landscape.height, landscape.width, simulation.species)
-        masks = [draw_habitat(landscape, generator(key, "landscape")) for key in keys]
+        masks = [draw_habitat(landscape, generator(key, "landscape")) for key in keys[:, :2]]
         self.starts = [simulation.populate(*pair) for pair in zip(keys, masks, strict=True)]
         lattices = np.stack([start.lattice for start in self.starts])
         self.grids = board.pack(np.where(masks, lattices, MASKED))
+        keys = keys[:, :2]
         habitats = [_seat(board, grid, key) for grid, key in zip(self.grids, keys, strict=True)]
         rules = [start.rule for start in self.starts]
         movement = simulation.treatment.movement()
@@ -139,7 +143,7 @@ class _Lattices:
             **records,
             **_stack([dict(start.kept) for start in self.starts]),
             **_stack([structure(lattice != MASKED)._asdict() for lattice in lattices]),
-            "lattice": lattices,
+            **({"lattice": lattices} if self.simulation.recording.lattice else {}),
             "final_abundance": state["abundance"],
             "extinction_time": np.where(state["abundance"] > 0, np.nan, state["last_seen"] + 1),
         }

@@ -1,10 +1,11 @@
 """The treatments of the lattice models."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 from foodweb_jax.lattice.draws import threshold
-from foodweb_jax.lattice.movement import Steps
-from foodweb_jax.parameters import Probability, check_fields
+from foodweb_jax.lattice.movement import Jumps, Steps
+from foodweb_jax.parameters import Probability, Range, check_fields
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,3 +28,17 @@ class Dispersal:
 
     def movement(self) -> Steps:
         return Steps(threshold(self.global_moves))
+
+
+@dataclass(frozen=True, kw_only=True)
+class Jump:
+    """Every move goes `distance` cells in a random direction (Keitt and Johnson 1995)."""
+
+    distance: Annotated[float, Range(1, 32_000)] = 2.0
+    neighbours_only = False
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+
+    def movement(self) -> Jumps:
+        return Jumps.of_length(self.distance)

@@ -10,6 +10,10 @@ from runners.results import Results
 # For each model family, its analyses. `keitt97_fbm` is the function `fbm` of the module `keitt97`.
 _FAMILIES = {
     "keitt97": ("homogeneous", "percolation", "fbm", "patterns"),
+    "keitt95": (
+        *("waves", "segregation", "percolation", "gradient", "fbm", "jump", "mixing", "fit"),
+        *("phase", "correlation"),
+    ),
 }
 ANALYSES = [f"{family}_{name}" for family, names in _FAMILIES.items() for name in names]
 

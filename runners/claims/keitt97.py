@@ -247,7 +247,7 @@ def _masks(results: Results, number: int, key: str, wanted: list[float]) -> Pict
         habitats = {
             f"{symbol} = {x:g}": results.load(job).habitat.values[0] for x, job in shown.items()
         }
-        return figures.masks(habitats)
+        return lattices.masks(habitats)
 
     return Picture(f"fig{number}.png", f"Fig. {number}: masks, with habitat in white.", draw)
 

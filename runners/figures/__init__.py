@@ -3,10 +3,15 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from runners.figures import keitt97
+from runners.figures import keitt95, keitt97
 from runners.figures.generic import any_job
 
-_JOB_FIGURES = {"keitt97": keitt97.job}
+_JOB_FIGURES = {
+    "keitt97": keitt97.job,
+    "keitt95": keitt95.job,
+    "keitt95_kinetics": keitt95.growth_curves,
+    "keitt95_phase": keitt95.phase_planes,
+}
 
 
 def job_figure(result: xr.Dataset) -> Figure:

@@ -35,11 +35,10 @@ def long_name(values: xr.DataArray) -> str:
 def curves(axes: Axes, values: xr.DataArray, colour: str = BLUE, label: str | None = None) -> None:
     """Some replicates over time as thin lines, and the mean of all with its standard error."""
     values = values[:, :: -(-values.shape[1] // _MOST_POINTS)]
-    time, data = values[values.dims[1]], values.values
-    mean = data.mean(axis=0)
+    time, data = values[values.dims[1]], pd.DataFrame(values.values)
+    mean, error = data.mean(), data.sem()
     if len(data) > 1:
         axes.plot(time, data[:_MOST_TRACES].T, color=colour, lw=0.5, alpha=0.25)
-        error = data.std(axis=0, ddof=1) / np.sqrt(len(data))
         axes.fill_between(time, mean - error, mean + error, color=colour, alpha=0.3, lw=0)
     axes.plot(time, mean, color=colour, lw=1.6, label=label)
     axes.set(xlabel=long_name(time), ylabel=long_name(values))

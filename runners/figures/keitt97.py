@@ -83,18 +83,6 @@ def richness_surface(
     return figure
 
 
-def masks(habitats: dict[str, np.ndarray]) -> Figure:
-    """Figs. 2 and 3: a row of habitat masks, by title."""
-    columns = min(5, len(habitats))
-    figure, axes = panels(columns, -(-len(habitats) // columns), size=(2.2, 2.35))
-    for panel in axes[len(habitats) :]:
-        panel.set_visible(False)
-    for panel, (title, habitat) in zip(axes, habitats.items(), strict=False):
-        lattices.show_habitat(panel, habitat, title)
-        panel.set(xticks=[], yticks=[], xlabel="", ylabel="")
-    return figure
-
-
 def edge_share(table: pd.DataFrame) -> Figure:
     """The share of edge cells against H, beside Eq. 9."""
     figure, (axes,) = panels(size=(5, 3.6))

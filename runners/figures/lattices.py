@@ -3,10 +3,10 @@
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.colors import to_rgb
-from matplotlib.patches import Patch
+from matplotlib.figure import Figure
 from PIL import Image
 
-from runners.figures.style import PALETTE
+from runners.figures.style import PALETTE, panels
 
 _MASKED, _EMPTY = "#4d4d4d", "#ffffff"
 # Tol's muted colours follow Okabe and Ito's, for lattices with many species.
@@ -40,10 +40,6 @@ def show_habitat(axes: Axes, habitat: np.ndarray, title: str = "Habitat (white)"
     show_lattice(axes, habitat.astype(np.int8) - 1, with_background([]), title)
 
 
-def legend_patches(colours: np.ndarray, names: dict[int, str]) -> list[Patch]:
-    return [Patch(fc=colours[code + 1], ec=_MASKED, lw=0.4, label=n) for code, n in names.items()]
-
-
 def animation(frames: np.ndarray, colours: np.ndarray) -> list[Image.Image]:
     """Frames of shape (time, y, x) as images of about 400 pixels."""
     scale = 400 / max(frames.shape[1:])
@@ -53,3 +49,20 @@ def animation(frames: np.ndarray, colours: np.ndarray) -> list[Image.Image]:
         Image.fromarray(pixels[frame + 1]).resize(size, Image.Resampling.NEAREST)
         for frame in frames[-_MOST_FRAMES:]
     ]
+
+
+def gallery(lattices: dict[str, np.ndarray], colours: np.ndarray) -> Figure:
+    """Small lattices by title, five to a row."""
+    columns = min(5, len(lattices))
+    figure, axes = panels(columns, -(-len(lattices) // columns), size=(2.2, 2.35))
+    for panel in axes[len(lattices) :]:
+        panel.set_visible(False)
+    for panel, (title, lattice) in zip(axes, lattices.items(), strict=False):
+        show_lattice(panel, lattice, colours, title)
+        panel.set(xticks=[], yticks=[], xlabel="", ylabel="")
+    return figure
+
+
+def masks(habitats: dict[str, np.ndarray]) -> Figure:
+    codes = {title: habitat.astype(np.int8) - 1 for title, habitat in habitats.items()}
+    return gallery(codes, with_background([]))

@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from foodweb_jax import FBM, Dispersal, Gradient, Keitt97, Percolation, Uniform
+from foodweb_jax import FBM, Dispersal, Gradient, Jump, Keitt95, Keitt97, Percolation, Uniform
 from foodweb_jax.lattice import engine, simulation
 from foodweb_jax.lattice.plan import plan_block
 from foodweb_jax.lattice.recording import Recording
@@ -52,6 +52,14 @@ def test_the_schedulers_agree_bit_for_bit(landscape, treatment):
     serial, parallel = under_both(MODEL, landscape=landscape, treatment=treatment)
     assert serial.identical(parallel)
     assert not serial.abundance[:, 0].equals(serial.abundance[:, -1])
+
+
+@pytest.mark.parametrize("landscape", LANDSCAPES)
+@pytest.mark.parametrize("treatment", [*TREATMENTS[:2], Jump(distance=3.5)])
+def test_they_agree_for_predators_and_prey(landscape, treatment):
+    serial, parallel = under_both(Keitt95(iterations=20), landscape=landscape, treatment=treatment)
+    assert serial.identical(parallel)
+    assert not serial.prey[:, 0].equals(serial.prey[:, -1])
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (255, 254), (256, 260)])

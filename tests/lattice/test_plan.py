@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from foodweb_jax import Dispersal
+from foodweb_jax import Dispersal, Jump
 from foodweb_jax.lattice import order
 from foodweb_jax.lattice.board import NOWHERE, Board
 from foodweb_jax.lattice.draws import CERTAIN, random_words, threshold
@@ -68,6 +68,22 @@ def test_the_share_of_global_moves_is_the_one_asked_for():
     far = np.count_nonzero(~np.isin(abs(target - source), [1, board.stride]))
     assert stats.binomtest(far, len(source), 0.05 * (1 - 3.96 / 10_000)).pvalue > UNLIKELY
     assert stats.binomtest(far, len(source), 0.052).pvalue < UNLIKELY
+
+
+def test_jumps_go_their_distance_in_every_direction_and_never_wrap():
+    board = Board(20, 31, 1)
+    source, target, _ = plans(board, Jump(distance=4.3), 500)
+    landed = target != NOWHERE
+    dy, dx = np.subtract(np.divmod(target, board.stride), np.divmod(source, board.stride))
+    assert abs(np.hypot(dy, dx)[landed] - 4.3).max() < 0.71
+    y, x = np.divmod(source - board.stride, board.stride)
+    inner = (y >= 4) & (y < 16) & (x >= 4) & (x < 27)
+    assert landed[inner].all()
+    assert not landed[y == 0].all()
+    angles = np.random.default_rng(0).uniform(0, 2 * np.pi, 200_000)
+    expected = np.rint(4.3 * np.sin(angles)) * 100 + np.rint(4.3 * np.cos(angles))
+    ours = (dy * 100 + dx)[inner]
+    assert independent(np.repeat([0, 1], [len(ours), len(expected)]), np.append(ours, expected))
 
 
 def test_a_rate_of_one_in_a_hundred_thousand_is_met():

@@ -13,12 +13,24 @@ from runners.claims import ANALYSES
 from tests.runners.commands import TINY
 
 KEITT97 = [*TINY, "replicates=2"]
+LATTICE = ["landscape.height=40", "landscape.width=50", "replicates=2"]
+KINETICS = [*LATTICE, "model.density=0.002"]
 TWO = ["model.connectance=0.5,1"]
 SHRUNK = {
     "keitt97_homogeneous": [*KEITT97, *TWO, "model.strength=0.5,1", "treatment=global,local"],
     "keitt97_percolation": [*KEITT97, *TWO, "landscape.p=0.3,0.6,1"],
     "keitt97_fbm": [*KEITT97, *TWO, "landscape.hurst=0,1"],
     "keitt97_patterns": KEITT97,
+    "keitt95_waves": [*LATTICE, "model.iterations=50"],
+    "keitt95_segregation": [*LATTICE, "model.iterations=20"],
+    "keitt95_percolation": [*KINETICS, "landscape.p=0.2,0.5,1"],
+    "keitt95_gradient": [*KINETICS, "landscape.gamma=0.01,54.6"],
+    "keitt95_fbm": [*KINETICS, "landscape.hurst=0,1"],
+    "keitt95_jump": [*KINETICS, "treatment.distance=1,10"],
+    "keitt95_mixing": KINETICS,
+    "keitt95_fit": [*LATTICE, "model.density=0.002,0.01", "model.like_meeting=nothing"],
+    "keitt95_phase": [*LATTICE, "model.starts=40", "model.times=[1,3]", "replicates=1"],
+    "keitt95_correlation": [*LATTICE, "model.iterations=20"],
 }
 
 

@@ -1,0 +1,101 @@
+"""Keitt and Johnson (1995): predators and prey that diffuse on a fragmented lattice."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import xarray as xr
+
+from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.landscapes import Landscape, Uniform
+from foodweb_jax.lattice import predation, recording
+from foodweb_jax.lattice.simulation import Interval, Iterations, Scheduler, Simulation, Start
+from foodweb_jax.lattice.treatments import Dispersal, Jump
+from foodweb_jax.machine import Need, require_memory, results_need
+from foodweb_jax.parameters import ParameterError, Probability, check_fields
+from foodweb_jax.randomness import replicate_keys
+from foodweb_jax.replicates import Observer
+
+
+@dataclass(frozen=True, kw_only=True)
+class Keitt95:
+    """Counts of prey and predators over time. `prey` and `predators` are starting shares."""
+
+    prey: Probability = 0.3
+    predators: Probability = 0.1
+    predator_mortality: Probability = 0.1
+    prey_reproduction: Probability = 1.0
+    predator_reproduction: Probability = 1.0
+    like_meeting: predation.LikeMeeting = "nothing"
+    iterations: Iterations = 1000
+    record_every: Interval = None
+    frame_every: Interval = None
+    scheduler: Scheduler = "auto"
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+        if self.prey + self.predators > 1 + 1e-12:
+            problem = f"with predators={self.predators}, the starting shares add up to over 1"
+            raise ParameterError("prey", self.prey, problem)
+
+    def check(
+        self,
+        *,
+        landscape: Landscape = Uniform(),
+        treatment: Dispersal | Jump = predation.LOCAL,
+        replicates: int = 10,
+    ) -> None:
+        """Refuse what this model does not take, and a job too large for the machine."""
+        working = predation.check_setting(landscape, treatment)
+        counts = Need("model.iterations", self.iterations, 50 * self.iterations)
+        require_memory(*working, counts)
+        frames = recording.frames_need(landscape, self.iterations, self.frame_every)
+        require_memory(frames, advice="raise it")
+        each = counts.size + frames.size + 9 * landscape.height * landscape.width
+        require_memory(*working, results_need(replicates, each))
+
+    def run(
+        self,
+        *,
+        landscape: Landscape = Uniform(),
+        treatment: Dispersal | Jump = predation.LOCAL,
+        replicates: int = 10,
+        seed: int = 0,
+        workers: int | None = None,
+        observer: Observer | None = None,
+    ) -> xr.Dataset:
+        """Run the replicates. The cross-correlation is taken every `record_every` iterations."""
+        self.check(landscape=landscape, treatment=treatment, replicates=replicates)
+        every = recording.interval(self.iterations, self.record_every)
+        samples = recording.times(self.iterations, every)
+        probes = recording.frame_probe(self.iterations, self.frame_every)
+        probes["correlation"] = recording.Probe(samples, predation.cross_correlation)
+        plan = recording.Recording(recording.times(self.iterations, 1), True, probes)
+        arrays = Simulation(
+            self._populate, 2, landscape, treatment, self.iterations, plan, self.scheduler
+        ).run(replicate_keys(seed, replicates, self, landscape, treatment), workers, observer)
+
+        prey, predators = np.moveaxis(arrays["abundance"], -1, 0)
+        variables = {
+            "final_prey": variable("replicate", prey[:, -1], "final number of prey"),
+            "final_predators": variable("replicate", predators[:, -1], "final number of predators"),
+            "prey": variable("replicate time", prey, "prey"),
+            "predators": variable("replicate time", predators, "predators"),
+            "cross_correlation": variable(
+                "replicate sample", arrays["correlation"], "prey-predator neighbour correlation"
+            ),
+            **recording.spatial_variables(arrays, "1 is a prey and 2 a predator"),
+        }
+        return dataset(
+            variables,
+            {**recording.coordinates(arrays, plan), "sample": variable("sample", samples, "iterations")},
+            status=recording.habitat_status(arrays),
+            model="keitt95",
+            title="Predators and prey on a lattice",
+            references=predation.PAPER,
+            precision=predation.PRECISION,
+            measures="final_prey final_predators",
+        )
+
+    def _populate(self, key: np.ndarray, habitat: np.ndarray) -> Start:
+        lattice = predation.scatter(key, habitat.shape, self.prey, self.predators)
+        return Start(lattice, predation.rule(self))
