@@ -1,8 +1,4 @@
-"""The scheduler for CPUs: the plan's visits one by one, in a scalar loop.
-
-XLA compiles a loop into a single native kernel only while its body touches few bytes and has no
-scatter. Anything else runs 10 to 30 times slower, so a test looks for the kernel's mark.
-"""
+"""The scheduler for CPUs: the plan's visits one by one, in a scalar loop."""
 
 from collections.abc import Callable
 from typing import Any
@@ -10,13 +6,14 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
+from foodweb_jax.kernels import one_kernel
 from foodweb_jax.lattice.plan import Plan
 from foodweb_jax.lattice.rule import Rule, take
 
 # A block's plan stays in the first-level cache.
 BLOCK = 1024
 # Visits in one turn of the loop. It divides every iteration's number of visits.
-_UNROLL = 4
+_UNROLL = 8
 
 
 def over_replicates(function: Callable[..., Any]) -> Callable[..., Any]:
@@ -35,7 +32,7 @@ def sweep(
         start = jnp.where(block == 0, blocks * BLOCK - visits, 0)
         return _visit_in_turn(grid, rule, plan(first, BLOCK), start)
 
-    return jax.lax.fori_loop(jnp.uint32(0), blocks, run_block, grid)
+    return one_kernel(lambda grid: jax.lax.fori_loop(jnp.uint32(0), blocks, run_block, grid), grid)
 
 
 def _visit_in_turn(grid: jax.Array, rule: Rule, plan: Plan, start: jax.Array) -> jax.Array:

@@ -1,0 +1,19 @@
+"""Compile a whole loop into one native function on the CPU.
+
+XLA's CPU backend runs each fused operation of a loop as a task of its own, at some tens of
+nanoseconds each, unless the loop touches under a kilobyte. It marks such a small loop for
+compiling as a whole. The mark is set here for larger loops, and tests check that it is honoured.
+Other backends ignore it.
+"""
+
+from collections.abc import Callable
+from typing import Any
+
+import jax
+from jax.experimental.xla_metadata import set_xla_metadata
+
+
+def one_kernel(function: Callable[..., Any], *arguments: Any) -> Any:
+    """Call `function`, which must have no scatter, sort, matrix product or LAPACK call."""
+    results = jax.jit(function)(*arguments)
+    return set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false")
