@@ -1,21 +1,44 @@
 """Food web models: parameters and a seed in, an xarray Dataset out."""
 
-from foodweb_jax.landscapes import FBM, Gradient, Percolation, Uniform
+from foodweb_jax.landscapes import FBM, FileLandscape, Gradient, Percolation, Uniform
 from foodweb_jax.lattice import Dispersal, Jump, Keitt95, Keitt95Kinetics, Keitt95Phase, Keitt97
+from foodweb_jax.matrices import (
+    Compartments,
+    May72,
+    RandomLinks,
+    Rozdilsky04,
+    Signs,
+    Strengths,
+    Wilmers02,
+    stability,
+)
 from foodweb_jax.parameters import ParameterError
-from foodweb_jax.webs import RandomWeb
+from foodweb_jax.webs import Cascade, FileWeb, FoodWeb, Niche, RandomWeb
 
 __all__ = [
     "FBM",
+    "Cascade",
+    "Compartments",
     "Dispersal",
+    "FileLandscape",
+    "FileWeb",
+    "FoodWeb",
     "Gradient",
     "Jump",
     "Keitt95",
     "Keitt95Kinetics",
     "Keitt95Phase",
     "Keitt97",
+    "May72",
+    "Niche",
     "ParameterError",
     "Percolation",
+    "RandomLinks",
     "RandomWeb",
+    "Rozdilsky04",
+    "Signs",
+    "Strengths",
     "Uniform",
+    "Wilmers02",
+    "stability",
 ]

@@ -16,12 +16,18 @@ class Status(enum.IntEnum):
     MISSING = 1
     NO_HABITAT = 2
     NO_FIT = 3
+    NOT_STATIONARY = 4
+    DIVERGED = 5
+    NOT_SETTLED = 6
 
 
 ADVICE = {
     Status.MISSING: "the job failed or has not run",
     Status.NO_HABITAT: "the landscape drawn had no habitat; enlarge it or raise its share",
-    Status.NO_FIT: "too few data for a fit, which is NaN; enlarge the lattice, or start more",
+    Status.NO_FIT: "too few data for a fit, which is NaN; make the run larger or longer",
+    Status.NOT_STATIONARY: "Eq. 6 has no stationary CV, which is NaN; lower model.growth_rate",
+    Status.DIVERGED: "the simulation diverged, so its CV is NaN; lower model.process_noise",
+    Status.NOT_SETTLED: "the community had not settled by the end; run it for longer",
 }
 
 

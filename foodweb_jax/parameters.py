@@ -83,8 +83,8 @@ def checked(key: str, value: Any, annotation: Any) -> Any:
             return bool(value)
         allowed = "true or false"
     elif kind is str:
-        if isinstance(value, str | os.PathLike):
-            return str(os.fspath(value))
+        if isinstance(value, str | os.PathLike) or type(value) is int:
+            return str(value)
         allowed = "text (quote a name that looks like a number)"
     elif typing.get_origin(kind) is Literal:
         if isinstance(value, str) and value in typing.get_args(kind):
@@ -136,6 +136,7 @@ def _unpack(annotation: Any) -> tuple[Any, Range | None, bool]:
 def _as_number(value: Any, kind: type) -> float | None:
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         return None
+    value = int(value) if isinstance(value, numbers.Integral) else float(value)
     if not abs(value) < 1e300 or (kind is int and value % 1):
         return None
     number: float = kind(value) + 0  # adding zero turns -0.0 into 0.0

@@ -4,6 +4,7 @@ import hashlib
 import json
 from typing import Any
 
+import jax
 import numpy as np
 
 from foodweb_jax.parameters import Count, Role, Seed, checked, identity
@@ -27,6 +28,11 @@ def generator(key: np.ndarray, purpose: str) -> np.random.Generator:
     What is drawn once for a replicate is drawn on the host, so it is the same on every device.
     """
     return np.random.Generator(np.random.PCG64([*key.tolist(), _digest(purpose)]))
+
+
+def jax_key(key: jax.Array) -> jax.Array:
+    """A replicate's key for `jax.random`, whatever generator the user has made JAX's default."""
+    return jax.random.wrap_key_data(key, impl="threefry2x32")
 
 
 def _digest(text: str) -> int:

@@ -1,5 +1,6 @@
 """The one driver: it runs replicates in batches, over threads or devices, a stretch at a time."""
 
+import functools
 import math
 import queue
 import threading
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple, Protocol
 
 import jax
 import numpy as np
+from threadpoolctl import ThreadpoolController
 
 from foodweb_jax.machine import usable_cores, usable_memory
 from foodweb_jax.parameters import Count, checked
@@ -33,6 +35,21 @@ class Batch(Protocol):
         """The results, from the last state and all the records."""
 
 
+class OneStep(NamedTuple):
+    """A batch that is computed in one go."""
+
+    compute: Callable[[], Arrays]
+
+    def start(self) -> Arrays:
+        return {}
+
+    def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
+        return self.compute(), 1, {}
+
+    def finish(self, state: Arrays, records: Arrays) -> Arrays:
+        return state
+
+
 class Snapshot(NamedTuple):
     """All that a batch needs to go on from `step`."""
 
@@ -49,6 +66,11 @@ class Observer(Protocol):
     def update(self, replicates: range, snapshot: Snapshot, steps: int) -> None: ...
 
 
+def stack(trees: list[Any]) -> Any:
+    """Like trees of arrays, one for each replicate, as one tree with a new first axis."""
+    return jax.tree.map(lambda *leaves: np.stack(leaves), *trees)
+
+
 def on_accelerator() -> bool:
     return jax.default_backend() != "cpu"
 
@@ -61,15 +83,16 @@ def run_replicates(
     largest_batch: int = 1,
     memory: float = 0,
     float64: bool = False,
+    on_tpu: bool = True,
     workers: int | None = None,
     observer: Observer | None = None,
 ) -> Arrays:
     """Run one replicate for each of `keys` to `steps`, and return their results in order.
 
     `memory` is the bytes that one replicate needs while it runs. It limits the batches' size and
-    how many run at once.
+    how many run at once. A model that cannot run `on_tpu` runs on the host's CPU there.
     """
-    lanes = _lanes(checked("workers", workers, Count | None), memory)
+    lanes = _lanes(checked("workers", workers, Count | None), memory, on_tpu)
     size = _batch_size(len(keys), lanes, largest_batch, memory)
     firsts = range(0, len(keys), size)
     waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
@@ -105,7 +128,8 @@ def run_replicates(
                     return
                 run_batch(range(first, min(first + size, len(keys))))
 
-    with ThreadPoolExecutor(len(lanes)) as pool:
+    # Each worker has a core, so BLAS gets no threads of its own. They would change its rounding.
+    with _blas().limit(limits=1), ThreadPoolExecutor(len(lanes)) as pool:
         try:
             threads = [pool.submit(work, device) for device in lanes[: len(firsts)]]
             wait(threads, return_when=FIRST_EXCEPTION)
@@ -116,11 +140,18 @@ def run_replicates(
     return _join(tuple(results[first] for first in firsts), axis=0)
 
 
-def _lanes(workers: int | None, memory: float) -> list[Any]:
+@functools.cache
+def _blas() -> ThreadpoolController:
+    import scipy.linalg  # noqa: F401  (JAX's LAPACK is SciPy's, which must be loaded to be found)
+
+    return ThreadpoolController()
+
+
+def _lanes(workers: int | None, memory: float, on_tpu: bool) -> list[Any]:
     """The device of each worker thread."""
-    devices = jax.local_devices()
-    if on_accelerator():
-        return devices[:workers]
+    if on_accelerator() and (on_tpu or jax.default_backend() != "tpu"):
+        return jax.local_devices()[:workers]
+    devices = jax.local_devices(backend="cpu")
     threads = min(workers or max(usable_cores(), len(devices)), usable_memory() // max(memory, 1))
     return [devices[i % len(devices)] for i in range(max(1, min(int(threads), 1024)))]
 

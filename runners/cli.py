@@ -8,6 +8,7 @@ from runners.errors import UserError, plain_errors, suggest
 COMMANDS = {
     "run": "run one job or a sweep",
     "report": "rebuild a folder's results, figures, report and MLflow records",
+    "describe": "show how a web or a map is read",
     "replay": "run a job file again and compare",
     "reproduction": "write experiments' claims into a Markdown page",
     "ui": "open the MLflow UI",

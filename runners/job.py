@@ -48,16 +48,18 @@ class Job:
                 )
         default = takes["replicates"].default if "replicates" in takes else None
         replicates = options.replicates or (default if isinstance(default, int) else 1)
+        job = cls(parts, options.seed, replicates, {"choices": choices})
+        if hasattr(parts["model"], "check"):
+            job._call(parts["model"].check)
+        if hasattr(parts["model"], "on_web"):
+            parts["model"] = job._call(parts["model"].on_web)
         resolved = {
             group: {"_target_": config[group]["_target_"], **dataclasses.asdict(part)}
             for group, part in parts.items()
             if part is not None
         }
         resolved |= {"seed": options.seed, "replicates": replicates, "choices": choices}
-        job = cls(parts, options.seed, replicates, resolved)
-        if hasattr(parts["model"], "check"):
-            job._call(parts["model"].check)
-        return job
+        return dataclasses.replace(job, config=resolved)
 
     @functools.cached_property
     def id(self) -> str:

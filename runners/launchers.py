@@ -3,7 +3,8 @@
 import json
 import logging
 import threading
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -50,9 +51,13 @@ def is_basic(composer: Composer) -> bool:
 
 
 def launch(
-    composer: Composer, jobs: Sequence[Job], folder: Folder, options: Options
-) -> Iterator[Job]:
-    """Launch the jobs, and yield each one as its file or its failure appears."""
+    composer: Composer,
+    jobs: Sequence[Job],
+    folder: Folder,
+    options: Options,
+    ended: Callable[[Job], None],
+) -> None:
+    """Launch the jobs, and call `ended` from another thread as each one's file or failure shows."""
     for job in jobs:
         write_text(_queued(folder, job.id), json.dumps(job.config))
     config = composer.launcher_config()
@@ -61,26 +66,27 @@ def launch(
     context = HydraContext(config_loader=composer.loader, callbacks=Callbacks(config))
     launcher = Plugins.instance().instantiate_launcher(context, task, config)
 
-    def run_all() -> None:
+    finished = threading.Event()
+
+    def watch() -> None:
+        pending, last = {job.id: job for job in jobs}, False
+        while pending and not last:
+            last = finished.wait(timeout=1)
+            written = [*folder.path.glob("jobs/*.nc"), *folder.path.glob("failed/*.txt")]
+            for job_id in pending.keys() & {path.stem for path in written}:
+                _queued(folder, job_id).unlink(missing_ok=True)
+                ended(pending.pop(job_id))
+
+    # The launcher keeps the main thread, so that an interruption reaches it and ends its workers.
+    with ThreadPoolExecutor(1) as pool:
+        watching = pool.submit(watch)
         try:
             launcher.launch([[f"+queued=job_{job.id}"] for job in jobs], initial_job_idx=0)
         except Exception as error:  # a worker was killed, or the cluster refused the jobs
             warn(f"the launcher stopped: {first_line(error)}")
-
-    thread = threading.Thread(target=run_all, daemon=True)
-    thread.start()
-    pending = {job.id: job for job in jobs}
-    while pending:
-        thread.join(timeout=1)
-        running = thread.is_alive()
-        written = [*folder.path.glob("jobs/*.nc"), *folder.path.glob("failed/*.txt")]
-        for job_id in [path.stem for path in written if path.stem in pending]:
-            _queued(folder, job_id).unlink(missing_ok=True)
-            if job_id in pending:
-                yield pending.pop(job_id)
-        if not running:
-            return
-    thread.join()
+        finally:
+            finished.set()
+    watching.result()
 
 
 def _queued(folder: Folder, job_id: str) -> Path:
@@ -105,7 +111,7 @@ def _keep_hydra_quiet(config: Any, folder: Folder) -> None:
     quoted = place.replace("'", "\\'")
     with open_dict(config):
         config.hydra.sweep.dir = place
-        config.hydra.hydra_logging = None
+        config.hydra.hydra_logging = {"root": None}
         config.hydra.overrides.hydra += [
             f"hydra.sweep.dir='{quoted}'",
             "hydra.sweep.subdir=.",

@@ -45,6 +45,9 @@ def write_merged(results: Results) -> None:
                 and all(len(job.coords[dim]) == sizes[dim] for dim in layout.dims)
                 for job in results.outlines
             )
+            if name == "crs":  # a GIS wants it as a scalar
+                file.createVariable(name, layout.dtype).setncatts(layout.attrs)
+                continue
             _create(file, name, layout, swept, [sizes[dim] for dim in layout.dims], whole)
         file.set_auto_maskandscale(False)
         for place, job in zip(np.ndindex(shape), results.outlines, strict=True):
@@ -158,7 +161,9 @@ def _copy(
     in_place = {dim: np.array_equal(at, range(len(coords[dim]))) for dim, at in positions.items()}
     with netCDF4.Dataset(results.folder.job(job.id)) as source:
         source.set_auto_maskandscale(False)
-        arrays = {name: np.asarray(source[own][...]) for own, name in names.items()}
+        arrays = {
+            name: np.asarray(source[own][...]) for own, name in names.items() if name != "crs"
+        }
     if "status" in file.variables and "status" not in arrays and "replicate" in job.coords:
         arrays["status"] = np.full(len(job.coords["replicate"]), Status.OK, np.int8)
     for name, values in arrays.items():

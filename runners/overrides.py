@@ -23,7 +23,7 @@ class Setting(NamedTuple):
     text: str
 
 
-def parse(words: Iterable[str], loader: ConfigLoader) -> dict[str, Setting]:
+def parse(words: Iterable[str], loader: ConfigLoader | None) -> dict[str, Setting]:
     """The settings by key. A later word replaces an earlier one with the same key."""
     parser = OverridesParser.create(loader)
     return {s.key: s for s in (_parse_word(word, parser) for word in words)}

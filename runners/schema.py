@@ -38,8 +38,6 @@ class Tracking:
 def root_options(config: dict[str, Any]) -> Options:
     groups = ("model", "landscape", "treatment", "web", "tracking")
     values = {key: value for key, value in config.items() if key not in (*groups, "choices")}
-    if type(values.get("output")) is int:
-        values["output"] = str(values["output"])
     nested = [f"{group}.{key}" for group in groups for key in config.get(group) or ()]
     return build(Options, values, "", also=[key for key in nested if "._" not in key])
 

@@ -2,6 +2,7 @@
 
 import hashlib
 import math
+import threading
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,8 @@ FILE_ATTRIBUTES = {
     "history": "Computed by foodweb-jax; the attribute `config` says how.",
     "format_version": FORMAT_VERSION,
 }
+# HDF5 crashes if two threads use it at once, and xarray's own lock leaves gaps.
+_HDF5 = threading.Lock()
 _CHUNK_BYTES = 2**22
 # Below this, compressing a variable costs more room than it saves.
 _WORTH_COMPRESSING = 4096
@@ -34,7 +37,7 @@ def write_job(result: xr.Dataset, path: Path) -> None:
         | ({"_FillValue": None} if name in result.coords else {})
         for name, variable in result.variables.items()
     }
-    with whole_file(path) as partial:
+    with whole_file(path) as partial, _HDF5:
         result.to_netcdf(partial, engine="netcdf4", encoding=encoding)
 
 
@@ -43,7 +46,10 @@ def read_job(path: Path) -> xr.Dataset:
     if not path.is_file():
         raise DamagedFile(f"{path} does not exist")
     try:
-        result = xr.load_dataset(path, engine="netcdf4", decode_times=False, decode_timedelta=False)
+        with _HDF5:
+            result = xr.load_dataset(
+                path, engine="netcdf4", decode_times=False, decode_timedelta=False
+            )
     except Exception as error:  # a damaged file can fail anywhere in HDF5, netCDF4 or xarray
         raise DamagedFile(f"{path} cannot be read ({first_line(error)})") from None
     if not {"checksum", "config", "job_id", "format_version"} <= result.attrs.keys():

@@ -1,7 +1,6 @@
 """Run a command's jobs: check them all, compute those that are missing, and report."""
 
 import dataclasses
-from collections.abc import Iterator
 from pathlib import Path
 
 from runners import launchers
@@ -39,6 +38,7 @@ def run_sweep(composer: Composer) -> int:
     output = options.output or default_output(composer.words, config["choices"]["model"])
     folder = _prepare(output, manifest)
 
+    _print_notes(jobs)
     tracker = Tracker(folder, manifest)
     done = _finished_earlier(folder, manifest)
     missing = list({job.id: job for job in jobs if job.id not in done}.values())
@@ -46,12 +46,31 @@ def run_sweep(composer: Composer) -> int:
         print(f"{len(done)} of {len(done) + len(missing)} jobs were already done.", flush=True)
     points = dict(zip(manifest.jobs, manifest.points(), strict=True))
     with progress_bar(len(missing)) as bar:
-        for outline in _compute(composer, missing, folder, options, bar):
+
+        def ended(job: Job, outline: Outline | None = None) -> None:
             bar.finish_job()
-            if outline is not None:
-                done[outline.id] = outline
-                log_job(tracker, folder, manifest, outline, points[outline.id])
+            if outline := outline or _outline_if_any(folder, job):
+                done[job.id] = outline
+                log_job(tracker, folder, manifest, outline, points[job.id])
+
+        if missing and not launchers.is_basic(composer):
+            launchers.launch(composer, missing, folder, options, ended)
+        else:
+            for job in missing:
+                ended(job, _outline_if_any(folder, job) or _compute(job, folder, options, bar))
     return conclude(folder, manifest, tracker, done)
+
+
+def _print_notes(jobs: list[Job]) -> None:
+    """Say once how each of the user's files was understood."""
+    parts = {
+        (part.path, *part.notes)
+        for job in jobs
+        for part in job.parts.values()
+        if hasattr(part, "notes")
+    }
+    for path, *notes in sorted(parts)[:10]:
+        print(f"{Path(path).name}: {' '.join(notes)}", flush=True)
 
 
 def _tracking(section: dict[str, str]) -> dict[str, str] | None:
@@ -89,24 +108,14 @@ def _finished_earlier(folder: Folder, manifest: Manifest) -> dict[str, Outline]:
     return done
 
 
-def _compute(
-    composer: Composer, jobs: list[Job], folder: Folder, options: Options, bar: Bar
-) -> Iterator[Outline | None]:
-    """Run the jobs, and yield the outline of each as it ends, or None if it failed."""
-    if jobs and not launchers.is_basic(composer):
-        for job in launchers.launch(composer, jobs, folder, options):
-            yield _outline_if_any(folder, job)
-        return
-    for job in jobs:
-        if outline := _outline_if_any(folder, job):  # another command got there first
-            yield outline
-            continue
-        watcher = Watcher(bar, job.replicates)
-        result = execute(job, folder, options.workers, options.checkpoint_seconds, watcher)
-        yield None if result is None else Outline.of(result)
+def _compute(job: Job, folder: Folder, options: Options, bar: Bar) -> Outline | None:
+    watcher = Watcher(bar, job.replicates)
+    result = execute(job, folder, options.workers, options.checkpoint_seconds, watcher)
+    return None if result is None else Outline.of(result)
 
 
 def _outline_if_any(folder: Folder, job: Job) -> Outline | None:
+    """The job's result, if a launcher or another command has written it."""
     try:
         return load_outline(folder, job.id)
     except DamagedFile:

@@ -29,7 +29,9 @@ def test_a_bad_value_names_its_key_and_what_is_allowed(values, message):
 
 
 def test_one_number_spelt_in_several_ways_is_one_system():
-    spellings = [Keitt97(connectance=c, species=s) for c, s in [(1, 1e2), (np.float32(1), np.int8(100))]]
+    spellings = [
+        Keitt97(connectance=c, species=s) for c, s in [(1, 1e2), (np.float32(1), np.int8(100))]
+    ]
     assert {repr(model) for model in spellings} == {repr(Keitt97(connectance=1.0, species=100))}
 
 

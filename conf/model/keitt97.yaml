@@ -16,5 +16,6 @@ iterations: 5000
 record_every: null # null: at most 100 intervals
 record_abundance: true
 record_web: false
+record_structure: null # of the surviving web; null: unless web=random
 frame_every: null # null: keep the final lattice only
 scheduler: auto # auto, serial or subsweeps; the result is the same

@@ -41,3 +41,10 @@ def mean(values: ArrayLike) -> Estimate:
     if len(known) == 1 or not np.isfinite(known).all():
         return Estimate(float(known.mean()), math.nan)
     return Estimate(float(known.mean()), float(known.std(ddof=1) / math.sqrt(len(known))))
+
+
+def binomial_interval(successes: ArrayLike, trials: ArrayLike) -> tuple[np.ndarray, np.ndarray]:
+    """Wilson's 95% interval for a share, which stays honest at 0 and at 1."""
+    from statsmodels.stats.proportion import proportion_confint
+
+    return proportion_confint(np.asarray(successes), np.asarray(trials), method="wilson")

@@ -1,7 +1,8 @@
 """Habitat masks: which cells of a lattice can be occupied."""
 
 from foodweb_jax.landscapes.fbm import FBM
+from foodweb_jax.landscapes.file import FileLandscape
 from foodweb_jax.landscapes.landscape import Landscape
 from foodweb_jax.landscapes.neutral import Gradient, Percolation, Uniform
 
-__all__ = ["FBM", "Gradient", "Landscape", "Percolation", "Uniform"]
+__all__ = ["FBM", "FileLandscape", "Gradient", "Landscape", "Percolation", "Uniform"]

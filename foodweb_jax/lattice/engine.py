@@ -10,6 +10,7 @@ from foodweb_jax.lattice.board import Board
 from foodweb_jax.lattice.movement import Movement
 from foodweb_jax.lattice.plan import KEY_WORDS, Habitat, plan_block
 from foodweb_jax.lattice.rule import Rule
+from foodweb_jax.randomness import jax_key
 
 SCHEDULERS = {"serial": serial, "subsweeps": subsweeps}
 # The most iterations that one call can run.
@@ -53,7 +54,7 @@ def iterate(
 
 def iteration_keys(key: jax.Array, iterations: jax.Array) -> jax.Array:
     """The key words of these iterations of one replicate, of shape (iteration, KEY_WORDS)."""
-    root = jax.random.wrap_key_data(key, impl="threefry2x32")
+    root = jax_key(key)
     return jax.vmap(
         lambda iteration: jax.random.bits(
             jax.random.fold_in(root, iteration), (KEY_WORDS,), jnp.uint32

@@ -7,6 +7,7 @@ import xarray as xr
 
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.landscapes import Landscape, Uniform
+from foodweb_jax.landscapes.coordinates import locate
 from foodweb_jax.lattice import predation, recording
 from foodweb_jax.lattice.simulation import Interval, Iterations, Scheduler, Simulation, Start
 from foodweb_jax.lattice.treatments import Dispersal, Jump
@@ -85,9 +86,9 @@ class Keitt95:
             ),
             **recording.spatial_variables(arrays, "1 is a prey and 2 a predator"),
         }
-        return dataset(
+        result = dataset(
             variables,
-            {**recording.coordinates(arrays, plan), "sample": variable("sample", samples, "iterations")},
+            {**recording.coordinates(plan), "sample": variable("sample", samples, "iterations")},
             status=recording.habitat_status(arrays),
             model="keitt95",
             title="Predators and prey on a lattice",
@@ -95,6 +96,7 @@ class Keitt95:
             precision=predation.PRECISION,
             measures="final_prey final_predators",
         )
+        return locate(result, landscape)
 
     def _populate(self, key: np.ndarray, habitat: np.ndarray) -> Start:
         lattice = predation.scatter(key, habitat.shape, self.prey, self.predators)

@@ -26,7 +26,12 @@ class Keitt95Phase:
     """
 
     starts: Annotated[int, Range(1), Role.OBSERVATION] = 10_000
-    times: Annotated[tuple[Annotated[int, Range(1, 10**9)], ...], Role.OBSERVATION] = (1, 10, 100, 1000)
+    times: Annotated[tuple[Annotated[int, Range(1, 10**9)], ...], Role.OBSERVATION] = (
+        1,
+        10,
+        100,
+        1000,
+    )
     bins: Annotated[int, Range(1, 1000), Role.OBSERVATION] = 20
     predator_mortality: Probability = 0.1
     prey_reproduction: Probability = 1.0
@@ -98,7 +103,10 @@ class Keitt95Phase:
         return Start(lattice, predation.rule(self), {"capacity": habitat.sum()})
 
     def _dataset(self, runs: Arrays, times: np.ndarray) -> xr.Dataset:
-        planes = [list(zip(*pair, strict=True)) for pair in zip(runs["density"], runs["change"], strict=True)]
+        planes = [
+            list(zip(*pair, strict=True))
+            for pair in zip(runs["density"], runs["change"], strict=True)
+        ]
         fields = np.array([[vector_field(*at, self.bins) for at in plane] for plane in planes])
         centres = np.array([[centre(*at) for at in plane] for plane in planes])
         grid, each = "replicate time predator_density prey_density", "replicate time start"
@@ -112,7 +120,9 @@ class Keitt95Phase:
                 f"centre_{plural}_error": variable("replicate time", error, "its standard error"),
                 f"{name}_change": variable(grid, fields[:, :, n], f"mean step in {name} density"),
                 f"run_{plural}": variable(each, runs["density"][..., n], f"{name} density"),
-                f"run_{name}_change": variable(each, runs["change"][..., n], f"step in {name} density"),
+                f"run_{name}_change": variable(
+                    each, runs["change"][..., n], f"step in {name} density"
+                ),
             }
         variables["run_cross_correlation"] = variable(
             each, runs["correlation"], "prey-predator neighbour correlation"

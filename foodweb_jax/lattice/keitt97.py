@@ -1,5 +1,6 @@
 """Keitt (1997): a food web of individuals on a lattice."""
 
+import dataclasses
 import functools
 from dataclasses import dataclass
 from typing import Annotated
@@ -9,6 +10,7 @@ import xarray as xr
 
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.landscapes import Landscape, Uniform
+from foodweb_jax.landscapes.coordinates import locate
 from foodweb_jax.lattice import interactions, recording
 from foodweb_jax.lattice.board import EMPTY
 from foodweb_jax.lattice.rule import Outcomes
@@ -23,17 +25,17 @@ from foodweb_jax.lattice.simulation import (
 from foodweb_jax.lattice.treatments import Dispersal
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import (
-    Count,
     ParameterError,
     Probability,
     Range,
     Role,
     check_fields,
-    checked,
 )
 from foodweb_jax.randomness import generator, replicate_keys
 from foodweb_jax.replicates import Arrays, Observer
-from foodweb_jax.webs.random import RandomWeb, random_links
+from foodweb_jax.webs import FileWeb, FoodWeb, RandomWeb, Web
+from foodweb_jax.webs import web as webs
+from foodweb_jax.webs.generated import random_links
 
 PAPER = (
     "Keitt, T. H. (1997). Stability and complexity on a lattice: coexistence of species in an "
@@ -56,6 +58,7 @@ class Keitt97:
     record_every: Interval = None
     record_abundance: Annotated[bool, Role.OBSERVATION] = True
     record_web: Annotated[bool, Role.OBSERVATION] = False
+    record_structure: Annotated[bool | None, Role.OBSERVATION] = None
     frame_every: Interval = None
     scheduler: Scheduler = "auto"
 
@@ -67,27 +70,36 @@ class Keitt97:
         *,
         landscape: Landscape = Uniform(),
         treatment: Dispersal = _DISPERSAL,
-        web: RandomWeb = RandomWeb(),
+        web: Web = RandomWeb(),
         replicates: int = 10,
     ) -> None:
         """Refuse what this model does not take, and a job too large for the machine."""
         if not isinstance(treatment, Dispersal):
             allowed = "keitt97 takes dispersal, global, local or mortality"
             raise ParameterError("treatment", treatment, allowed)
-        if not isinstance(web, RandomWeb):
-            raise ParameterError("web", web, "keitt97 takes random")
-        working = working_memory(landscape, self.species)
+        webs.check_web(web, self)
+        if self.paired_links and not isinstance(web, RandomWeb):
+            raise ParameterError("model.paired_links", True, "is for web=random alone")
+        if isinstance(web, FileWeb) and web.signed:
+            a = web.web.links.tocoo()
+            if (largest := abs(a.data[a.row != a.col]).max(initial=0)) > 1:
+                problem = (
+                    f"keitt97 needs coefficients from −1 to 1, and one has the size {largest:g}"
+                )
+                raise ParameterError("web.path", web.path, problem)
+        species = webs.web_species(web, self)
+        working = working_memory(landscape, species)
         cells = landscape.height * landscape.width
         samples = self.iterations // recording.interval(self.iterations, self.record_every) + 2
-        kept = samples * (4 + 4 * self.species * self.record_abundance)
+        kept = samples * (4 + 4 * species * self.record_abundance)
         records = [
             Need("model.record_every", self.record_every, 3 * kept),
             recording.frames_need(landscape, self.iterations, self.frame_every),
         ]
         require_memory(*working)
         require_memory(*records, advice="raise it")
-        webs = 8 * self.species**2 * self.record_web
-        each = sum(need.size for need in records) + 3 * (3 * cells + 12 * self.species + webs)
+        web_size = 9 * species**2 * self.record_web
+        each = sum(need.size for need in records) + 3 * (3 * cells + 12 * species + web_size)
         require_memory(*working, results_need(replicates, each), advice="reduce it, or record less")
 
     def run(
@@ -95,7 +107,7 @@ class Keitt97:
         *,
         landscape: Landscape = Uniform(),
         treatment: Dispersal = _DISPERSAL,
-        web: RandomWeb = RandomWeb(),
+        web: Web = RandomWeb(),
         replicates: int = 10,
         seed: int = 0,
         workers: int | None = None,
@@ -109,16 +121,34 @@ class Keitt97:
             self.record_abundance,
             recording.frame_probe(self.iterations, self.frame_every),
         )
-        populate = functools.partial(self._populate, treatment.mortality)
+        model = self.on_web(web)
+        populate = functools.partial(model._populate, web, treatment.mortality)
         simulation = Simulation(
-            populate, self.species, landscape, treatment, self.iterations, plan, self.scheduler
+            populate, model.species, landscape, treatment, self.iterations, plan, self.scheduler
         )
-        keys = replicate_keys(seed, replicates, self, landscape, treatment, web)
-        return self._dataset(simulation.run(keys, workers, observer), plan)
+        keys = replicate_keys(seed, replicates, model, landscape, treatment, web)
+        arrays = simulation.run(keys, workers, observer)
+        result = locate(model._dataset(arrays, plan, web), landscape)
+        if self.record_structure or (self.record_structure is None and web != RandomWeb()):
+            alive = zip(keys, arrays["final_abundance"] > 0, strict=True)
+            surviving = [model._food_web(web, key).among(kept) for key, kept in alive]
+            result = result.assign(webs.structure_variables(surviving, "surviving web"))
+        return result
 
-    def _populate(self, mortality: float, key: np.ndarray, habitat: np.ndarray) -> Start:
+    def on_web(self, web: Web) -> "Keitt97":
+        """These parameters, with the number of species that the web has."""
+        return dataclasses.replace(self, species=webs.web_species(web, self))
+
+    def _populate(self, web: Web, mortality: float, key: np.ndarray, habitat: np.ndarray) -> Start:
         """Draw a web, and fill the lattice with species drawn uniformly."""
-        a = self._coefficients(generator(key, "web"))
+        if isinstance(web, RandomWeb):
+            a, drawn = self._coefficients(generator(key, "web")), None
+        else:
+            drawn, rng = webs.draw_web(web, self, key), generator(key, "strengths")
+            a = webs.effects(
+                drawn, lambda n: interactions.draw_sizes(rng, n, self.strength, self.distribution)
+            )
+            np.fill_diagonal(a, 0)
         move = np.pad(interactions.move_probability(a, a.T), (1, 0))
         breed = np.pad(interactions.reproduction_probability(a, a.T), (1, 0))
         move[:, EMPTY], breed[:, EMPTY] = 1, self.reproduction
@@ -126,10 +156,13 @@ class Keitt97:
             move=move, breed=breed, death=mortality, death_if_blocked=mortality
         )
         lattice = generator(key, "individuals").integers(1, self.species + 1, habitat.shape)
-        return Start(lattice, rule, {"coefficients": a} if self.record_web else {})
+        kept = webs.connectances(a, drawn)
+        if self.record_web:
+            kept |= {"coefficients": a, "eats": self._food_web(web, key).eats.toarray()}
+        return Start(lattice, rule, kept)
 
     def _coefficients(self, rng: np.random.Generator) -> np.ndarray:
-        """a[i, j], the effect of species j on species i, from −1 to 1."""
+        """a[i, j] of a random web: the effect of species j on species i, from −1 to 1."""
         links = random_links(rng, self.species, self.connectance, self.paired_links)
         count = np.count_nonzero(links)
         sizes = interactions.draw_sizes(rng, count, self.strength, self.distribution)
@@ -137,7 +170,13 @@ class Keitt97:
         a[links] = sizes * rng.choice([-1, 1], count)
         return a
 
-    def _dataset(self, arrays: Arrays, plan: recording.Recording) -> xr.Dataset:
+    def _food_web(self, web: Web, key: np.ndarray) -> FoodWeb:
+        """Who eats whom in a replicate. In a random web, those pairs with the signs (+, −)."""
+        if isinstance(web, RandomWeb):
+            return FoodWeb(self._coefficients(generator(key, "web")), signed=True)
+        return webs.draw_web(web, self, key)
+
+    def _dataset(self, arrays: Arrays, plan: recording.Recording, web: Web) -> xr.Dataset:
         extinction = arrays["extinction_time"]
         variables = {
             "final_richness": variable("replicate", arrays["richness"][:, -1], "final richness"),
@@ -158,17 +197,21 @@ class Keitt97:
             ),
             **recording.spatial_variables(arrays, "and n is the nth species"),
         }
+        variables |= webs.web_variables(arrays)
         numbers = np.arange(1, self.species + 1, dtype=np.int32)
-        coords = recording.coordinates(arrays, plan)
-        coords["species"] = variable("species", numbers, "species")
+        labels = web.web.names if isinstance(web, FileWeb) else numbers
+        coords = recording.coordinates(plan)
+        coords["species"] = variable("species", labels, "species")
         if self.record_abundance:
             dims = "replicate time species"
             variables["abundance"] = variable(dims, arrays["abundance"], "number of individuals")
         if self.record_web:
-            coords["partner"] = variable("partner", numbers, "species that has the effect")
+            coords["partner"] = variable("partner", labels, "species that has the effect")
             variables["coefficients"] = variable(
                 "replicate species partner", arrays["coefficients"], "effect of partner on species"
             )
+            dims = "replicate species partner"
+            variables["eats"] = variable(dims, arrays["eats"], "whether species eats partner")
         return dataset(
             variables,
             coords,

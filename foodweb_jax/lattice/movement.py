@@ -22,9 +22,13 @@ class Movement(Protocol):
 
 
 class Steps(NamedTuple):
-    """To one of the four neighbours or, in a global move, to any cell, masked ones included."""
+    """To one of the four neighbours or, in a global move, to any cell, masked ones included.
+
+    On a map with no-data cells, `area` lists the other cells, and global moves keep to them.
+    """
 
     global_threshold: np.ndarray
+    area: np.ndarray | None = None
 
     def targets(
         self, board: Board, source: jax.Array, rank: jax.Array, key: jax.Array
@@ -36,12 +40,16 @@ class Steps(NamedTuple):
         def local() -> jax.Array:
             return neighbour(random_words(rank, key[0:2]))
 
+        def anywhere() -> jax.Array:
+            if self.area is not None:
+                picks = below(random_words(rank, key[2:4]), len(self.area))
+                return jnp.asarray(self.area)[picks]
+            y = below(random_words(rank, key[2:4]), board.height)
+            return board.index(y, below(random_words(rank, key[4:6]), board.width))
+
         def mixed() -> jax.Array:
             word = random_words(rank, key[0:2])
-            y = below(random_words(rank, key[2:4]), board.height)
-            x = below(random_words(rank, key[4:6]), board.width)
-            is_global = word >> 2 < self.global_threshold >> 1
-            return jnp.where(is_global, board.index(y, x), neighbour(word))
+            return jnp.where(word >> 2 < self.global_threshold >> 1, anywhere(), neighbour(word))
 
         return jax.lax.cond(self.global_threshold > 0, mixed, local)
 

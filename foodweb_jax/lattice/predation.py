@@ -48,7 +48,9 @@ def rule(rates: Rates) -> Outcomes:
     if rates.like_meeting == "one_lost":
         move[PREY, PREY] = move[PREDATOR, PREDATOR] = 1
     blocked = [0, 0, rates.predator_mortality]
-    return Outcomes.from_probabilities(move=move, breed=breed, death=death, death_if_blocked=blocked)
+    return Outcomes.from_probabilities(
+        move=move, breed=breed, death=death, death_if_blocked=blocked
+    )
 
 
 def scatter(key: np.ndarray, shape: tuple[int, ...], prey: float, predators: float) -> np.ndarray:

@@ -7,8 +7,8 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.datasets import Status, variable
-from foodweb_jax.landscapes.measures import DESCRIPTIONS
 from foodweb_jax.landscapes import Landscape
+from foodweb_jax.landscapes.measures import DESCRIPTIONS
 from foodweb_jax.machine import Need
 from foodweb_jax.replicates import Arrays
 
@@ -70,13 +70,8 @@ def habitat_variables(arrays: Arrays) -> dict[str, xr.Variable]:
     return {name: variable("replicate", arrays[name], text) for name, text in DESCRIPTIONS.items()}
 
 
-def coordinates(arrays: Arrays, recording: Recording) -> dict[str, xr.Variable]:
-    _, height, width = arrays["lattice"].shape
-    coords = {
-        "time": variable("time", recording.times, "iterations"),
-        "y": variable("y", np.arange(height, dtype=np.int32), "row"),
-        "x": variable("x", np.arange(width, dtype=np.int32), "column"),
-    }
+def coordinates(recording: Recording) -> dict[str, xr.Variable]:
+    coords = {"time": variable("time", recording.times, "iterations")}
     if "frames" in recording.probes:
         coords["frame"] = variable("frame", recording.probes["frames"].times, "iterations")
     return coords

@@ -1,11 +1,12 @@
 """Run any rule set on a landscape: set each replicate up, iterate it, and record it."""
 
 from collections.abc import Callable, Mapping
-from typing import Annotated, Any, Literal, NamedTuple
+from typing import Annotated, Literal, NamedTuple
 
 import jax
 import numpy as np
 
+from foodweb_jax.landscapes.file import FileLandscape
 from foodweb_jax.landscapes.landscape import Landscape, draw_habitat
 from foodweb_jax.landscapes.measures import structure
 from foodweb_jax.lattice import order
@@ -19,7 +20,7 @@ from foodweb_jax.lattice.treatments import Dispersal, Jump
 from foodweb_jax.machine import Need
 from foodweb_jax.parameters import ParameterError, Range, Role
 from foodweb_jax.randomness import generator
-from foodweb_jax.replicates import Arrays, Observer, on_accelerator, run_replicates
+from foodweb_jax.replicates import Arrays, Observer, on_accelerator, run_replicates, stack
 
 Scheduler = Annotated[Literal["auto", "serial", "subsweeps"], Role.EXECUTION]
 Iterations = Annotated[int, Range(1, 10**9), Role.OBSERVATION]
@@ -78,6 +79,8 @@ def working_memory(landscape: Landscape, species: int) -> list[Need]:
     cells = landscape.height * landscape.width
     side = "height" if landscape.height > landscape.width else "width"
     key, value = f"landscape.{side}", getattr(landscape, side)
+    if isinstance(landscape, FileLandscape):
+        key, value = "landscape.coarsen", landscape.coarsen
     if cells > MOST_CELLS:
         raise ParameterError(key, value, f"gives {cells:,} cells; the limit is {MOST_CELLS:,}")
     return [
@@ -100,8 +103,11 @@ class _Lattices:
         keys = keys[:, :2]
         habitats = [_seat(board, grid, key) for grid, key in zip(self.grids, keys, strict=True)]
         rules = [start.rule for start in self.starts]
-        movement = simulation.treatment.movement()
-        self.constants = jax.device_put((_stack(habitats), _stack(rules), keys, movement))
+        self.mapped = getattr(landscape, "mapped", None)
+        whole = self.mapped is None or self.mapped.all()
+        area = None if whole else board.index(*np.nonzero(self.mapped)).astype(np.uint32)
+        movement = simulation.treatment.movement(area)
+        self.constants = jax.device_put((stack(habitats), stack(rules), keys, movement))
         self.can_change = [r.can_change() if isinstance(r, Outcomes) else None for r in rules]
         visits = 2**28 if on_accelerator() else 2**23
         self.stretch = min(max(visits // self.grids.size, 1), STRETCH)
@@ -141,8 +147,8 @@ class _Lattices:
         lattices = self.board.unpack(state["grid"])
         return {
             **records,
-            **_stack([dict(start.kept) for start in self.starts]),
-            **_stack([structure(lattice != MASKED)._asdict() for lattice in lattices]),
+            **stack([dict(start.kept) for start in self.starts]),
+            **stack([structure(lattice != MASKED, self.mapped)._asdict() for lattice in lattices]),
             **({"lattice": lattices} if self.simulation.recording.lattice else {}),
             "final_abundance": state["abundance"],
             "extinction_time": np.where(state["abundance"] > 0, np.nan, state["last_seen"] + 1),
@@ -180,7 +186,3 @@ def _seat(board: Board, grid: np.ndarray, key: np.ndarray) -> Habitat:
     cells = np.flatnonzero(grid != board.wall)
     table = order.seat(board, cells, generator(key, "order"))
     return Habitat(table, np.array(order.places(board, len(cells)), np.uint32))
-
-
-def _stack(trees: list[Any]) -> Any:
-    return jax.tree.map(lambda *leaves: np.stack(leaves), *trees)

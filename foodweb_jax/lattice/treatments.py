@@ -3,6 +3,8 @@
 from dataclasses import dataclass
 from typing import Annotated
 
+import numpy as np
+
 from foodweb_jax.lattice.draws import threshold
 from foodweb_jax.lattice.movement import Jumps, Steps
 from foodweb_jax.parameters import Probability, Range, check_fields
@@ -26,8 +28,8 @@ class Dispersal:
     def neighbours_only(self) -> bool:
         return self.global_moves == 0
 
-    def movement(self) -> Steps:
-        return Steps(threshold(self.global_moves))
+    def movement(self, area: np.ndarray | None = None) -> Steps:
+        return Steps(threshold(self.global_moves), area)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -40,5 +42,5 @@ class Jump:
     def __post_init__(self) -> None:
         check_fields(self)
 
-    def movement(self) -> Jumps:
+    def movement(self, area: np.ndarray | None = None) -> Jumps:
         return Jumps.of_length(self.distance)

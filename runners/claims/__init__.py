@@ -9,11 +9,14 @@ from runners.results import Results
 
 # For each model family, its analyses. `keitt97_fbm` is the function `fbm` of the module `keitt97`.
 _FAMILIES = {
-    "keitt97": ("homogeneous", "percolation", "fbm", "patterns"),
+    "keitt97": ("homogeneous", "percolation", "fbm", "patterns", "structured"),
     "keitt95": (
         *("waves", "segregation", "percolation", "gradient", "fbm", "jump", "mixing", "fit"),
         *("phase", "correlation"),
     ),
+    "may72": ("transition", "spectra"),
+    "rozdilsky04": ("stability", "biomass", "noise", "between", "compartments"),
+    "wilmers02": ("sizes", "resistance", "distributions"),
 }
 ANALYSES = [f"{family}_{name}" for family, names in _FAMILIES.items() for name in names]
 

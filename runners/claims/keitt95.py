@@ -74,7 +74,9 @@ def percolation(results: Results) -> Iterator[Finding]:
     for (name, order), limit in zip(ORDERS.items(), (0.4, 0.2), strict=True):
         ours = _at(table, key, 0.5, order)
         holds = ours.value < limit if math.isfinite(ours.value) else None
-        yield judged(f"The {name} order at p = 0.5", f"below {limit}", str(ours), f"below {limit}", holds)
+        yield judged(
+            f"The {name} order at p = 0.5", f"below {limit}", str(ours), f"below {limit}", holds
+        )
     lowest = table[table[key] >= 0.3].groupby(key)[list(ORDERS.values())].mean().min(axis=None)
     holds = lowest >= 0 if math.isfinite(lowest) else None
     statement = "Orders are negative only below p = 0.3: the lowest mean order from there up"
@@ -87,7 +89,9 @@ def gradient(results: Results) -> Iterator[Finding]:
     table, key = results.table, "landscape.gamma"
     yield from _trends(table, np.log(table[key].where(table[key] > 0)), "with ln γ")
     yield _predators_lower(table, key)
-    yield near("The predator order at γ = 0.01", 0, _at(table, key, 0.01, "predator_order"), within=0.15)
+    yield near(
+        "The predator order at γ = 0.01", 0, _at(table, key, 0.01, "predator_order"), within=0.15
+    )
     yield from _masks(results, 1, key, "γ")
     yield _orders_figure(table, 6, key, "gradient parameter, γ", {})
 
@@ -140,8 +144,14 @@ def fit(results: Results) -> Iterator[Finding]:
     for (meeting, density), found in totals.items():
         pairs = list(zip(*(found.get(p, [UNKNOWN] * len(readings)) for p in TOTALS), strict=True))
         rows.append([meeting, f"{density:g}", *(f"{a.value:.2f}, {b.value:.2f}" for a, b in pairs)])
-        matches += [np.allclose([a.value, b.value], list(TOTALS.values()), 0, 0.15) for a, b in pairs]
-    ours = _at(results.table.query("`model.like_meeting` == 'nothing' and `model.density` == 1e-4"), "landscape.p", 0.5)
+        matches += [
+            np.allclose([a.value, b.value], list(TOTALS.values()), 0, 0.15) for a, b in pairs
+        ]
+    ours = _at(
+        results.table.query("`model.like_meeting` == 'nothing' and `model.density` == 1e-4"),
+        "landscape.p",
+        0.5,
+    )
     yield near("The total order at p = 0.5, with our defaults", 0.47, ours, within=0.15)
     caption = (
         f"Total orders at p = 1 and p = 0.5 (paper: 1.27, 0.47). {sum(matches)} of these "
@@ -172,7 +182,9 @@ def phase(results: Results) -> Iterator[Finding]:
         return _centre(planes[treatment], kind, -1).minus(_centre(planes[treatment], kind, 0))
 
     statement = "{}: the centre's shift in {}, from the first time to the last"
-    yield negative(statement.format("local", "predators"), "considerably lower", shift("local", "predators"))
+    yield negative(
+        statement.format("local", "predators"), "considerably lower", shift("local", "predators")
+    )
     yield positive(statement.format("local", "prey"), "slightly higher", shift("local", "prey"))
     for kind in ("predators", "prey"):
         yield near(statement.format("global", kind), 0, shift("global", kind), within=0.02)
@@ -227,7 +239,9 @@ def _masks(results: Results, number: int, key: str, symbol: str) -> Iterator[Fin
     yield Picture(f"fig{number}.png", caption, draw)
 
 
-def _refit(result: xr.Dataset, window: int, before: bool = False, averaged: bool = False) -> np.ndarray:
+def _refit(
+    result: xr.Dataset, window: int, before: bool = False, averaged: bool = False
+) -> np.ndarray:
     """Each replicate's total order, fitted again to the stored curves."""
 
     def order(counts: np.ndarray, capacity: int) -> float:

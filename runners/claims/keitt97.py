@@ -168,6 +168,27 @@ def patterns(results: Results) -> Iterator[Finding]:
         )
 
 
+def structured(results: Results) -> Iterator[Finding]:
+    """The paper's closing question. Each pair of runs differs in its movement alone."""
+    table, rows = results.table, []
+    for (web, mortality), runs in table.groupby(["web", "treatment.mortality"], observed=True):
+        gain = _gain(runs, "treatment.global_moves", 0, 1)
+        statement = (
+            f"{web} webs, mortality {mortality:g}: local less global moves, in final richness"
+        )
+        yield positive(statement, "space helps" if web == "random" else "left open", gain)
+        for connectance, point in runs.groupby(C):
+            ends = [
+                mean(point[RICHNESS][point["treatment.global_moves"] == share]) for share in (0, 1)
+            ]
+            rows.append([str(web), f"{mortality:g}", f"{connectance:g}", *map(str, ends)])
+    yield Table(
+        "Final richness", ["web", "mortality", "model.connectance", "local", "global"], rows
+    )
+    caption = "Final richness under local and global moves, ± one standard error."
+    yield Picture("structured.png", caption, partial(figures.structured, table))
+
+
 def _analysed(table: pd.DataFrame) -> pd.DataFrame:
     """As in the paper, the runs in which a species died out. A run with none left has no log."""
     runs = table[(table[RICHNESS] < table["model.species"]) & (table[RICHNESS] > 0)]

@@ -3,7 +3,7 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from runners.figures import keitt95, keitt97
+from runners.figures import keitt95, keitt97, may72, rozdilsky04, wilmers02
 from runners.figures.generic import any_job
 
 _JOB_FIGURES = {
@@ -11,6 +11,9 @@ _JOB_FIGURES = {
     "keitt95": keitt95.job,
     "keitt95_kinetics": keitt95.growth_curves,
     "keitt95_phase": keitt95.phase_planes,
+    "may72": may72.job,
+    "rozdilsky04": rozdilsky04.job,
+    "wilmers02": wilmers02.job,
 }
 
 

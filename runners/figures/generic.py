@@ -1,5 +1,6 @@
 """Pieces that several models' figures use, and the figure of a model that has none of its own."""
 
+import json
 from collections.abc import Sequence
 from typing import Any
 
@@ -9,6 +10,7 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from foodweb_jax.analysis.estimates import binomial_interval
 from runners.figures.style import BLUE, panels
 
 _MOST_TRACES = 20
@@ -54,6 +56,19 @@ def means(axes: Axes, table: pd.DataFrame, x: str, y: str, **style: Any) -> None
     """The mean of `y` at each `x`, with its standard error."""
     found = table.groupby(x, observed=True)[y].agg(["mean", "sem"])
     axes.errorbar(found.index, found["mean"], found["sem"], **{"marker": "o", **style})
+
+
+def shares(axes: Axes, table: pd.DataFrame, x: str, y: str, **style: Any) -> None:
+    """The share of ones in `y` at each `x`, with its 95% binomial interval."""
+    found = table.dropna(subset=y).groupby(x, observed=True)[y].agg(["mean", "sum", "size"])
+    errors = abs(
+        np.array(binomial_interval(found["sum"], found["size"])) - found["mean"].to_numpy()
+    )
+    axes.errorbar(found.index, found["mean"], errors, **{"marker": "o", **style})
+
+
+def recorded_config(result: xr.Dataset) -> dict[str, Any]:
+    return json.loads(result.attrs["config"])
 
 
 def grid_labels(axes: Axes, columns: Sequence[str], rows: Sequence[str]) -> None:

@@ -1,7 +1,5 @@
 """The figures of Keitt and Johnson (1995)."""
 
-import json
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -11,7 +9,7 @@ from matplotlib.figure import Figure
 from foodweb_jax.analysis.kinetics import fitted_steps
 from foodweb_jax.lattice.predation import PREDATOR, PREY
 from runners.figures import lattices
-from runners.figures.generic import curves, means
+from runners.figures.generic import curves, means, recorded_config
 from runners.figures.style import BLUE, GREEN, GREY, PALETTE, RED, log_scale, panels
 
 COLOURS = lattices.with_background([BLUE, RED])
@@ -21,7 +19,12 @@ KINDS = (("prey", "prey_order", BLUE), ("predators", "predator_order", RED))
 def job(result: xr.Dataset) -> Figure:
     """The first replicate's final lattice, the counts, and the cross-correlation."""
     figure, (left, middle, right) = panels(3, size=(3.8, 3.5))
-    lattices.show_lattice(left, result.lattice.values[0], COLOURS, "Final lattice, first replicate")
+    lattices.show_lattice(
+        left,
+        lattices.with_outside(result, result.lattice.values[0]),
+        COLOURS,
+        "Final lattice, first replicate",
+    )
     for name, _, colour in KINDS:
         curves(middle, result[name], colour, name)
     middle.set(ylabel="individuals", title="Replicates, and their mean ± standard error")
@@ -87,7 +90,7 @@ def segregation(lattice: np.ndarray, profiles: xr.Dataset) -> Figure:
 
 def phase_planes(result: xr.Dataset) -> Figure:
     """Figs. 9 and 10: the first replicate's vector fields, with the isoclines of mass action."""
-    mortality = json.loads(result.attrs["config"])["model"]["predator_mortality"]
+    mortality = recorded_config(result)["model"]["predator_mortality"]
     count = min(result.sizes["time"], 8)
     figure, axes = panels(min(count, 2), -(-count // 2), size=(4.2, 4))
     for panel in axes[count:]:
@@ -107,7 +110,9 @@ def phase_planes(result: xr.Dataset) -> Figure:
             zorder=3,
         )
         _mass_action(panel, mortality)
-        panel.plot(plane.centre_prey, plane.centre_predators, "o", c=GREEN, ms=7, zorder=4, label="centre")
+        panel.plot(
+            plane.centre_prey, plane.centre_predators, "o", c=GREEN, ms=7, zorder=4, label="centre"
+        )
         panel.set(xlim=(0, 1), ylim=(0, 1), aspect=1, title=f"t = {int(plane.time)}")
         panel.set(xlabel="prey density", ylabel="predator density")
     axes[0].legend(title="Arrows are a third of a step")
@@ -121,7 +126,8 @@ def third_axis(results: dict[str, xr.Dataset]) -> Figure:
         curves(left, result.cross_correlation, colour, name)
         cells = result.habitat.sum(("y", "x"))
         prey, predators = (
-            (result[kind].sel(time=result["sample"]) / cells).mean("replicate") for kind, *_ in KINDS
+            (result[kind].sel(time=result["sample"]) / cells).mean("replicate")
+            for kind, *_ in KINDS
         )
         middle.plot(prey, predators, ".-", color=colour, lw=0.7, ms=2)
         correlation = result.cross_correlation.mean("replicate")

@@ -25,10 +25,16 @@ def job(result: xr.Dataset) -> Figure:
     """The first replicate's habitat and final lattice, and richness over time."""
     figure, (left, middle, right) = panels(3, size=(3.7, 3.5))
     lattice = result.lattice.values[0]
-    lattices.show_habitat(left, lattice >= 0, "Habitat (white), first replicate")
+    lattice = lattices.with_outside(result, lattice)
+    title = "Habitat (white), first replicate"
+    lattices.show_lattice(left, np.minimum(lattice, 0), lattices.with_background([]), title)
     colours = lattices.species_colours(lattice, result.sizes["species"])
     title = f"Final lattice: {int(result.final_richness[0])} species"
     lattices.show_lattice(middle, lattice, colours, title)
+    if result.species.dtype.kind not in "iu":
+        lattices.name_species(
+            middle, result.species.values, result.final_abundance.values[0], colours
+        )
 
     # Extinction times give the richness at every iteration, whatever was recorded.
     time = np.unique(np.geomspace(1, int(result.time[-1]), 300).round())
@@ -105,6 +111,26 @@ def patterns(result: xr.Dataset) -> Figure:
         colours = lattices.species_colours(lattice, result.sizes["species"])
         richness = len(np.unique(lattice[lattice > 0]))
         lattices.show_lattice(panel, lattice, colours, f"{richness} species")
+    return figure
+
+
+def structured(table: pd.DataFrame) -> Figure:
+    groups = list(table.groupby(["treatment.mortality", "web"], observed=True))
+    columns = table["web"].nunique()
+    figure, axes = panels(columns, -(-len(groups) // columns), size=(3.7, 3))
+    for panel, ((mortality, web), runs) in zip(axes, groups, strict=False):
+        for share, rows in runs.groupby("treatment.global_moves"):
+            means(
+                panel,
+                rows,
+                C,
+                RICHNESS,
+                label={0: "local", 1: "global"}.get(share, f"{share:.0%} global"),
+            )
+        label = LABELS[C] if web == "random" else "connectance, L/S²"
+        panel.set(xlabel=label, ylabel="final richness", title=f"{web}, mortality {mortality:g}")
+        log_scale(panel, "y")
+    axes[0].legend()
     return figure
 
 

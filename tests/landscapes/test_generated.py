@@ -14,7 +14,9 @@ def draws(landscape, count):
 
 
 @pytest.mark.parametrize("kind", [Uniform, Percolation, Gradient, FBM])
-@pytest.mark.parametrize("shape", [(1, 1), (1, 9), (2, 3), (7, 20), (20, 7), (64, 64), (65, 65), (66, 3)])
+@pytest.mark.parametrize(
+    "shape", [(1, 1), (1, 9), (2, 3), (7, 20), (20, 7), (64, 64), (65, 65), (66, 3)]
+)
 def test_any_height_and_width(kind, shape):
     habitat = draws(kind(height=shape[0], width=shape[1]), 1)[0]
     assert (habitat.shape, habitat.dtype) == (shape, bool)
@@ -58,13 +60,22 @@ def recovered_hurst(surface):
     return np.log2((c - b) / (b - a)) / 2
 
 
-@pytest.mark.parametrize("hurst", [0.2, 0.5, 0.8, 1.0])
+def recovered(hurst):
+    rng, landscape = np.random.default_rng(0), FBM(hurst=hurst, height=513, width=513)
+    return [recovered_hurst(landscape.surface(rng)) for _ in range(20)]
+
+
+@pytest.mark.parametrize("hurst", [0.2, 0.5])
 def test_the_hurst_exponent_is_recovered(hurst):
-    rng = np.random.default_rng(0)
-    landscape = FBM(hurst=hurst, height=513, width=513)
-    found = [recovered_hurst(landscape.surface(rng)) for _ in range(20)]
+    found = recovered(hurst)
     assert agrees(found, hurst)
     assert not agrees(found, hurst + 0.15)
+
+
+@pytest.mark.parametrize("hurst", [0.8, 1.0])
+def test_a_high_exponent_falls_a_little_short_as_the_manual_says(hurst):
+    """Midpoint displacement only approaches fBm, and does so ever more slowly as H nears 1."""
+    assert hurst - 0.1 < np.mean(recovered(hurst)) < hurst
 
 
 @pytest.mark.parametrize("hurst", [0, 0.5, 1])
@@ -73,7 +84,9 @@ def test_fractal_landscapes_are_isotropic_and_half_habitat(hurst):
     down = (habitats[:, 1:] != habitats[:, :-1]).mean(axis=(1, 2))
     assert agrees(habitats.mean(axis=(1, 2)), 0.5)
     square = habitats[:, :, :40]
-    along, across = ((s[:, 1:] != s[:, :-1]).mean(axis=(1, 2)) for s in (square, square.swapaxes(1, 2)))
+    along, across = (
+        (s[:, 1:] != s[:, :-1]).mean(axis=(1, 2)) for s in (square, square.swapaxes(1, 2))
+    )
     assert samples_agree(along, across)
     stretched = np.repeat(habitats, 2, axis=2)
     assert not samples_agree(down, (stretched[..., 1:] != stretched[..., :-1]).mean(axis=(1, 2)))

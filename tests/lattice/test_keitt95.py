@@ -4,7 +4,15 @@ import random
 import numpy as np
 import pytest
 
-from foodweb_jax import Dispersal, Jump, Keitt95, Keitt95Kinetics, Keitt95Phase, Percolation, Uniform
+from foodweb_jax import (
+    Dispersal,
+    Jump,
+    Keitt95,
+    Keitt95Kinetics,
+    Keitt95Phase,
+    Percolation,
+    Uniform,
+)
 from foodweb_jax.analysis.kinetics import reaction_order
 from foodweb_jax.analysis.phase_plane import centre, vector_field
 from foodweb_jax.datasets import Status
@@ -27,7 +35,9 @@ def test_the_shares_are_those_of_sequential_runs(treatment):
         result = model.run(landscape=FIFTY, treatment=treatment, replicates=replicates)
         result = result.sel(time=[1, 3, 10])
         shares, errors = SHARES[treatment]
-        return agrees(np.hstack([result.prey, result.predators]) / 2500, shares, np.divide(errors, 1e4))
+        return agrees(
+            np.hstack([result.prey, result.predators]) / 2500, shares, np.divide(errors, 1e4)
+        )
 
     assert meets(Keitt95(iterations=10, record_every=10), 400)
     assert not meets(Keitt95(iterations=10, record_every=10, predator_mortality=0.11), 100)
@@ -91,7 +101,9 @@ def test_reaction_orders_of_known_curves():
 
 def test_kinetics_are_of_first_order_only_when_well_mixed():
     landscape, model = Uniform(height=300, width=300), Keitt95Kinetics(density=1e-3)
-    mixed, local = (model.run(landscape=landscape, treatment=t, replicates=4) for t in (GLOBAL, LOCAL))
+    mixed, local = (
+        model.run(landscape=landscape, treatment=t, replicates=4) for t in (GLOBAL, LOCAL)
+    )
     assert (local.total_order < 1.6).all()
     assert (mixed.total_order > 1.8).all()
     assert local.prey_order[0] == reaction_order(local.prey.values[0], 90_000)

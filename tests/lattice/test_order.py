@@ -83,6 +83,7 @@ def test_pairs_chains_and_successive_iterations_match_a_true_shuffle(shape):
     assert differences(visit_times(shape)) == []
 
 
+@pytest.mark.filterwarnings("ignore:Precision loss")
 def test_a_weaker_network_is_told_from_a_true_shuffle():
     assert differences(visit_times((100, 100), words=2, seated=False))
     assert differences(visit_times((100, 100))[:1].repeat(300, axis=0))

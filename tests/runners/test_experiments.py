@@ -15,12 +15,25 @@ from tests.runners.commands import TINY
 KEITT97 = [*TINY, "replicates=2"]
 LATTICE = ["landscape.height=40", "landscape.width=50", "replicates=2"]
 KINETICS = [*LATTICE, "model.density=0.002"]
+SYSTEMS = ["model.species=6,12", "replicates=30"]
+CHAINS = ["model.strength=0.9,1.2", "model.iterations=1500", "replicates=1"]
 TWO = ["model.connectance=0.5,1"]
 SHRUNK = {
     "keitt97_homogeneous": [*KEITT97, *TWO, "model.strength=0.5,1", "treatment=global,local"],
     "keitt97_percolation": [*KEITT97, *TWO, "landscape.p=0.3,0.6,1"],
     "keitt97_fbm": [*KEITT97, *TWO, "landscape.hurst=0,1"],
+    "keitt97_structured": [*KEITT97, "model.connectance=0.2", "treatment.mortality=0"],
     "keitt97_patterns": KEITT97,
+    "may72_transition": ["model.species=10,20", "model.strength=0.2,0.5,0.9", "replicates=20"],
+    "may72_spectra": ["model.species=20", "replicates=2"],
+    "rozdilsky04_stability": [*SYSTEMS, "model.connectance=0.1"],
+    "rozdilsky04_biomass": SYSTEMS,
+    "rozdilsky04_noise": [*SYSTEMS, "model.strength_noise=0,0.2"],
+    "rozdilsky04_between": [*SYSTEMS, "treatment.between=0,0.1,0.7"],
+    "rozdilsky04_compartments": ["treatment.compartments=1,2,6", "replicates=30"],
+    "wilmers02_sizes": CHAINS,
+    "wilmers02_resistance": [*CHAINS, "model.connectance=0.1,0.15"],
+    "wilmers02_distributions": [*CHAINS, "model.connectance=0.1,0.15"],
     "keitt95_waves": [*LATTICE, "model.iterations=50"],
     "keitt95_segregation": [*LATTICE, "model.iterations=20"],
     "keitt95_percolation": [*KINETICS, "landscape.p=0.2,0.5,1"],

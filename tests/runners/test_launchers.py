@@ -8,13 +8,14 @@ import sys
 import tempfile
 from pathlib import Path
 
+import psutil
 import pytest
 import xarray as xr
 from omegaconf import OmegaConf
 
 from runners.launchers import _share_cores
 from runners.schema import Options
-from tests.runners.commands import PLAIN, ROOT, TINY, WALK, finish, start
+from tests.runners.commands import PLAIN, ROOT, TINY, WALK, finish, start, wait_for
 from tests.runners.test_tracking import logged
 
 SWEEP = [*TINY, "seed=0,1", "treatment=local,global", "replicates=2", "figures=false", "-m"]
@@ -75,3 +76,22 @@ def test_a_real_slurm_gives_the_same_results(foodweb):
     assert done.returncode == 0, done.stderr
     assert len(list(Path("out/.work").rglob("*_submission.sh"))) == 1
     assert matches_the_basic_launcher(foodweb, "out")
+
+
+def test_ending_a_joblib_sweep_ends_its_workers():
+    words = [
+        *WALK,
+        "model.drift=0,1",
+        "model.steps=9999",
+        *PLAIN,
+        "hydra/launcher=joblib",
+        "workers=2",
+        "-m",
+    ]
+    process = start("run", *words, env={"TOY_PAUSE": "0.1", "TOY_LOG": "steps.log"})
+    wait_for(Path("steps.log").exists, process)
+    workers = psutil.Process(process.pid).children(recursive=True)
+    process.terminate()
+    assert finish(process).code == 130
+    _, left = psutil.wait_procs(workers, timeout=5)
+    assert [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE] == []

@@ -117,7 +117,9 @@ def test_each_config_lists_its_dataclasss_keys_and_defaults(group):
         if section and "???" not in section.values():
             built = component(group, section)
             assert built == type(built)(), path
-            assert {f.name for f in dataclasses.fields(built) if f.init} == set(section) - {"_target_"}
+            assert {f.name for f in dataclasses.fields(built) if f.init} == set(section) - {
+                "_target_"
+            }
 
 
 def test_a_terminal_gets_a_progress_bar():

@@ -35,11 +35,15 @@ def test_each_job_is_one_run_under_the_sweeps(foodweb):
         assert run.data.tags["mlflow.parentRunId"] == parent.info.run_id
         assert run.data.params["treatment"] == "dispersal"
         assert run.data.metrics["final_richness"] == point.final_richness.mean()
-        assert run.data.metrics["final_richness_se"] == pytest.approx(point.final_richness.to_series().sem())
+        assert run.data.metrics["final_richness_se"] == pytest.approx(
+            point.final_richness.to_series().sem()
+        )
         curve = client.get_metric_history(run.info.run_id, "richness")
         expected = point.richness.mean("replicate").to_series().to_dict()
         assert {metric.step: metric.value for metric in curve} == pytest.approx(expected)
-        assert [a.path for a in client.list_artifacts(run.info.run_id)] == [f"job-{point.job.item()}.png"]
+        assert [a.path for a in client.list_artifacts(run.info.run_id)] == [
+            f"job-{point.job.item()}.png"
+        ]
     assert "report.html" in [a.path for a in client.list_artifacts(parent.info.run_id)]
     assert os.environ["MLFLOW_DISABLE_TELEMETRY"] == "true"
 
@@ -92,7 +96,9 @@ def test_the_ui_serves_the_store_on_loopback(foodweb):
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
         assert "is in use" in foodweb("ui", "--port", port).err
-    address = f"http://127.0.0.1:{port}/api/2.0/mlflow/experiments/get-by-name?experiment_name=foodweb"
+    address = (
+        f"http://127.0.0.1:{port}/api/2.0/mlflow/experiments/get-by-name?experiment_name=foodweb"
+    )
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def answers():

@@ -1,0 +1,16 @@
+# @package _global_
+# Wilmers et al. 2002: Fig. 3 with uniform and beta strengths.
+defaults:
+  - override /model: wilmers02
+
+analysis: wilmers02_distributions
+model:
+  iterations: 1000000
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      treatment: uniform,beta
+      model.connectance: 0.05,0.1,0.15
+      model.strength: 0.3,0.4,0.55

@@ -1,0 +1,14 @@
+# @package _global_
+# Wilmers et al. 2002, Figs. 1, 2 and 4: sizes, spectra and cascades.
+defaults:
+  - override /model: wilmers02
+
+analysis: wilmers02_sizes
+model:
+  iterations: 1000000
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      model.strength: 0.3,0.4,0.55

@@ -1,0 +1,3 @@
+# may72: pairs with the signs (+, −).
+_target_: foodweb_jax.Signs
+pattern: predator_prey

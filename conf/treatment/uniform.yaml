@@ -1,0 +1,3 @@
+# wilmers02: uniform strengths.
+_target_: foodweb_jax.Strengths
+distribution: uniform

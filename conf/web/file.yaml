@@ -1,0 +1,20 @@
+# Your own web, from web.path: a table, an edge list or GraphML.
+_target_: foodweb_jax.FileWeb
+path: ???
+exclude: [] # names to leave out, such as [Import,Respiration]
+# null means "work it out". A message says when one of these is needed.
+layout: null # table or list
+orientation: null # columns_eat_rows, rows_eat_columns, second_eats_first or first_eats_second
+values: null # binary, weighted or signed
+header: null # whether the first row holds headings
+match: null # a table's columns to its rows: by names or by position
+resource_column: null # of a list: a heading, or a number from 1
+consumer_column: null
+weight_column: null
+repeats: null # sum or mean, for a link that is listed with several values
+missing_as_zero: false
+sheet: null
+replicate: 0 # of a result file
+encoding: null
+delimiter: null # comma, semicolon, tab, space or bar
+decimal: null # point or comma

@@ -1,0 +1,225 @@
+"""A text file or a sheet as a grid of cells, and cells as numbers."""
+
+import csv
+import io
+import itertools
+import re
+import warnings
+import zipfile
+from collections import Counter
+from collections.abc import Iterator
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from foodweb_jax.files import LARGEST_FILE, FileProblem, tidy
+
+MOST_CELLS = 110_000_000
+MISSING = {
+    "",
+    "na",
+    "n/a",
+    "#n/a",
+    "<na>",
+    "nan",
+    "-nan",
+    "null",
+    "none",
+    "nodata",
+    "-",
+    ".",
+    "?",
+    "*",
+}
+_DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "bar": "|", "space": " "}
+_TRUTH = {"true": "1", "false": "0"}
+_NUMBER = re.compile(r"[+-]?(\d[\d.,]*|[.,]\d+)(e[+-]?\d+)?", re.ASCII)
+
+
+class Grid(NamedTuple):
+    """`words[codes]` is the grid, so that each distinct word is tidied and parsed only once."""
+
+    codes: np.ndarray
+    words: np.ndarray
+    lines: np.ndarray  # each row's line in the file
+    lengths: np.ndarray  # the cells in each row, as it was written
+    delimiter: str = "comma"
+
+    @property
+    def blank(self) -> np.ndarray:
+        return (self.words == "")[self.codes]
+
+    @property
+    def numeric(self) -> np.ndarray:
+        return np.array([is_number(word) for word in self.words], bool)[self.codes]
+
+    @property
+    def missing(self) -> np.ndarray:
+        return np.array([word.lower() in MISSING for word in self.words], bool)[self.codes]
+
+    def row(self, index: int) -> list[str]:
+        return self.words[self.codes[index]].tolist()
+
+    def column(self, index: int) -> list[str]:
+        return self.words[self.codes[:, index]].tolist()
+
+    def cut(
+        self, rows: slice | np.ndarray, columns: slice | np.ndarray | list = slice(None)
+    ) -> "Grid":
+        codes = self.codes[rows][:, columns]
+        return self._replace(codes=codes, lines=self.lines[rows], lengths=self.lengths[rows])
+
+    def numbers(self, decimal: str | None = None) -> np.ndarray:
+        """The values, with NaN for a missing one. Any other text is refused."""
+        used = np.flatnonzero(np.bincount(self.codes.ravel(), minlength=1))
+        words = [_plain(word) for word in self.words[used]]
+        mark = decimal or _decimal_mark(words, self.delimiter)
+        values = np.full(len(self.words), np.nan)
+        for code, word in zip(used, words, strict=True):
+            if word not in MISSING:
+                values[code] = _value(word, mark)
+                if not np.isfinite(values[code]):
+                    line = self.lines[(self.codes == code).any(axis=1).argmax()]
+                    raise FileProblem(
+                        f'line {line} has "{self.words[code][:60]}" where a number belongs'
+                    )
+        return values[self.codes]
+
+
+def is_number(word: str) -> bool:
+    return _NUMBER.fullmatch(_plain(word)) is not None
+
+
+def split_text(text: str, delimiter: str | None) -> Grid:
+    if hint := re.match(r'"?sep=(.)"?\n', text):  # Excel's own first line
+        delimiter = delimiter or next((n for n, c in _DELIMITERS.items() if c == hint[1]), None)
+        text = text[hint.end() - 1 :]
+    delimiter = delimiter or _find_delimiter(text)
+    return _grid(_rows(text, delimiter), delimiter)
+
+
+def read_sheet(path: str, sheet: str | None) -> Grid:
+    try:
+        with zipfile.ZipFile(path) as archive:
+            if sum(member.file_size for member in archive.infolist()) > LARGEST_FILE:
+                raise FileProblem(f"it unpacks to over {LARGEST_FILE / 1e6:,.0f} MB, the limit")
+        with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):  # noqa: PTH123
+            sheets = pd.read_excel(
+                file, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
+            )
+    except FileProblem:
+        raise
+    except Exception as error:  # zipfile, the XML parser and openpyxl each have their own errors
+        raise FileProblem(f"it cannot be read as an xlsx workbook ({error})") from None
+    filled = [name for name, table in sheets.items() if table.size]
+    chosen = [name for name in filled if sheet is None or tidy(name).lower() == tidy(sheet).lower()]
+    if len(chosen) != 1:
+        raise FileProblem(f"set sheet to one of its sheets with data: {', '.join(filled)}")
+    cells = sheets[chosen[0]].map(
+        lambda v: f"{v:.0f}" if isinstance(v, float) and v % 1 == 0 else str(v)
+    )
+    return _grid(enumerate(cells.to_numpy().tolist(), 1), "tab")
+
+
+def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
+    if delimiter == "space":
+        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " ").replace("\xa0", " "))
+    reader = csv.reader(io.StringIO(text), delimiter=_DELIMITERS[delimiter], skipinitialspace=True)
+    try:
+        for row in reader:
+            if row and "\n" in row[-1] and row[-1].count("\n") > 2:
+                raise csv.Error("a quotation mark is not closed")
+            yield reader.line_num, row
+    except csv.Error as error:
+        raise FileProblem(f"by line {reader.line_num}, {error}") from None
+
+
+def _grid(rows: Iterator[tuple[int, list[str]]], delimiter: str) -> Grid:
+    """Blank lines are dropped, and so are comments: lines that start with # and have few cells."""
+    vocabulary: dict[str, int] = {"": 0}
+    lines, coded, width = [], [], 0
+    for line, row in rows:
+        if (
+            not row
+            or row[0].startswith("# ")
+            or row[0] == "#"
+            or (len(row) == 1 and row[0][:1] in ("#", ""))
+        ):
+            continue
+        lines.append(line)
+        coded.append(np.array([vocabulary.setdefault(c, len(vocabulary)) for c in row], np.int32))
+        width = max(width, len(row))
+        if width * len(lines) > MOST_CELLS:
+            raise FileProblem(f"it has over {MOST_CELLS:,} cells, the limit")
+    if len(vocabulary) == 1:
+        raise FileProblem("it is empty")
+    codes = np.zeros((len(lines), width), np.int32)
+    for target, source in zip(codes, coded, strict=True):
+        target[: len(source)] = source
+    words = np.array([tidy(word) for word in vocabulary], object)
+    return Grid(codes, words, np.array(lines), np.array([len(row) for row in coded]), delimiter)
+
+
+def _find_delimiter(text: str) -> str:
+    """The one that splits the most lines alike. Spaces count only if nothing else separates."""
+    lines = (line for line in io.StringIO(text) if line.strip() and not line.startswith("# "))
+    sample = "".join(itertools.islice(lines, 60))
+    agreeing = {}
+    for name in _DELIMITERS:
+        try:
+            rows = [row for _, row in _rows(sample, name)]
+        except FileProblem:
+            rows = []
+        widths = Counter(
+            len(row)
+            for row in rows
+            if sum(map(bool, row)) > 1 or (name == "comma" and len(row) > 1)
+        )
+        agreeing[name] = max((n + widths[width - 1] for width, n in widths.items()), default=0)
+    count, spaced = sample.count("\n") + (not sample.endswith("\n")), agreeing.pop("space")
+    best = max(agreeing, key=lambda name: agreeing[name])
+    only_decimals = best == "comma" and all(
+        is_number(w) and w.count(",") == 1 and w[-1] != "," for w in sample.split() if "," in w
+    )
+    if (
+        agreeing[best] < min(count / 3, spaced)
+        or not agreeing[best]
+        or (only_decimals and spaced >= agreeing[best])
+    ):
+        return "space"
+    return best
+
+
+def _plain(word: str) -> str:
+    word = word.lower().replace("−", "-")
+    return _TRUTH.get(word, word)
+
+
+def _decimal_mark(words: list[str], delimiter: str) -> str:
+    """Which of the point and the comma is the decimal mark. The other may group thousands."""
+    numbers = [word for word in words if "," in word or "." in word]
+    for mark, name in ((",", "comma"), (".", "point")):
+        grouping = re.compile(rf"[+-]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+([^\d{mark}].*)?")
+        if any(
+            mark in word and is_number(word) and not grouping.fullmatch(word) for word in numbers
+        ):
+            return name
+    unclear = next((word for word in numbers if "," in word and is_number(word)), None)
+    if unclear and delimiter != "semicolon":
+        raise FileProblem(
+            f'"{unclear}" may have a decimal comma or thousands; set decimal to comma or point'
+        )
+    return "comma" if unclear else "point"
+
+
+def _value(word: str, decimal: str) -> float:
+    mark, other = ",." if decimal == "comma" else ".,"
+    if other in word and not re.fullmatch(
+        rf"[+-]?[1-9]\d{{0,2}}(\{other}\d{{3}})+(\{mark}\d*)?", word
+    ):
+        return np.nan
+    try:
+        return float(word.replace(other, "").replace(mark, ".")) if is_number(word) else np.nan
+    except ValueError:
+        return np.nan

@@ -1,0 +1,87 @@
+"""Users' files: finding them, limiting their size, and decoding their text."""
+
+import codecs
+import hashlib
+import unicodedata
+from pathlib import Path
+from typing import Literal
+
+from foodweb_jax.parameters import ParameterError
+
+Delimiter = Literal["comma", "semicolon", "tab", "space", "bar"]
+Decimal = Literal["point", "comma"]
+
+LARGEST_FILE = 10**9
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+
+
+class FileProblem(Exception):
+    """Why a file cannot be read. The reader adds the key and the path."""
+
+
+def located(key: str, path: str) -> str:
+    """The absolute path of a file that exists and is within the limit."""
+    found = Path(path).expanduser().resolve()
+    if not found.is_file():
+        raise ParameterError(key, path, "there is no such file")
+    if (size := found.stat().st_size) > LARGEST_FILE:
+        problem = f"the file has {size / 1e6:,.0f} MB; the limit is {LARGEST_FILE / 1e6:,.0f} MB"
+        raise ParameterError(key, path, problem)
+    return str(found)
+
+
+def version(path: str) -> object:
+    """Something cheap that changes when the file does, to key a cache with."""
+    status = Path(path).stat()
+    if status.st_size < 10**7:
+        return hashlib.sha256(Path(path).read_bytes()).digest()
+    return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
+
+
+def signature(path: str) -> str:
+    """The file's format by its first bytes, since a name can mislead. By default it is text."""
+    with Path(path).open("rb") as file:
+        start = file.read(8)
+    formats = {
+        "tiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
+        "png": (b"\x89PNG",),
+        "netcdf": (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"),
+        "npy": (b"\x93NUMPY",),
+        "xlsx": (b"PK\x03\x04",),
+        "xls": (b"\xd0\xcf\x11\xe0",),
+    }
+    return next((name for name, marks in formats.items() if start.startswith(marks)), "text")
+
+
+def read_text(path: str, encoding: str | None, notes: list[str]) -> str:
+    """The file's text, with plain line ends."""
+    data = Path(path).read_bytes()
+    marked = next((name for mark, name in _MARKS if data.startswith(mark)), None)
+    if not marked and data[:200].count(0) > len(data[:200]) / 4:
+        marked = "utf-16-le" if data[1:200:2].count(0) > data[:200:2].count(0) else "utf-16-be"
+    try:
+        text = data.decode(marked or encoding or "utf-8")
+    except LookupError:
+        raise FileProblem(f"encoding={encoding} is not a known encoding") from None
+    except UnicodeDecodeError:
+        if marked or encoding:
+            raise FileProblem(f"it is not valid {marked or encoding} text") from None
+        text = data.decode("cp1252", errors="backslashreplace")
+        notes.append(
+            "It is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding."
+        )
+    if "\0" in text:
+        raise FileProblem("it is not text, nor of a format that can be read")
+    text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def tidy(cell: str) -> str:
+    """Text without stray or invisible spaces, and with accents in one form."""
+    return " ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split())

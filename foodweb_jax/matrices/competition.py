@@ -1,0 +1,63 @@
+"""Competition matrices and their equilibria (Rozdilsky, Stone and Solow 2004, section 2)."""
+
+import math
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from foodweb_jax.matrices.treatments import Compartments
+from foodweb_jax.parameters import ParameterError
+from foodweb_jax.randomness import jax_key
+
+# An abundance, or a pivot of α, below this is zero but for rounding.
+ZERO = 1e-9
+
+
+def link_probabilities(species: int, connectance: float, treatment: Compartments) -> np.ndarray:
+    """Each entry's probability of being a link, such that the overall connectance is kept."""
+    m, k, between = species, treatment.compartments, treatment.between
+    if m % k:
+        sizes = " or ".join(str(size) for size in (m - m % k, m - m % k + k) if size)
+        counts = ", ".join(str(n) for n in range(1, min(m, 100) + 1) if m % n == 0)
+        problem = f"does not divide into {k} compartments; use {sizes} species, or"
+        raise ParameterError("model.species", m, f"{problem} treatment.compartments of {counts}")
+    same = np.arange(m)[:, None] // (m // k) == np.arange(m) // (m // k)
+    # The share of the entries off the diagonal that lie within a compartment.
+    inside = (m / k - 1) / (m - 1) if m > 1 else 1
+    if k == 1 and between:
+        raise ParameterError("treatment.between", between, "needs two compartments or more")
+    pairs = [(1 - between, inside), (between, 1 - inside)]
+    most = min(room / share for share, room in pairs if share)
+    if connectance > most * (1 + 1e-9):
+        problem = (
+            f"{m} species in {k} compartments would need a connectance above 1 in places; "
+            f"use at most {math.floor(most * 1e4 + 1e-6) / 1e4:g}, or other compartments"
+        )
+        raise ParameterError("model.connectance", connectance, problem)
+    within, across = (connectance * share / room if room else 0 for share, room in pairs)
+    return np.where(same, within, across) * (1 - np.eye(m))
+
+
+@jax.jit
+def draw_alpha(keys: jax.Array, probability: jax.Array, strength: float, noise: float) -> jax.Array:
+    """α, of shape (replicate, m, m): 1 on the diagonal, and a link uniform on γ ± noise."""
+
+    def draw(words: jax.Array) -> jax.Array:
+        luck = jax.random.uniform(
+            jax.random.fold_in(jax_key(words), 0), probability.shape, jnp.float64
+        )
+        # Given a link, luck is still uniform, from 0 to the link's probability.
+        size = strength + noise * (2 * luck / probability - 1)
+        return jnp.where(luck < probability, size, jnp.eye(len(probability)))
+
+    return jax.vmap(draw)(keys)
+
+
+@jax.jit
+@jax.vmap
+def equilibrium(alpha: jax.Array) -> tuple[jax.Array, jax.Array]:
+    """Eq. 2, and whether it is feasible. A singular α is not."""
+    lu, pivots = jax.scipy.linalg.lu_factor(alpha)
+    abundance = jax.scipy.linalg.lu_solve((lu, pivots), jnp.ones(len(alpha)))
+    return abundance, (abs(jnp.diag(lu)) > ZERO).all() & (abundance > ZERO).all()

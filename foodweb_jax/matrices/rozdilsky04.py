@@ -1,0 +1,209 @@
+"""Rozdilsky, Stone and Solow (2004): competitors arranged at random, or in compartments."""
+
+import dataclasses
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Annotated
+
+import numpy as np
+import xarray as xr
+
+from foodweb_jax.datasets import Status, dataset, variable
+from foodweb_jax.machine import Need, require_memory, results_need
+from foodweb_jax.matrices import biomass, competition
+from foodweb_jax.matrices.measures import Stability
+from foodweb_jax.matrices.treatments import Compartments, RandomLinks
+from foodweb_jax.parameters import (
+    Count,
+    ParameterError,
+    Positive,
+    Probability,
+    Range,
+    Role,
+    check_fields,
+)
+from foodweb_jax.randomness import replicate_keys
+from foodweb_jax.replicates import Arrays, Observer, OneStep, run_replicates
+from foodweb_jax.webs import FileWeb, RandomWeb
+from foodweb_jax.webs.web import check_web, web_species
+
+PAPER = (
+    "Rozdilsky, I. D., Stone, L. and Solow, A. (2004). The effects of interaction compartments "
+    "on stability for competitive systems. Journal of Theoretical Biology 227, 277-282."
+)
+_DESCRIPTIONS = {
+    "stable": "share feasible and stable",
+    "feasible": "share feasible",
+    "reactive": "share reactive, of the stable",
+    "resilience": "resilience, of the stable",
+    "reactivity": "reactivity, of the stable",
+    "biomass_cv": "stationary CV of biomass",
+    "simulated_biomass_cv": "simulated CV of biomass",
+}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Rozdilsky04:
+    """Lotka-Volterra competition (Eq. 1), in which every link has the `strength` γ.
+
+    The measures other than `feasible` and `stable` are NaN for a system that is not both.
+    """
+
+    species: Count = 12
+    connectance: Probability = 0.1
+    strength: Probability = 0.4
+    strength_noise: Probability = 0.0
+    growth_rate: Annotated[float, Range(1e-6, 1e6)] = 0.5
+    process_noise: Positive = 0.01
+    simulated_steps: Annotated[int | None, Range(2, 10**6), Role.OBSERVATION] = None
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+        if (most := min(self.strength, 1 - self.strength)) < self.strength_noise - 1e-12:
+            problem = f"takes γ = {self.strength:g} outside 0 to 1; use at most {most:g}"
+            raise ParameterError("strength_noise", self.strength_noise, problem)
+
+    def check(
+        self,
+        *,
+        treatment: RandomLinks | Compartments = RandomLinks(),
+        web: RandomWeb | FileWeb = RandomWeb(),
+        replicates: int = 5000,
+    ) -> None:
+        """Refuse what this model does not take, and a job too large for the machine."""
+        if not isinstance(treatment, RandomLinks | Compartments):
+            raise ParameterError("treatment", treatment, "rozdilsky04 takes random or compartments")
+        if not isinstance(web, RandomWeb | FileWeb):
+            raise ParameterError("web", web, "rozdilsky04 takes random or file")
+        check_web(web, self)
+        if isinstance(web, FileWeb) and isinstance(treatment, Compartments):
+            raise ParameterError("treatment", treatment, "the file sets the links; use random")
+        if isinstance(web, FileWeb) and web.signed and not (web.web.links.diagonal() < 0).all():
+            raise ParameterError(
+                "web.path",
+                web.path,
+                "signed coefficients are −α, so each species needs a negative effect on itself",
+            )
+        species = web_species(web, self)
+        require_memory(
+            Need("model.species", species, 150 * species**2), results_need(replicates, 800)
+        )
+        if isinstance(treatment, Compartments):
+            competition.link_probabilities(self.species, self.connectance, treatment)
+
+    def run(
+        self,
+        *,
+        treatment: RandomLinks | Compartments = RandomLinks(),
+        web: RandomWeb | FileWeb = RandomWeb(),
+        replicates: int = 5000,
+        seed: int = 0,
+        workers: int | None = None,
+        observer: Observer | None = None,
+    ) -> xr.Dataset:
+        """Draw and judge one system for each replicate."""
+        self.check(treatment=treatment, web=web, replicates=replicates)
+        model = self.on_web(web)
+        groups = treatment if isinstance(treatment, Compartments) else Compartments(compartments=1)
+        draw = model._drawer(groups, web)
+        blocks = 1 if groups.between else groups.compartments
+        arrays = run_replicates(
+            lambda keys: OneStep(lambda: model._judge(keys, draw(keys), blocks)),
+            replicate_keys(seed, replicates, model, treatment, web),
+            steps=1,
+            largest_batch=2**19 // model.species**2 // max(1, (self.simulated_steps or 0) // 500),
+            memory=150 * model.species**2,
+            float64=True,
+            on_tpu=False,
+            workers=workers,
+            observer=observer,
+        )
+        return dataset(
+            {
+                n: variable("replicate", arrays[n], text)
+                for n, text in _DESCRIPTIONS.items()
+                if n in arrays
+            },
+            {},
+            status=arrays["status"],
+            model="rozdilsky04",
+            title="The stability of competitive systems",
+            references=PAPER,
+            precision="float64",
+            measures="stable reactive biomass_cv",
+        )
+
+    def on_web(self, web: RandomWeb | FileWeb) -> "Rozdilsky04":
+        """These parameters, with the number of species that the web has."""
+        return dataclasses.replace(self, species=web_species(web, self))
+
+    def _drawer(
+        self, groups: Compartments, web: RandomWeb | FileWeb
+    ) -> Callable[[np.ndarray], np.ndarray]:
+        """A function from keys to α. In a file's web, species that share a resource compete."""
+        if isinstance(web, RandomWeb):
+            links = competition.link_probabilities(self.species, self.connectance, groups)
+        elif web.signed:
+            return lambda keys: np.repeat(-web.web.links.toarray()[None], len(keys), axis=0)
+        else:
+            eats = web.web.eats.toarray() * (1 - np.eye(self.species))
+            links = (eats @ eats.T > 0) * (1 - np.eye(self.species))
+        return lambda keys: np.asarray(
+            competition.draw_alpha(keys, links, self.strength, self.strength_noise)
+        )
+
+    def _judge(self, keys: np.ndarray, alpha: np.ndarray, blocks: int) -> Arrays:
+        """Independent compartments are solved one by one, and infeasible systems go no further."""
+        count, size = len(keys), self.species // blocks
+        parts = np.einsum("rkikj->rkij", alpha.reshape(count, blocks, size, blocks, size))
+        abundance, feasible = map(
+            np.asarray, competition.equilibrium(parts.reshape(-1, size, size))
+        )
+        abundance = abundance.reshape(count, blocks, size)
+        feasible = feasible.reshape(count, blocks).all(axis=1)
+
+        judged = Stability(
+            -self.growth_rate * abundance[feasible][..., None] * parts[feasible]
+        )  # Eq. 3
+        holds = judged.stable.all(axis=1)
+        steady = holds & (abs(1 + judged.eigenvalues).max(axis=(1, 2)) < 1 - competition.ZERO)
+        stable, stationary = feasible.copy(), feasible.copy()
+        stable[feasible], stationary[feasible] = holds, steady
+        variance = _in_chunks(
+            biomass.stationary_variance, judged.matrix[steady].reshape(-1, size, size)
+        )
+        deviation = self.process_noise * np.sqrt(variance.reshape(-1, blocks).sum(axis=1))
+        found = {
+            "feasible": feasible,
+            "stable": stable,
+            "resilience": _placed(stable, judged.resilience[holds].min(axis=1)),
+            "reactivity": _placed(stable, judged.reactivity[holds].max(axis=1)),
+            "reactive": _placed(stable, judged.reactive[holds].any(axis=1)),
+            "biomass_cv": _placed(stationary, deviation / abundance[stationary].sum(axis=(1, 2))),
+            "status": np.where(stable & ~stationary, Status.NOT_STATIONARY, Status.OK),
+        }
+        if self.simulated_steps:
+            rates = self.growth_rate, self.process_noise, self.simulated_steps
+            systems = keys[stable], alpha[stable], abundance.reshape(count, -1)[stable]
+            cv = _placed(
+                stable, _in_chunks(lambda *chunk: biomass.simulated_cv(*chunk, *rates), *systems)
+            )
+            found["simulated_biomass_cv"] = cv
+            found["status"][stationary & np.isnan(cv)] = Status.DIVERGED
+        return found
+
+
+def _placed(where: np.ndarray, values: np.ndarray) -> np.ndarray:
+    result = np.full(len(where), np.nan)
+    result[where] = values
+    return result
+
+
+def _in_chunks(function: Callable, *arrays: np.ndarray) -> np.ndarray:
+    """Apply a compiled function to any number of systems, in chunks of one fixed shape."""
+    count, size = len(arrays[0]), min(32, max(1, 2**14 // int(np.prod(arrays[-1].shape[1:]))))
+    picks = [
+        np.minimum(np.arange(first, first + size), count - 1) for first in range(0, count, size)
+    ]
+    results = [function(*(array[pick] for array in arrays)) for pick in picks]
+    return np.concatenate([np.empty(0), *results])[:count]

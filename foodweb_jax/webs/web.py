@@ -1,0 +1,101 @@
+"""How a model takes a web: its size, and the signs and weights of its coefficients."""
+
+from collections.abc import Callable
+from typing import Any, Protocol, runtime_checkable
+
+import numpy as np
+import xarray as xr
+
+from foodweb_jax.datasets import variable
+from foodweb_jax.parameters import ParameterError
+from foodweb_jax.randomness import generator
+from foodweb_jax.webs import structure
+from foodweb_jax.webs.file import FileWeb
+from foodweb_jax.webs.food_web import FoodWeb
+from foodweb_jax.webs.generated import RandomWeb
+
+_CONNECTANCES = {
+    "realised_connectance": "share of the coefficients off the diagonal that are not zero",
+    "directed_connectance": "feeding links over the square of the number of species, L/S^2",
+}
+
+
+@runtime_checkable
+class Structured(Protocol):
+    """A frozen dataclass that says who eats whom."""
+
+    def draw(self, rng: np.random.Generator, species: int, connectance: float) -> FoodWeb: ...
+
+
+Web = RandomWeb | Structured
+
+
+def check_web(web: Web, model: Any) -> None:
+    """Refuse what is no web, and settings of the model that the web cannot follow."""
+    if not isinstance(web, RandomWeb | Structured):
+        raise ParameterError("web", web, "this model needs a web, such as random")
+    if hasattr(web, "check"):
+        web.check(model.species, model.connectance)
+    if isinstance(web, FileWeb):
+        usual, size = type(model)(), len(web.web.names)
+        if model.species not in (usual.species, size):
+            raise ParameterError(
+                "model.species", model.species, f"the file has {size}; leave it out"
+            )
+        if model.connectance != usual.connectance:
+            raise ParameterError(
+                "model.connectance", model.connectance, "the file sets the links; leave it out"
+            )
+        if web.signed and model.strength != usual.strength:
+            problem = "the file's coefficients are signed, and are used as they are; leave it out"
+            raise ParameterError("model.strength", model.strength, problem)
+
+
+def web_species(web: Web, model: Any) -> int:
+    return len(web.web.names) if isinstance(web, FileWeb) else model.species
+
+
+def draw_web(web: Any, model: Any, key: np.ndarray) -> FoodWeb:
+    return web.draw(generator(key, "web"), model.species, model.connectance)
+
+
+def effects(web: FoodWeb, sizes: Callable[[int], np.ndarray]) -> np.ndarray:
+    """a[i, j], the effect of j on i: a consumer gains, and its resource loses.
+
+    Each has its own drawn size, times the link's weight over the largest weight. Where two species
+    eat each other, the weights count against each other, and a cannibal link has no effect.
+    """
+    a = web.links.toarray()
+    if web.signed:
+        return a
+    np.fill_diagonal(a, 0)
+    a = (a - a.T) / (a.max() or 1)
+    a[a != 0] *= sizes(np.count_nonzero(a))
+    return a
+
+
+def connectances(a: np.ndarray, web: FoodWeb | None = None) -> dict[str, np.ndarray]:
+    """Of coefficients of shape (..., S, S), and of the web behind them."""
+    species = a.shape[-1]
+    links = np.count_nonzero(a, axis=(-1, -2)) - np.count_nonzero(
+        np.diagonal(a, 0, -1, -2), axis=-1
+    )
+    found = {"realised_connectance": np.asarray(links / max(1, species * (species - 1)))}
+    return found | ({"directed_connectance": np.asarray(web.eats.nnz / species**2)} if web else {})
+
+
+def web_variables(arrays: dict[str, np.ndarray]) -> dict[str, xr.Variable]:
+    return {
+        n: variable("replicate", arrays[n], text)
+        for n, text in _CONNECTANCES.items()
+        if n in arrays
+    }
+
+
+def structure_variables(webs: list[FoodWeb], what: str) -> dict[str, xr.Variable]:
+    """Each replicate's structural measures, as `web_links`, `web_omnivory` and so on."""
+    found = [web.structure() for web in webs]
+    return {
+        f"web_{name}": variable("replicate", [each[name] for each in found], f"{what}: {text}")
+        for name, text in structure.DESCRIPTIONS.items()
+    }
