@@ -7,7 +7,7 @@ run: .venv/installed
 	$(BIN)/python -m runners.run model=keitt97 landscape=fbm -m
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4
+	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

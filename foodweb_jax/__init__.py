@@ -12,8 +12,15 @@ from foodweb_jax.matrices import (
     Wilmers02,
     stability,
 )
-from foodweb_jax.parameters import ParameterError
+from foodweb_jax.parameters import ParameterError, Range, Role, check_fields
 from foodweb_jax.webs import Cascade, FileWeb, FoodWeb, Niche, RandomWeb
+from foodweb_jax.webworld import (
+    Variant,
+    Webworld,
+    WebworldEvolution,
+    WebworldIsland,
+    WebworldReduction,
+)
 
 __all__ = [
     "FBM",
@@ -35,10 +42,18 @@ __all__ = [
     "Percolation",
     "RandomLinks",
     "RandomWeb",
+    "Range",
+    "Role",
     "Rozdilsky04",
     "Signs",
     "Strengths",
     "Uniform",
+    "Variant",
+    "Webworld",
+    "WebworldEvolution",
+    "WebworldIsland",
+    "WebworldReduction",
     "Wilmers02",
+    "check_fields",
     "stability",
 ]

@@ -8,7 +8,7 @@ import warnings
 import zipfile
 from collections import Counter
 from collections.abc import Iterator
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -64,9 +64,7 @@ class Grid(NamedTuple):
     def column(self, index: int) -> list[str]:
         return self.words[self.codes[:, index]].tolist()
 
-    def cut(
-        self, rows: slice | np.ndarray, columns: slice | np.ndarray | list = slice(None)
-    ) -> "Grid":
+    def cut(self, rows: Any, columns: Any = slice(None)) -> "Grid":
         codes = self.codes[rows][:, columns]
         return self._replace(codes=codes, lines=self.lines[rows], lengths=self.lengths[rows])
 
@@ -113,6 +111,7 @@ def read_sheet(path: str, sheet: str | None) -> Grid:
     except Exception as error:  # zipfile, the XML parser and openpyxl each have their own errors
         raise FileProblem(f"it cannot be read as an xlsx workbook ({error})") from None
     filled = [name for name, table in sheets.items() if table.size]
+    filled = [name for name in filled if sheets[name].shape[1] > 1] or filled  # the rest are notes
     chosen = [name for name in filled if sheet is None or tidy(name).lower() == tidy(sheet).lower()]
     if len(chosen) != 1:
         raise FileProblem(f"set sheet to one of its sheets with data: {', '.join(filled)}")

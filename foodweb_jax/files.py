@@ -2,6 +2,7 @@
 
 import codecs
 import hashlib
+import re
 import unicodedata
 from pathlib import Path
 from typing import Literal
@@ -72,7 +73,13 @@ def read_text(path: str, encoding: str | None, notes: list[str]) -> str:
     except UnicodeDecodeError:
         if marked or encoding:
             raise FileProblem(f"it is not valid {marked or encoding} text") from None
-        text = data.decode("cp1252", errors="backslashreplace")
+        text = data.decode("utf-8", errors="surrogateescape")
+        stray = re.findall("[\udc80-\udcff]", text)
+        # A few stray bytes among sound UTF-8 come from rows that were pasted in.
+        if len(re.findall(r"[^\x00-\x7f]", text)) - len(stray) >= len(stray):
+            text = re.sub("[\udc80-\udcff]", lambda m: _western(bytes([ord(m[0]) & 0xFF])), text)
+        else:
+            text = _western(data)
         notes.append(
             "It is not UTF-8, and was read as Windows-1252. If names look wrong, set encoding."
         )
@@ -80,6 +87,10 @@ def read_text(path: str, encoding: str | None, notes: list[str]) -> str:
         raise FileProblem("it is not text, nor of a format that can be read")
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     return text.replace("\ufeff", "").rstrip("\x1a")
+
+
+def _western(data: bytes) -> str:
+    return data.decode("cp1252", errors="backslashreplace")
 
 
 def tidy(cell: str) -> str:

@@ -64,7 +64,7 @@ Seed = Annotated[int, Range(0, 2**63 - 1)]
 
 def check_fields(parameters: Any) -> None:
     """Check each field of a dataclass against its annotation, and store it as that plain type."""
-    for name, annotation in _annotations(type(parameters)).items():
+    for name, annotation in _annotations(parameters.__class__).items():
         object.__setattr__(parameters, name, checked(name, getattr(parameters, name), annotation))
 
 
@@ -105,7 +105,7 @@ def identity(parameters: Any, without: tuple[Role, ...]) -> dict[str, Any]:
     anyone's random keys or job IDs. For the same reason, a released default never changes.
     """
     described: dict[str, Any] = {"class": type(parameters).__name__}
-    annotations = _annotations(type(parameters))
+    annotations = _annotations(parameters.__class__)
     for field in dataclasses.fields(parameters):
         value = getattr(parameters, field.name)
         marks = getattr(annotations[field.name], "__metadata__", ())
@@ -115,7 +115,7 @@ def identity(parameters: Any, without: tuple[Role, ...]) -> dict[str, Any]:
 
 
 @functools.cache
-def _annotations(kind: type) -> dict[str, Any]:
+def _annotations(kind: Any) -> dict[str, Any]:
     hints = typing.get_type_hints(kind, include_extras=True)
     return {field.name: hints[field.name] for field in dataclasses.fields(kind)}
 

@@ -83,16 +83,16 @@ def run_replicates(
     largest_batch: int = 1,
     memory: float = 0,
     float64: bool = False,
-    on_tpu: bool = True,
+    accelerators: tuple[str, ...] = ("gpu", "tpu"),
     workers: int | None = None,
     observer: Observer | None = None,
 ) -> Arrays:
     """Run one replicate for each of `keys` to `steps`, and return their results in order.
 
     `memory` is the bytes that one replicate needs while it runs. It limits the batches' size and
-    how many run at once. A model that cannot run `on_tpu` runs on the host's CPU there.
+    how many run at once. On any but the listed `accelerators`, the host's CPU does the work.
     """
-    lanes = _lanes(checked("workers", workers, Count | None), memory, on_tpu)
+    lanes = _lanes(checked("workers", workers, Count | None), memory, accelerators)
     size = _batch_size(len(keys), lanes, largest_batch, memory)
     firsts = range(0, len(keys), size)
     waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
@@ -147,9 +147,9 @@ def _blas() -> ThreadpoolController:
     return ThreadpoolController()
 
 
-def _lanes(workers: int | None, memory: float, on_tpu: bool) -> list[Any]:
+def _lanes(workers: int | None, memory: float, accelerators: tuple[str, ...]) -> list[Any]:
     """The device of each worker thread."""
-    if on_accelerator() and (on_tpu or jax.default_backend() != "tpu"):
+    if jax.default_backend() in accelerators:
         return jax.local_devices()[:workers]
     devices = jax.local_devices(backend="cpu")
     threads = min(workers or max(usable_cores(), len(devices)), usable_memory() // max(memory, 1))
@@ -173,8 +173,13 @@ def _append(records: tuple[Arrays, ...], new: Arrays) -> tuple[Arrays, ...]:
 
 
 def _join(parts: tuple[Arrays, ...], axis: int) -> Arrays:
-    names = dict.fromkeys(name for part in parts for name in part)
-    return {
-        name: np.concatenate([part[name] for part in parts if name in part], axis=axis)
-        for name in names
-    }
+    """Concatenate like arrays. One that is smaller along another axis is filled up with zeros."""
+    joined = {}
+    for name in dict.fromkeys(name for part in parts for name in part):
+        arrays = [part[name] for part in parts if name in part]
+        lacking = np.max([a.shape for a in arrays], axis=0) - [a.shape for a in arrays]
+        lacking[:, axis] = 0
+        pairs = zip(arrays, lacking, strict=True)
+        filled = [np.pad(a, [(0, n) for n in lack]) if lack.any() else a for a, lack in pairs]
+        joined[name] = np.concatenate(filled, axis=axis)
+    return joined

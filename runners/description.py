@@ -50,7 +50,14 @@ def describe(
     else:
         print(
             "\n".join(
-                [*part.notes, *(f"  {_WORDS[k]}: {_shown(v)}" for k, v in facts.items() if v != [])]
+                [
+                    *part.notes,
+                    *(
+                        f"  {_WORDS[k]}: {_shown(v)}"
+                        for k, v in facts.items()
+                        if not isinstance(v, list) or v
+                    ),
+                ]
             )
         )
     if picture:

@@ -51,9 +51,9 @@ class Job:
         job = cls(parts, options.seed, replicates, {"choices": choices})
         if hasattr(parts["model"], "check"):
             job._call(parts["model"].check)
-        if hasattr(parts["model"], "on_web"):
-            parts["model"] = job._call(parts["model"].on_web)
-        resolved = {
+        if hasattr(parts["model"], "resolved"):
+            parts["model"] = job._call(parts["model"].resolved)
+        resolved: dict[str, Any] = {
             group: {"_target_": config[group]["_target_"], **dataclasses.asdict(part)}
             for group, part in parts.items()
             if part is not None

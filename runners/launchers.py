@@ -31,7 +31,7 @@ class Task(NamedTuple):
     workers: int | None
     checkpoint_seconds: float
 
-    def __call__(self, config: DictConfig) -> None:
+    def run(self, config: DictConfig) -> None:
         logging.getLogger("jax._src.xla_bridge").setLevel(logging.WARNING)
         folder, job_id = Folder(self.folder), config.queued.removeprefix("job_")
         if folder.job(job_id).exists():
@@ -64,7 +64,7 @@ def launch(
     task = Task(folder.path, _share_cores(config, options, len(jobs)), options.checkpoint_seconds)
     _keep_hydra_quiet(config, folder)
     context = HydraContext(config_loader=composer.loader, callbacks=Callbacks(config))
-    launcher = Plugins.instance().instantiate_launcher(context, task, config)
+    launcher = Plugins.instance().instantiate_launcher(context, task.run, config)
 
     finished = threading.Event()
 

@@ -132,7 +132,8 @@ def _create(
     file: Any, name: str, layout: Layout, swept: tuple[str, ...], shape: list[int], whole: bool
 ) -> None:
     """Integers get a fill value only where something is missing, since it makes them floats."""
-    kind, fill = layout.dtype.kind, None
+    kind = layout.dtype.kind
+    fill: Any = None
     if kind == "f":
         fill = np.nan
     elif kind in "iu" and not whole and name != "status":

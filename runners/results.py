@@ -58,11 +58,12 @@ class Results:
     def load(self, job_id: str) -> xr.Dataset:
         return read_job(self.folder.job(job_id))
 
-    def by(self, key: str) -> dict[Any, xr.Dataset]:
-        """For each value of a key, the result of the first job that has it."""
+    def by(self, *keys: str) -> dict[Any, xr.Dataset]:
+        """For each value of a key, or tuple of several keys' values, the first job's result."""
         first: dict[Any, str] = {}
         for job in self.finished():
-            first.setdefault(job.parameters.get(key), job.id)
+            values = tuple(job.parameters.get(key) for key in keys)
+            first.setdefault(values if len(keys) > 1 else values[0], job.id)
         return {value: self.load(job_id) for value, job_id in first.items()}
 
     @functools.cached_property

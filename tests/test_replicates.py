@@ -60,7 +60,6 @@ SEVERAL_DEVICES = """
 import jax
 jax.config.update("jax_num_cpu_devices", 3)
 import foodweb_jax as fw
-from foodweb_jax import replicates
 from foodweb_jax.lattice import engine, simulation
 
 arguments = dict(landscape=fw.FBM(height=20, width=30), replicates=8)
@@ -73,7 +72,7 @@ def spy(*arguments, **static):
     return grids, census
 
 simulation.iterate = spy
-replicates.on_accelerator = simulation.on_accelerator = lambda: True
+simulation.on_accelerator = lambda: True
 barrier, start = __import__("threading").Barrier(3), simulation._Lattices.start
 simulation._Lattices.start = lambda self: (barrier.wait(60), start(self))[1]
 assert fw.Keitt97(species=20, iterations=20).run(**arguments).identical(alone)

@@ -12,6 +12,7 @@ resource_column: null # of a list: a heading, or a number from 1
 consumer_column: null
 weight_column: null
 repeats: null # sum or mean, for a link that is listed with several values
+similar: null # merge or distinct, for listed names that differ only in case or a final stop
 missing_as_zero: false
 sheet: null
 replicate: 0 # of a result file

@@ -254,7 +254,7 @@ def _prj_crs(path: Path) -> str:
 
 def _table(grid: cells.Grid, settings: "FileLandscape", notes: list[str]) -> Raster:
     """A title, headings and row numbers are dropped. An empty cell is no data."""
-    grid = grid.cut(~grid.blank.all(axis=1))
+    whole, grid = grid, grid.cut(~grid.blank.all(axis=1))
     text = ~(grid.numeric | grid.missing)
     words = np.where(grid.numeric.sum(axis=1) > text.sum(axis=1), False, text.any(axis=1))
     rows = np.flatnonzero(~words)
@@ -262,7 +262,17 @@ def _table(grid: cells.Grid, settings: "FileLandscape", notes: list[str]) -> Ras
         raise FileProblem("it has no rows of numbers; if it has, set delimiter")
     headings = grid.row(rows[0] - 1) if rows[0] else []
     grid = grid.cut(slice(rows[0], rows[-1] + 1))
-    grid = grid.cut(slice(None), ~grid.blank.all(axis=0))
+    used = np.asarray(~grid.blank.all(axis=0))
+    if grid.blank[1:, used][:, 1:].any():
+        # Empty cells mean no data in this file, so an empty row or column is part of the map.
+        titled = rows[0] > 0 or not grid.row(0)[0]
+        full = (whole.lengths == grid.lengths.max()) & whole.blank.all(axis=1)
+        inside = (full & (whole.lines > grid.lines[0] * titled)) | np.isin(whole.lines, grid.lines)
+        grid = whole.cut(inside, slice(grid.lengths.max()))
+    else:
+        if not used[used.argmax() : len(used) - used[::-1].argmax()].all():
+            notes.append("Empty columns are left out. If they are no data, fill them with NA.")
+        grid = grid.cut(slice(None), used)
     numbered = _counts([word for word in grid.row(0) if word], 2)
     if (
         numbered

@@ -40,7 +40,7 @@ class Board(NamedTuple):
     def index_type(self) -> Any:
         return np.uint16 if self.size <= 2**16 else np.uint32
 
-    def index(self, y: Any, x: Any) -> Any:
+    def cell(self, y: Any, x: Any) -> Any:
         return (y + 1) * self.stride + x
 
     def pack(self, lattice: np.ndarray) -> np.ndarray:

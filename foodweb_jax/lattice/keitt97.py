@@ -121,7 +121,7 @@ class Keitt97:
             self.record_abundance,
             recording.frame_probe(self.iterations, self.frame_every),
         )
-        model = self.on_web(web)
+        model = self.resolved(web)
         populate = functools.partial(model._populate, web, treatment.mortality)
         simulation = Simulation(
             populate, model.species, landscape, treatment, self.iterations, plan, self.scheduler
@@ -135,7 +135,7 @@ class Keitt97:
             result = result.assign(webs.structure_variables(surviving, "surviving web"))
         return result
 
-    def on_web(self, web: Web) -> "Keitt97":
+    def resolved(self, web: Web) -> "Keitt97":
         """These parameters, with the number of species that the web has."""
         return dataclasses.replace(self, species=webs.web_species(web, self))
 
@@ -164,7 +164,7 @@ class Keitt97:
     def _coefficients(self, rng: np.random.Generator) -> np.ndarray:
         """a[i, j] of a random web: the effect of species j on species i, from −1 to 1."""
         links = random_links(rng, self.species, self.connectance, self.paired_links)
-        count = np.count_nonzero(links)
+        count = int(np.count_nonzero(links))
         sizes = interactions.draw_sizes(rng, count, self.strength, self.distribution)
         a = np.zeros(links.shape)
         a[links] = sizes * rng.choice([-1, 1], count)

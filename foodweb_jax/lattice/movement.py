@@ -6,8 +6,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from foodweb_jax.hashing import random_words
 from foodweb_jax.lattice.board import NOWHERE, Board
-from foodweb_jax.lattice.draws import below, random_words
+from foodweb_jax.lattice.draws import below
 
 KEY_WORDS = 6
 
@@ -45,7 +46,7 @@ class Steps(NamedTuple):
                 picks = below(random_words(rank, key[2:4]), len(self.area))
                 return jnp.asarray(self.area)[picks]
             y = below(random_words(rank, key[2:4]), board.height)
-            return board.index(y, below(random_words(rank, key[4:6]), board.width))
+            return board.cell(y, below(random_words(rank, key[4:6]), board.width))
 
         def mixed() -> jax.Array:
             word = random_words(rank, key[0:2])
@@ -75,4 +76,4 @@ class Jumps(NamedTuple):
         # Negative coordinates wrap around to large ones, so one comparison finds both edges.
         y = source // board.stride - 1 + (offset >> 16).astype(jnp.uint32)
         x = source % board.stride + (offset << 16 >> 16).astype(jnp.uint32)
-        return jnp.where((y < board.height) & (x < board.width), board.index(y, x), NOWHERE)
+        return jnp.where((y < board.height) & (x < board.width), board.cell(y, x), NOWHERE)

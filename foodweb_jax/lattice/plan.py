@@ -10,10 +10,10 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from foodweb_jax.hashing import random_words
 from foodweb_jax.lattice import movement as moves
 from foodweb_jax.lattice import order
 from foodweb_jax.lattice.board import NOWHERE, Board
-from foodweb_jax.lattice.draws import random_words
 
 KEY_WORDS = order.KEY_WORDS + 2 + moves.KEY_WORDS
 

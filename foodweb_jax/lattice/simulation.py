@@ -104,8 +104,9 @@ class _Lattices:
         habitats = [_seat(board, grid, key) for grid, key in zip(self.grids, keys, strict=True)]
         rules = [start.rule for start in self.starts]
         self.mapped = getattr(landscape, "mapped", None)
-        whole = self.mapped is None or self.mapped.all()
-        area = None if whole else board.index(*np.nonzero(self.mapped)).astype(np.uint32)
+        area = None
+        if self.mapped is not None and not self.mapped.all():
+            area = board.cell(*np.nonzero(self.mapped)).astype(np.uint32)
         movement = simulation.treatment.movement(area)
         self.constants = jax.device_put((stack(habitats), stack(rules), keys, movement))
         self.can_change = [r.can_change() if isinstance(r, Outcomes) else None for r in rules]

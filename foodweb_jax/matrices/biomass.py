@@ -10,24 +10,35 @@ _DIVERGED = 1e3
 
 
 @jax.jit
-@jax.vmap
 def stationary_variance(community: jax.Array) -> jax.Array:
-    """Eqs. 8 and 9: the variance of total biomass for σ = 1, where B = I + A is stationary.
+    """Eqs. 8 and 9 for a stack of A: the variance of total biomass for σ = 1.
 
-    Σ = I + BB′ + B²B²′ + …, summed by doubling, which needs no eigenvectors. With equal strengths
-    there are often too few of them.
+    Σ = I + BB′ + B²B²′ + …, where B = I + A must be stationary. It is summed by doubling, which
+    needs no eigenvectors: with equal strengths there are often too few of them.
     """
 
+    def large(power: jax.Array) -> jax.Array:
+        return jnp.sum(power**2, axis=(0, 1), keepdims=True) > 1e-16
+
     def double(state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
-        turns, power, total = state
-        return turns + 1, power @ power, total + power @ total @ power.T
+        turns, power, total, going = state
+        more = _product(power, _product(power, total).swapaxes(0, 1))
+        power = _product(power, power)
+        return turns + 1, power, jnp.where(going, total + more, total), going & large(power)
 
-    def unfinished(state: tuple[jax.Array, ...]) -> jax.Array:
-        return (state[0] < 64) & (jnp.sum(state[1] ** 2) > 1e-16)
+    identity = jnp.eye(community.shape[-1])[..., None]
+    step = identity + community.transpose(1, 2, 0)
+    first: tuple[jax.Array, ...] = (jnp.array(0), step, identity + 0 * step, large(step))
+    total = jax.lax.while_loop(lambda state: (state[0] < 64) & state[3].any(), double, first)[2]
+    return total.sum(axis=(0, 1))
 
-    identity = jnp.eye(len(community))
-    first: tuple[jax.Array, ...] = (jnp.array(0), identity + community, identity)
-    return jax.lax.while_loop(unfinished, double, first)[2].sum()
+
+def _product(a: jax.Array, b: jax.Array) -> jax.Array:
+    """Of matrices indexed [row, column, system]. Small ones are quickest along the vector lanes."""
+    if len(a) > 24:
+        return jnp.einsum("iks,kjs->ijs", a, b, precision="highest")
+    first, *rest = (a[:, k, None] * b[None, k] for k in range(len(a)))
+    return sum(rest, first)
 
 
 @jax.jit

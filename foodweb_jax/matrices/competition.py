@@ -55,9 +55,26 @@ def draw_alpha(keys: jax.Array, probability: jax.Array, strength: float, noise: 
 
 
 @jax.jit
-@jax.vmap
 def equilibrium(alpha: jax.Array) -> tuple[jax.Array, jax.Array]:
-    """Eq. 2, and whether it is feasible. A singular α is not."""
-    lu, pivots = jax.scipy.linalg.lu_factor(alpha)
-    abundance = jax.scipy.linalg.lu_solve((lu, pivots), jnp.ones(len(alpha)))
-    return abundance, (abs(jnp.diag(lu)) > ZERO).all() & (abundance > ZERO).all()
+    """Eq. 2 for a stack of α, and whether each is feasible. A singular α is not.
+
+    This is Gauss-Jordan elimination with pivoting, with the systems along the vector lanes. JAX's
+    own batched solvers can deadlock on a CPU when several threads call them.
+    """
+    count, size, _ = alpha.shape
+    rows = jnp.arange(size)[:, None]
+
+    def eliminate(column: jax.Array, state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
+        table, solves, regular = state
+        entries = table[:, column]
+        chosen = jnp.where(solves < 0, abs(entries), -1).argmax(axis=0)[None]
+        pivot = jnp.take_along_axis(entries, chosen, axis=0)
+        row = jnp.take_along_axis(table, chosen[None], axis=0) / pivot[None]
+        table = jnp.where((rows == chosen)[:, None], row, table - entries[:, None] * row)
+        return table, jnp.where(rows == chosen, column, solves), regular & (abs(pivot[0]) > ZERO)
+
+    table = jnp.concatenate([alpha, jnp.ones((count, size, 1))], axis=2).transpose(1, 2, 0)
+    first: tuple[jax.Array, ...] = (table, jnp.full((size, count), -1), jnp.ones(count, bool))
+    table, solves, regular = jax.lax.fori_loop(0, size, eliminate, first)
+    abundance = jnp.where(solves[None] == rows[:, None], table[None, :, -1], 0).sum(axis=1)
+    return abundance.T, regular & (abundance > ZERO).all(axis=0)

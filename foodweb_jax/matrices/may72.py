@@ -67,7 +67,7 @@ class May72:
     ) -> xr.Dataset:
         """Draw and judge one matrix for each replicate."""
         self.check(treatment=treatment, web=web, replicates=replicates)
-        model = self.on_web(web)
+        model = self.resolved(web)
         arrays = run_replicates(
             lambda keys: OneStep(lambda: model._judge(keys, treatment, web)),
             replicate_keys(seed, replicates, model, treatment, web),
@@ -102,7 +102,7 @@ class May72:
             measures="stable leading_eigenvalue",
         )
 
-    def on_web(self, web: Web) -> "May72":
+    def resolved(self, web: Web) -> "May72":
         """These parameters, with the number of species that the web has."""
         return dataclasses.replace(self, species=webs.web_species(web, self))
 

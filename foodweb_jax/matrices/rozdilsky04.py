@@ -7,6 +7,7 @@ from typing import Annotated
 
 import numpy as np
 import xarray as xr
+from numpy.typing import ArrayLike
 
 from foodweb_jax.datasets import Status, dataset, variable
 from foodweb_jax.machine import Need, require_memory, results_need
@@ -103,7 +104,7 @@ class Rozdilsky04:
     ) -> xr.Dataset:
         """Draw and judge one system for each replicate."""
         self.check(treatment=treatment, web=web, replicates=replicates)
-        model = self.on_web(web)
+        model = self.resolved(web)
         groups = treatment if isinstance(treatment, Compartments) else Compartments(compartments=1)
         draw = model._drawer(groups, web)
         blocks = 1 if groups.between else groups.compartments
@@ -114,7 +115,6 @@ class Rozdilsky04:
             largest_batch=2**19 // model.species**2 // max(1, (self.simulated_steps or 0) // 500),
             memory=150 * model.species**2,
             float64=True,
-            on_tpu=False,
             workers=workers,
             observer=observer,
         )
@@ -133,7 +133,7 @@ class Rozdilsky04:
             measures="stable reactive biomass_cv",
         )
 
-    def on_web(self, web: RandomWeb | FileWeb) -> "Rozdilsky04":
+    def resolved(self, web: RandomWeb | FileWeb) -> "Rozdilsky04":
         """These parameters, with the number of species that the web has."""
         return dataclasses.replace(self, species=web_species(web, self))
 
@@ -160,7 +160,7 @@ class Rozdilsky04:
             np.asarray, competition.equilibrium(parts.reshape(-1, size, size))
         )
         abundance = abundance.reshape(count, blocks, size)
-        feasible = feasible.reshape(count, blocks).all(axis=1)
+        feasible = np.asarray(feasible.reshape(count, blocks).all(axis=1))
 
         judged = Stability(
             -self.growth_rate * abundance[feasible][..., None] * parts[feasible]
@@ -169,8 +169,11 @@ class Rozdilsky04:
         steady = holds & (abs(1 + judged.eigenvalues).max(axis=(1, 2)) < 1 - competition.ZERO)
         stable, stationary = feasible.copy(), feasible.copy()
         stable[feasible], stationary[feasible] = holds, steady
-        variance = _in_chunks(
-            biomass.stationary_variance, judged.matrix[steady].reshape(-1, size, size)
+        # In this order, the sums of a chunk converge together.
+        order = np.argsort(judged.resilience[steady].ravel())
+        variance = np.empty(len(order))
+        variance[order] = _in_chunks(
+            biomass.stationary_variance, judged.matrix[steady].reshape(-1, size, size)[order]
         )
         deviation = self.process_noise * np.sqrt(variance.reshape(-1, blocks).sum(axis=1))
         found = {
@@ -193,7 +196,7 @@ class Rozdilsky04:
         return found
 
 
-def _placed(where: np.ndarray, values: np.ndarray) -> np.ndarray:
+def _placed(where: np.ndarray, values: ArrayLike) -> np.ndarray:
     result = np.full(len(where), np.nan)
     result[where] = values
     return result
@@ -201,7 +204,7 @@ def _placed(where: np.ndarray, values: np.ndarray) -> np.ndarray:
 
 def _in_chunks(function: Callable, *arrays: np.ndarray) -> np.ndarray:
     """Apply a compiled function to any number of systems, in chunks of one fixed shape."""
-    count, size = len(arrays[0]), min(32, max(1, 2**14 // int(np.prod(arrays[-1].shape[1:]))))
+    count, size = len(arrays[0]), min(512, max(1, 2**14 // int(np.prod(arrays[-1].shape[1:]))))
     picks = [
         np.minimum(np.arange(first, first + size), count - 1) for first in range(0, count, size)
     ]

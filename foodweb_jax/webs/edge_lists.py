@@ -38,6 +38,8 @@ def is_list(grid: Grid, settings: FileWeb) -> bool:
         ) and "0" in body.row(0)
         return not ((body.numeric | body.blank)[:, under].all() and (named_rows or zeros or square))
     body = _without_title(grid)
+    if not body.row(0)[0] and body.row(0)[1:] == body.column(0)[1:]:
+        return False
     text = ~(body.numeric | body.missing)[1:]
     if text.shape[1] > 1 and text.any(axis=0).sum() >= 2 and (body.row(0)[1] or text.shape[1] <= 3):
         return bool(
@@ -77,7 +79,7 @@ def read(grid: Grid, settings: FileWeb, notes: list[str]) -> Links:
 
     ends = np.array([body.column(first), body.column(second)], object).T
     whole = (ends != "").all(axis=1)
-    numbers, names = pd.factorize(np.where(ends == "", None, ends).ravel())
+    numbers, names = pd.factorize(np.where(ends == "", np.nan, ends).ravel())
     limit_species(len(names))
     numbers = numbers.reshape(-1, 2)[whole]
     values = (
@@ -162,6 +164,10 @@ def _without_footnotes(body: Grid, notes: list[str]) -> Grid:
 def _has_header(grid: Grid, settings: FileWeb) -> bool:
     if settings.header is not None:
         return settings.header
+    if not all(
+        (name or "1").isdigit() for name in (settings.resource_column, settings.consumer_column)
+    ):
+        return True
     top, rest = grid.row(0), grid.cut(slice(1, None))
     if not len(rest.codes):
         return False

@@ -36,6 +36,7 @@ class FileWeb:
     consumer_column: Text = None
     weight_column: Text = None
     repeats: Annotated[Literal["sum", "mean"] | None, Role.EXECUTION] = None
+    similar: Annotated[Literal["merge", "distinct"] | None, Role.EXECUTION] = None
     missing_as_zero: Annotated[bool, Role.EXECUTION] = False
     sheet: Text = None
     replicate: Annotated[int, Range(0), Role.EXECUTION] = 0

@@ -1,6 +1,7 @@
 """Read any file of a web: pick its reader, then orient its links and settle their values."""
 
 import re
+import unicodedata
 from collections import Counter
 
 import numpy as np
@@ -18,6 +19,7 @@ from foodweb_jax.webs.links import Links, limit_species
 
 def read_web(settings: FileWeb, notes: list[str]) -> FoodWeb:
     links = _without(_links(settings, notes), settings.exclude, notes)
+    links = links if links.table else _with_similar_names(links, settings.similar, notes)
     if not links.values.any():
         raise FileProblem("it has no links")
     kind = settings.values or ("signed" if (links.values < 0).any() else "weighted")
@@ -46,11 +48,6 @@ def read_web(settings: FileWeb, notes: list[str]) -> FoodWeb:
     at = (pairs["second"], pairs["first"]) if second_receives else (pairs["first"], pairs["second"])
     values = np.ones(len(pairs)) if kind == "binary" else pairs["value"]
     names = [re.sub(r"^'(?=[=+@-])", "", name) for name in links.names]  # as we export them
-    alike = [name for name, count in Counter(map(str.casefold, names)).items() if count > 1]
-    if alike:
-        notes.append(
-            f'Names that differ only in case, such as "{alike[0]}", are different species.'
-        )
     matrix = sparse.coo_array((values, at), shape=(len(names),) * 2)
     return FoodWeb(matrix, names, signed=kind == "signed")
 
@@ -149,6 +146,22 @@ def _without(links: Links, exclude: tuple[str, ...], notes: list[str]) -> Links:
         second=number[links.second[used]],
         values=links.values[used],
     )
+
+
+def _with_similar_names(links: Links, similar: str | None, notes: list[str]) -> Links:
+    """In a list, "Perch" and "perch." are more often a slip than two species."""
+    keys = [unicodedata.normalize("NFKC", name).casefold().rstrip(".,;") for name in links.names]
+    number, _ = pd.factorize(np.array(keys, object))
+    first = np.unique(number, return_index=True)[1]
+    if len(first) == len(keys) or similar == "distinct":
+        return links
+    twin = np.setdiff1d(np.arange(len(keys)), first)[0]
+    pair = f'"{links.names[first[number[twin]]]}" and "{links.names[twin]}"'
+    if similar is None:
+        raise FileProblem(f"{pair} may be one species; set similar to merge or distinct")
+    notes.append(f"Similar names, such as {pair}, are merged.")
+    names = [links.names[i] for i in first]
+    return links._replace(names=names, first=number[links.first], second=number[links.second])
 
 
 def _one_for_each_pair(

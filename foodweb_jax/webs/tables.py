@@ -38,7 +38,9 @@ def read(grid: Grid, settings: FileWeb, notes: list[str]) -> Links:
     columns = header[labels:] if header else None
     candidates = [body.column(i) for i in range(labels)]
     names, rows, columns_at = _match(candidates, columns, values.shape, settings.match, notes)
-    unknown = np.isnan(values) & ~numbers.blank & (rows[:, None] != columns_at)
+    # A missing value on the diagonal is no cannibalism, but it is no self-regulation to assume.
+    excused = (rows[:, None] == columns_at) & ~(values < 0).any()
+    unknown = np.isnan(values) & ~numbers.blank & ~excused
     if unknown.any() and not settings.missing_as_zero:
         line = numbers.lines[unknown.any(axis=1).argmax()]
         raise FileProblem(
@@ -103,13 +105,18 @@ def _is_header(first: list[str], body: Grid) -> bool:
     if len(set(numbers)) < len(numbers) or not all(map(str.isdigit, numbers)) or len(numbers) < 2:
         return False
     counting = [int(n) - int(numbers[0]) for n in numbers] == list(range(len(numbers)))
-    listed = set(numbers) == set(body.column(0)) and len(numbers) == len(body.codes)
-    return not first[0] or not first[-1] or listed or (counting and len(numbers) == len(body.codes))
+    listed = set(numbers) == set(body.column(0))
+    # Two or three columns with no zero in them may be a list of numbered species.
+    plain = len(numbers) > 3 or not is_number(first[0]) or "0" in body.words[body.codes]
+    fits = (listed or counting) and plain and len(numbers) == len(body.codes)
+    return not first[0] or not first[-1] or fits
 
 
 def _label_columns(header: list[str] | None, body: Grid) -> int:
     """How many leading columns name the rows."""
     text = ~(body.numeric | body.missing)
+    lettered = np.array([any(map(str.isalpha, word)) for word in body.words])
+    text[:, 1:3] &= lettered[body.codes[:, 1:3]]  # "(0.5)" is a bad number, and no name
     labels = max(
         (
             i + 1
@@ -155,7 +162,7 @@ def _match(
     """The species' names, and the species of each row and of each column."""
     height, width = shape
     texts = [column for column in labels if not all(map(is_number, column))]
-    shown = (texts or labels or [None])[-1 if not texts else 0]
+    shown = texts[0] if texts else labels[-1] if labels else None
     if texts and len(set(texts[0])) < height:
         shown = texts[-1]  # the first is a group, such as a guild
     if columns is None or shown is None:

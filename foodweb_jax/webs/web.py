@@ -70,7 +70,7 @@ def effects(web: FoodWeb, sizes: Callable[[int], np.ndarray]) -> np.ndarray:
         return a
     np.fill_diagonal(a, 0)
     a = (a - a.T) / (a.max() or 1)
-    a[a != 0] *= sizes(np.count_nonzero(a))
+    a[a != 0] *= sizes(int(np.count_nonzero(a)))
     return a
 
 

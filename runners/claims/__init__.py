@@ -17,6 +17,10 @@ _FAMILIES = {
     "may72": ("transition", "spectra"),
     "rozdilsky04": ("stability", "biomass", "noise", "between", "compartments"),
     "wilmers02": ("sizes", "resistance", "distributions"),
+    "webworld": (
+        *("recovery", "fluctuations", "links", "mutation", "refuge"),
+        *("islands", "island_mutation", "immigration", "reduction"),
+    ),
 }
 ANALYSES = [f"{family}_{name}" for family, names in _FAMILIES.items() for name in names]
 

@@ -81,10 +81,10 @@ def homogeneous(results: Results) -> Iterator[Finding]:
 
     factors = {"C": runs[C], "P": runs[P], "treatment": runs["treatment"]}
     anova = factorial_anova(runs["log_richness"], factors)
-    for term, (_, _, f) in TABLE_3.items():
-        if term:
-            statement = f"Table 3: {' × '.join(term)} has {'no' if f == 1.23 else 'an'} effect"
-            yield significance(statement, f"F = {f}", *anova[term][2:], significant=f != 1.23)
+    for source, (_, _, f) in TABLE_3.items():
+        if source:
+            statement = f"Table 3: {' × '.join(source)} has {'no' if f == 1.23 else 'an'} effect"
+            yield significance(statement, f"F = {f}", *anova[source][2:], significant=f != 1.23)
     yield _anova_table("Table 3: ANOVA of ln richness", anova, TABLE_3)
     pairs = tukey(runs["log_richness"], runs["treatment"], anova[()])
     for pair in (("local", "mortality"), ("mortality", "global"), ("local", "global")):
@@ -227,7 +227,7 @@ def _gain(table: pd.DataFrame, key: str, level: float, other: float) -> Estimate
         for rows in groups
     ]
     values, errors = np.transpose(gains)
-    return Estimate(values.mean(), np.linalg.norm(errors) / len(groups))
+    return Estimate(values.mean(), math.hypot(*errors) / len(groups))
 
 
 def _equilibrium(table: pd.DataFrame) -> Claim:

@@ -3,7 +3,7 @@
 import xarray as xr
 from matplotlib.figure import Figure
 
-from runners.figures import keitt95, keitt97, may72, rozdilsky04, wilmers02
+from runners.figures import islands, keitt95, keitt97, may72, rozdilsky04, webworld, wilmers02
 from runners.figures.generic import any_job
 
 _JOB_FIGURES = {
@@ -14,6 +14,10 @@ _JOB_FIGURES = {
     "may72": may72.job,
     "rozdilsky04": rozdilsky04.job,
     "wilmers02": wilmers02.job,
+    "webworld": webworld.job,
+    "webworld_evolution": islands.assembly,
+    "webworld_island": islands.assembly,
+    "webworld_reduction": islands.shrinking,
 }
 
 

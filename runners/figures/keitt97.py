@@ -143,8 +143,7 @@ def _heat_map(axes: Axes, surface: pd.DataFrame) -> AxesImage:
 
 def _colour_bar(image: AxesImage, label: str) -> None:
     bar = image.axes.figure.colorbar(image, label=label)
-    bar.set_ticks(
-        [t for t in (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000) if bar.vmin <= t <= bar.vmax]
-    )
+    low, high = image.get_clim()
+    bar.set_ticks([t for t in (1, 2, 5, 10, 20, 50, 100, 200, 500, 1000) if low <= t <= high])
     bar.ax.yaxis.set_major_formatter(ScalarFormatter())
     bar.minorticks_off()

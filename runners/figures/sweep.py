@@ -3,6 +3,7 @@
 import functools
 import itertools
 from collections.abc import Iterator
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -69,7 +70,7 @@ class _Grid:
         colours = shades(len(levels)) if ordered else PALETTE
         x = values if _numeric(values) else np.arange(len(values))
         style = "o-" if _numeric(values) and key != "seed" else "o"
-        lines = [
+        lines: list[Any] = [
             axes.errorbar(x, mean[n], error[n], fmt=style, color=colours[n])
             for n in range(len(levels))
         ]

@@ -1,5 +1,7 @@
 """Draw a food web by trophic level."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
@@ -19,12 +21,14 @@ def figure(web: FoodWeb) -> Figure:
     return drawn
 
 
-def draw(axes: Axes, web: FoodWeb, presence: np.ndarray | None = None) -> None:
+def draw(
+    axes: Axes, web: FoodWeb, presence: np.ndarray | None = None, kind: str = "prey_averaged_level"
+) -> None:
     """Species with no defined level are red, below the rest.
 
     `presence[i, j]` is the share of the time that a link is there; an intermittent one is dashed.
     """
-    level = web.levels()["prey_averaged_level"].to_numpy()
+    level = web.levels()[kind].to_numpy()
     y = np.nan_to_num(level, nan=0.0)
     consumers, resources = (ends[:_MOST_LINES] for ends in web.eats.nonzero())
     x = _spread(y, consumers, resources)
@@ -44,7 +48,9 @@ def draw(axes: Axes, web: FoodWeb, presence: np.ndarray | None = None) -> None:
     if len(x) <= _MOST_NAMES:
         for name, point in zip(web.names, points, strict=True):
             below, tilt = point[1] < 1.01, 45 * (len(x) > 15 and len(name) > 4)
-            place = {"ha": "right", "va": "top"} if below else {"ha": "left", "va": "bottom"}
+            place: dict[str, Any] = (
+                {"ha": "right", "va": "top"} if below else {"ha": "left", "va": "bottom"}
+            )
             offset = (-2, -4) if below else (2, 4)
             axes.annotate(
                 name[:28],
@@ -56,7 +62,11 @@ def draw(axes: Axes, web: FoodWeb, presence: np.ndarray | None = None) -> None:
                 fontsize=7,
                 **place,
             )
-    axes.set(xticks=[], ylabel="prey-averaged trophic level", xlim=(-0.06, 1.06))
+    axes.set(
+        xticks=[],
+        ylabel=kind.replace("_level", " trophic level").replace("_", "-"),
+        xlim=(-0.06, 1.06),
+    )
     axes.margins(y=0.2)
     axes.set_yticks(range(1, int(y.max(initial=1)) + 1, 1 + int(y.max(initial=1)) // 12))
     axes.spines["bottom"].set_visible(False)

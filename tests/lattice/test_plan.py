@@ -9,9 +9,10 @@ import pytest
 from scipy import stats
 
 from foodweb_jax import Dispersal, Jump
+from foodweb_jax.hashing import random_words
 from foodweb_jax.lattice import order
 from foodweb_jax.lattice.board import NOWHERE, Board
-from foodweb_jax.lattice.draws import CERTAIN, random_words, threshold
+from foodweb_jax.lattice.draws import CERTAIN, threshold
 from foodweb_jax.lattice.engine import iteration_keys
 from foodweb_jax.lattice.plan import Habitat, plan_block
 

@@ -17,6 +17,8 @@ LATTICE = ["landscape.height=40", "landscape.width=50", "replicates=2"]
 KINETICS = [*LATTICE, "model.density=0.002"]
 SYSTEMS = ["model.species=6,12", "replicates=30"]
 CHAINS = ["model.strength=0.9,1.2", "model.iterations=1500", "replicates=1"]
+DYNAMICS = ["model.duration=5", "replicates=3", "workers=1"]
+ISLANDS = ["model.community=island_a", "model.immigrants=12", "replicates=3", "workers=1"]
 TWO = ["model.connectance=0.5,1"]
 SHRUNK = {
     "keitt97_homogeneous": [*KEITT97, *TWO, "model.strength=0.5,1", "treatment=global,local"],
@@ -34,6 +36,20 @@ SHRUNK = {
     "wilmers02_sizes": CHAINS,
     "wilmers02_resistance": [*CHAINS, "model.connectance=0.1,0.15"],
     "wilmers02_distributions": [*CHAINS, "model.connectance=0.1,0.15"],
+    "webworld_recovery": [*DYNAMICS, "model.omega=100,300"],
+    "webworld_fluctuations": [*DYNAMICS, "model.omega=100,300", "model.community=island_a"],
+    "webworld_links": [*DYNAMICS, "model.omega=100,300", "model.community=island_a"],
+    "webworld_mutation": [*DYNAMICS, "model.mutation=0.1,1", "treatment=IIb"],
+    "webworld_refuge": [*DYNAMICS, "model.omega=100", "treatment=IIb"],
+    "webworld_islands": [*ISLANDS, "model.resources=300,1e4", "treatment=parent,IIb"],
+    "webworld_island_mutation": [*ISLANDS, "model.mutation=0.1,1", "treatment=IIb"],
+    "webworld_immigration": [*ISLANDS, "model.founders=1,10", "model.immigration_rate=5"],
+    "webworld_reduction": [
+        "model.community=island_a",
+        "model.rate=0.5",
+        "replicates=3",
+        "workers=1",
+    ],
     "keitt95_waves": [*LATTICE, "model.iterations=50"],
     "keitt95_segregation": [*LATTICE, "model.iterations=20"],
     "keitt95_percolation": [*KINETICS, "landscape.p=0.2,0.5,1"],

@@ -1,0 +1,14 @@
+# @package _global_
+# Powell and Boland 2008, Fig. 4: islands against μ.
+defaults:
+  - override /model: webworld_island
+
+analysis: webworld_island_mutation
+replicates: 100
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      treatment: IIb,Ib
+      model.mutation: 0.01,0.03,0.1,0.3,1.0

@@ -1,0 +1,14 @@
+# @package _global_
+# Powell and Boland 2008, Figs. 3, 9 and 11: islands against resources.
+defaults:
+  - override /model: webworld_island
+
+analysis: webworld_islands
+replicates: 100
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      model.resources: 300,1000,3000,10000,30000,100000
+      treatment: parent,IIb,IIa,Ib

@@ -1,0 +1,14 @@
+# @package _global_
+# Powell and Boland 2008, Table I: weak links are lost.
+defaults:
+  - override /model: webworld
+
+analysis: webworld_links
+replicates: 100
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      model.community: island_a,island_b
+      model.omega: 10,30,100,300

@@ -1,0 +1,12 @@
+# @package _global_
+# Powell and Boland 2008, Fig. 5: species lost as resources shrink.
+defaults:
+  - override /model: webworld_reduction
+
+analysis: webworld_reduction
+
+hydra:
+  mode: MULTIRUN
+  sweeper:
+    params:
+      treatment: parent,IIb

@@ -1,0 +1,9 @@
+# Webworld's parent model: a food web grows by speciation.
+defaults:
+  - _self_
+  - override /treatment@_global_.treatment: parent
+
+_target_: foodweb_jax.WebworldEvolution
+resources: 100000.0
+competition: 0.5 # c: the α between species that share no feature
+events: 5000

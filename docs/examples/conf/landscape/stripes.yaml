@@ -1,0 +1,2 @@
+_target_: my_study.Stripes
+band: 10

@@ -1,0 +1,67 @@
+"""Follow a fixed set of species through time, by any method, and record it."""
+
+from collections.abc import Callable
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from foodweb_jax.replicates import Arrays
+
+# The most steps in one call of a method.
+STRETCH = 256
+# A link is present while it has this many foragers: one, after rounding.
+PRESENT = 0.5
+
+
+class Method(Protocol):
+    """The state holds `population`, and `presence`: the steps for which each link was present."""
+
+    stretch: int
+
+    def start(self) -> Arrays: ...
+
+    def run(self, state: Arrays, first: int, count: int) -> tuple[Arrays, np.ndarray]:
+        """The new state, and the populations after each step: (replicate, step, species)."""
+
+    def efforts(self, state: Arrays) -> np.ndarray: ...
+
+
+class Trajectories(NamedTuple):
+    """A batch, as the driver wants it. `keep(populations)` is recorded at the steps `recorded`."""
+
+    method: Method
+    recorded: np.ndarray
+    keep: Callable[[np.ndarray], np.ndarray]
+
+    def start(self) -> Arrays:
+        state = self.method.start()
+        return state | {"extinction": np.where(state["population"] > 0, np.nan, 0)}
+
+    def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
+        count = int(min(self.method.stretch, self.recorded[-1] - step))
+        new, history = self.method.run(state, step, count)
+        history = np.concatenate([state["population"][:, None], history], axis=1)
+        lost = np.isnan(state["extinction"]) & (history[:, -1] == 0)
+        new["extinction"] = np.where(lost, step + (history > 0).sum(axis=1), state["extinction"])
+        due = self.recorded[
+            slice(*np.searchsorted(self.recorded, [step or -1, step + count], "right"))
+        ]
+        return new, step + count, {"kept": self.keep(history[:, due - step, 1:])}
+
+    def finish(self, state: Arrays, records: Arrays) -> Arrays:
+        return state | records | {"effort": self.method.efforts(state)}
+
+
+def recorded_steps(duration: float, step: float, every: float | None) -> np.ndarray:
+    """Step 0, the last step, and those nearest to each `every`.
+
+    By default that is each 0.1 units of time, or a tenfold of it that keeps to 10,000 records.
+    """
+    steps = max(1, int(np.ceil(duration / step - 1e-9)))
+    every = every or 0.1 * 10 ** max(0, np.ceil(np.log10(duration / 1000)))
+    return np.append(np.arange(0, steps, min(steps, max(1, round(every / step)))), steps)
+
+
+def times(steps: np.ndarray, step: float) -> np.ndarray:
+    """Without the rounding errors of a product, so that `sel(time=0.3)` works."""
+    return np.round(steps * step, 12 - int(np.log10(max(1, np.nanmax(steps, initial=1) * step))))

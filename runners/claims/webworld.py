@@ -1,0 +1,373 @@
+"""Powell and Boland (2008) on population dynamics: figures, and claims against our runs.
+
+The paper's webs are unpublished, so its claims are tested on ours. As in the paper, averages
+leave out the runs in which a species died out.
+"""
+
+import itertools
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from foodweb_jax.analysis.correlations import best_lag
+from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
+from foodweb_jax.analysis.regression import regress
+from runners.claims.islands import immigration, island_mutation, islands, reduction
+from runners.figures import webworld as figures
+from runners.findings import Finding, Picture, Table, judged, near, positive
+from runners.results import Results
+
+__all__ = ["immigration", "island_mutation", "islands", "reduction"]
+
+
+def recovery(results: Results) -> Iterator[Finding]:
+    """Figs. 1 and 2, and the approach to the parent as Ω grows."""
+    runs = _intact_runs(results, "model.omega")
+    if not runs:
+        yield judged("The stochastic model recovers the parent", "yes", "", "", None)
+        return
+    parent = runs[max(runs)].isel(replicate=0, time=0, drop=True)
+    frames = []
+    for omega, population in runs.items():
+        late = _late(population)
+        found = xr.Dataset(
+            {
+                "departure": 100 * (late.mean("time") / parent - 1),
+                "spread": 100 * late.std("time") / parent,
+            }
+        )
+        frames.append(found.to_dataframe().reset_index().assign(omega=omega))
+    table = pd.concat(frames)
+    worst = {omega: _largest(rows, "departure") for omega, rows in table.groupby("omega")}
+    for omega in (300, 30_000):
+        statement = (
+            f"At Ω = {omega:,}, the largest departure of a species' mean from the parent's, in %"
+        )
+        yield near(statement, 0, worst.get(omega, UNKNOWN), within=3)._replace(
+            paper="under 3" if omega == 300 else "not run"
+        )
+    low, high = (worst.get(omega, UNKNOWN) for omega in (10, 300))
+    gap = Estimate(abs(low.value), low.error).minus(Estimate(abs(high.value), high.error))
+    yield positive("That departure is larger at Ω = 10 than at 300", "yes", gap)
+    losses = results.table.groupby("model.omega")["final_richness"].apply(
+        lambda n: (n < parent.size).mean()
+    )
+    for omega, paper, holds in (
+        (300, "none", lambda x: x == 0),
+        (10, "a large share", lambda x: x >= 0.1),
+    ):
+        share = losses.get(omega)
+        tolerance = "0" if omega == 300 else "10% or more"
+        yield judged(
+            f"Runs with an extinction at Ω = {omega}",
+            paper,
+            f"{share or 0:.0%}",
+            tolerance,
+            None if share is None else holds(share),
+        )
+    large = table[(table["omega"] >= 100) & (table["spread"] > 0)]
+    exponent = regress(np.log(large["spread"]), {"Ω": np.log(large["omega"])}).terms["Ω"]
+    yield near(
+        "Relative fluctuations fall as 1/√Ω: the exponent, from Ω = 100",
+        -0.5,
+        exponent,
+        within=0.05,
+    )
+    rows = [
+        [f"{omega:g}", str(worst.get(omega, UNKNOWN)), f"{share:.0%}"]
+        for omega, share in losses.items()
+    ]
+    yield Table(
+        "The approach to the parent", ["Ω", "largest departure, %", "runs with an extinction"], rows
+    )
+
+    ensembles = {omega: population.mean("replicate") for omega, population in runs.items()}
+    shown = min(ensembles, key=lambda omega: abs(omega - 300))
+    caption = (
+        f"Fig. 1: the ensemble's mean at Ω = {shown:g}. Dotted lines are the parent's populations."
+    )
+    yield Picture("fig1.png", caption, partial(figures.series, ensembles[shown], parent))
+    small = {omega: series for omega, series in ensembles.items() if omega <= shown}
+    names = (
+        abs(_late(ensembles[min(small)]).mean("time") / parent - 1)
+        .to_series()
+        .nlargest(3)
+        .index.tolist()
+    )
+    yield Picture(
+        "fig2.png",
+        "Fig. 2: the three species that depart most.",
+        partial(figures.scalings, small, parent, names),
+    )
+    yield Picture(
+        "approach.png", "The approach to the parent, ± one SE.", partial(figures.approach, table)
+    )
+
+
+def fluctuations(results: Results) -> Iterator[Finding]:
+    """Figs. 6 to 8, and Table II."""
+    runs = _intact_runs(results, "model.community", "model.omega")
+    communities = list(dict.fromkeys(community for community, _ in runs))
+    if not runs:
+        yield judged("Plants fluctuate against one another", "yes", "", "", None)
+        return
+    first = {
+        omega: _with_totals(_late(n))
+        for (community, omega), n in runs.items()
+        if community == communities[0]
+    }
+    ratios = {
+        omega: omega * (n - n.mean(("replicate", "time"))) ** 2 / n.mean(("replicate", "time"))
+        for omega, n in first.items()
+    }
+    table = pd.concat(
+        r.mean("time").to_dataframe("ratio").reset_index().assign(omega=o)
+        for o, r in ratios.items()
+    )
+    top = max(first)
+    ratio = {
+        name: mean(rows["ratio"]) for name, rows in table[table["omega"] == top].groupby("species")
+    }
+    plants, herbivores = ([name for name in ratio if name[0] == letter] for letter in "PH")
+    least = min((ratio[name] for name in plants), default=UNKNOWN)
+    most = max((ratio[name] for name in herbivores), default=UNKNOWN)
+    yield positive(
+        f"Variance/mean at Ω = {top:g}: the lowest plant's less the highest herbivore's",
+        "yes",
+        least.minus(most),
+    )
+    for name in ("plants", "herbivores"):
+        yield near(
+            f"Variance/mean of all {name} together",
+            1,
+            ratio.get(f"all {name}", UNKNOWN),
+            within=0.5,
+        )
+
+    rows, gradients = [], []
+    for community in communities:
+        population = _late(runs[max(key for key in runs if key[0] == community)])
+        interval = float(population.time.diff("time").median())
+        names = [str(name) for name in population.species.values[:12]]
+        series = {name: population.sel(species=name).values for name in names}
+        found = {
+            (x, y): best_lag(series[x], series[y], interval)
+            for x, y in itertools.combinations(names[::-1], 2)
+        }
+        for (x, y), c in sorted(found.items(), key=lambda item: -item[1].r_squared)[:8]:
+            rows.append(
+                [
+                    community,
+                    x,
+                    y,
+                    f"{c.r_squared:.2f}",
+                    f"{c.lag:.1f}",
+                    f"{c.gradient:.2f}",
+                    f"{c.slope:.2f}",
+                ]
+            )
+        if community == communities[0]:
+            gradients = [c for (x, y), c in found.items() if x[0] == y[0] == "P"]
+    against = sum(c.gradient < 0 for c in gradients)
+    yield judged(
+        "Pairs of plants are anti-correlated",
+        "all",
+        f"{against} of {len(gradients)}",
+        "all",
+        against == len(gradients) if gradients else None,
+    )
+    yield near(
+        "Their mean gradient, along the major axis",
+        -1,
+        mean([c.gradient for c in gradients]),
+        within=0.25,
+    )
+    yield near("Their mean offset in time", 0, mean([abs(c.lag) for c in gradients]), within=0.3)
+    caption = (
+        "Table II: the eight strongest correlations on each island; a positive Δt means that y "
+        "leads"
+    )
+    yield Table(caption, ["island", "x", "y", "r²", "Δt", "major axis", "least squares"], rows)
+
+    one = runs[communities[0], top].isel(replicate=0)
+    yield Picture("fig6.png", f"Fig. 6: one run at Ω = {top:g}.", partial(figures.series, one))
+    yield Picture(
+        "fig7.png", "Fig. 7: variance over mean, ± one SE.", partial(figures.variances, table)
+    )
+    if len(plants) > 1:
+        largest = one.sel(species=plants[-1])
+        rest = one.sel(species=plants[:-1]).sum("species").assign_coords(species="other plants")
+        draw = partial(figures.series, xr.concat([largest, rest], "species").transpose("time", ...))
+        yield Picture("fig8.png", "Fig. 8: the most abundant plant, and the others together.", draw)
+
+
+def links(results: Results) -> Iterator[Finding]:
+    """Table I. A link is intermittent if it is present for 2% to 99% of the time."""
+    presences, plants, rows = {}, {}, []
+    lost: dict[str, dict[float, xr.DataArray]] = {}
+    for (community, omega), result in results.by("model.community", "model.omega").items():
+        intact = result.isel(replicate=(result.final_abundance > 0).all("species").values)
+        if intact.sizes["replicate"]:
+            title = f"{community}, Ω = {omega:g}"
+            presence = presences[title] = intact.presence.mean("replicate")
+            plants[title] = (intact.environment_presence.mean("replicate") > 0.5).values
+            lost.setdefault(community, {})[omega] = presence
+    for community, found in lost.items():
+        usual = found[max(found)] > 0.5
+        for omega, presence in found.items():
+            counts = [(presence > 0.99), (presence <= 0.99) & usual, (presence > 0.02) & ~usual]
+            rows.append([community, f"{omega:g}", *(str(int(count.sum())) for count in counts)])
+        low, high = (int(((found[end(found)] <= 0.99) & usual).sum()) for end in (min, max))
+        statement = (
+            f"{community}: more of its usual links are intermittent at Ω = {min(found):g} than "
+            f"at {max(found):g}"
+        )
+        yield judged(
+            statement,
+            "yes",
+            f"{low} against {high}",
+            "more",
+            low > high if len(found) > 1 else None,
+        )
+    new = sum(
+        int(((found[min(found)] > 0.02) & (found[max(found)] <= 0.02)).sum())
+        for found in lost.values()
+    )
+    yield judged(
+        "At the least Ω, links appear that the largest lacks",
+        "yes",
+        str(new),
+        "any",
+        new > 0 if lost else None,
+    )
+    caption = "Links between species. The usual ones are present most of the time at the largest Ω"
+    yield Table(caption, ["island", "Ω", "permanent", "usual but intermittent", "occasional"], rows)
+    if presences:
+        caption = (
+            "Table I: the islands' webs. Intermittent links are dashed, with shorter dashes if "
+            "rarer."
+        )
+        yield Picture("table1.png", caption, partial(figures.intermittent_links, presences, plants))
+
+
+def mutation(results: Results) -> Iterator[Finding]:
+    """Fig. 10, about the plant whose population depends most on μ."""
+    runs = _intact_runs(results, "treatment", "model.mutation")
+    means = {key: _late(population).mean("time").to_pandas() for key, population in runs.items()}
+    lifelong = {mu: frame for (name, mu), frame in means.items() if name == "IIb" and mu > 0}
+    if len(lifelong) < 2:
+        yield judged("Populations depend on μ", "yes", "", "", None)
+        return
+    pooled = pd.concat(lifelong, names=["mu"])
+    log_mu = np.log(pooled.index.get_level_values("mu"))
+    slopes = {
+        name: regress(100 * pooled[name] / pooled[name].mean(), {"μ": log_mu}).terms["μ"]
+        for name in pooled
+    }
+    prey = min(
+        (name for name in slopes if name[0] == "P"),
+        key=lambda name: slopes[name].value,
+        default=pooled.columns[0],
+    )
+    value, error = slopes[prey]
+    statement = f"A plant grows more common as μ falls: the slope of {prey}, in %, on ln μ"
+    yield judged(
+        statement,
+        "yes",
+        str(slopes[prey]),
+        "below 0 by 3 SE, as it is the steepest",
+        value < -3 * error,
+    )
+    yield Table(
+        "The slope of each population, in %, on ln μ",
+        list(slopes),
+        [list(map(str, slopes.values()))],
+    )
+    points = {
+        f"μ = {mu:g}" if name == "IIb" else name: frame for (name, mu), frame in means.items()
+    }
+    consumers = [name for name in pooled if name[0] != "P"][:3] or [prey]
+    yield Picture(
+        "fig10.png",
+        "Fig. 10: mean populations as μ varies, ± one SE.",
+        partial(figures.parametric, points, prey, consumers),
+    )
+
+
+def refuge(results: Results) -> Iterator[Finding]:
+    """Table III."""
+    runs = {
+        name: _late(population) for name, population in _intact_runs(results, "treatment").items()
+    }
+    found = {
+        name: (n.mean(("replicate", "time")).to_series(), n.std(("replicate", "time")).to_series())
+        for name, n in runs.items()
+    }
+
+    def largest_gap(other: str) -> tuple[float, float]:
+        """From IIb, in SDs of the fluctuations and in standard errors."""
+        if not {other, "IIb"} <= runs.keys():
+            return np.nan, np.nan
+        gap = abs(found[other][0] - found["IIb"][0])
+        errors = np.hypot(*(runs[name].mean("time").to_pandas().sem() for name in (other, "IIb")))
+        return (gap / found["IIb"][1]).max(), (gap / errors).max()
+
+    spread, _ = largest_gap("IIa")
+    statement = "IIa and IIb differ by much less than the fluctuations: the largest gap, in SDs"
+    yield judged(
+        statement,
+        "yes",
+        f"{spread:.2f}",
+        "under 0.25",
+        spread < 0.25 if np.isfinite(spread) else None,
+    )
+    spread, errors = largest_gap("Ib")
+    ours = f"{spread:.2f} SD, or {errors:.1f} SE"
+    yield judged(
+        "Ib and IIb differ: the largest gap",
+        "yes",
+        ours,
+        "over 3 SE",
+        errors > 3 if np.isfinite(errors) else None,
+    )
+    if found:
+        names = next(iter(found.values()))[0].index
+        rows = [
+            [name, *(f"{m[name]:.2f} ({sd[name]:.2f})" for m, sd in found.values())]
+            for name in names
+        ]
+        yield Table("Table III: population over Ω, mean (SD)", ["species", *found], rows)
+        yield Picture("table3.png", "Table III, drawn.", partial(figures.variants, found))
+
+
+def _intact_runs(results: Results, *keys: str) -> dict:
+    """Populations over Ω, in the runs that lost no species, for each job that has two or more."""
+    runs = {}
+    for key, result in results.by(*keys).items():
+        intact = (result.final_abundance > 0).all("species").values
+        if intact.sum() > 1:
+            runs[key] = result.population[intact] / float(result.omega)
+    return runs
+
+
+def _late(population: xr.DataArray) -> xr.DataArray:
+    """After the first quarter of the run."""
+    return population.isel(time=population.time >= population.time[-1] / 4)
+
+
+def _with_totals(population: xr.DataArray) -> xr.DataArray:
+    letters = np.array([str(name)[0] for name in population.species.values])
+    totals = [
+        population.isel(species=letters == letter).sum("species").assign_coords(species=name)
+        for letter, name in (("P", "all plants"), ("H", "all herbivores"))
+    ]
+    return xr.concat([population, *totals], "species")
+
+
+def _largest(rows: pd.DataFrame, name: str) -> Estimate:
+    return max(
+        (mean(values) for _, values in rows.groupby("species")[name]), key=lambda e: abs(e.value)
+    )

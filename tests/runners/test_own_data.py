@@ -1,0 +1,105 @@
+"""Users' webs and maps, through the commands."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+import rasterio
+import xarray as xr
+
+from foodweb_jax import FileWeb
+from tests.landscapes.test_files import GRID, geotiff
+from tests.runners.commands import PLAIN, TINY
+
+WEB = "prey,predator,flux\ngrass,=hare,2\n=hare,<fox>,1\na,b,1\nb,a,1\nstone,,\n"
+
+
+def test_describe_says_what_it_understood(foodweb):
+    Path("web.csv").write_text(WEB)
+    found = json.loads(foodweb("describe", "web", "web.csv", "exclude=stone", "--json").out)
+    assert [found[key] for key in ("species", "links", "cannibals", "basal", "top")] == [
+        5,
+        4,
+        0,
+        1,
+        1,
+    ]
+    said = foodweb("describe", "web", "web.csv", "--picture", "web.png").out
+    assert '"prey" is the resource' in said
+    assert "species with no prey-averaged level: a, b" in said
+
+    geotiff("map.tif")
+    found = json.loads(
+        foodweb(
+            "describe",
+            "map",
+            "map.tif",
+            "landscape.classes=[1,3]",
+            "--json",
+            "--picture",
+            "map.png",
+        ).out
+    )
+    assert [found[key] for key in ("height", "width", "habitat", "outside", "patches")] == [
+        3,
+        4,
+        4,
+        2,
+        3,
+    ]
+    assert all(Path(name).read_bytes().startswith(b"\x89PNG") for name in ("web.png", "map.png"))
+    assert "Did you mean threshold?" in foodweb("describe", "map", "map.tif", "treshold=1").err
+
+
+@pytest.mark.parametrize("name", ["out.csv", "out.graphml"])
+def test_an_exported_web_reads_back(foodweb, name):
+    Path("web.csv").write_text(WEB)
+    assert foodweb("describe", "web", "web.csv", "--export", name).code == 0
+    first, second = (
+        FileWeb(path=path).web.edge_list().sort_values(["resource", "consumer"])
+        for path in ("web.csv", name)
+    )
+    assert first.reset_index(drop=True).equals(second.reset_index(drop=True))
+    assert "\n=" not in Path(name).read_text()
+    assert foodweb("describe", "web", "web.csv", "--export", "web.csv").code == 2
+
+
+def test_names_and_coordinates_reach_the_results(foodweb):
+    Path("web.csv").write_text(WEB)
+    geotiff("map.tif")
+    words = [
+        "web=file",
+        "web.path=web.csv",
+        "landscape=file",
+        "landscape.path=map.tif",
+        "model.iterations=2",
+    ]
+    done = foodweb(
+        "run", *words, "model.record_web=true", "replicates=2", "tracking=none", "output=out"
+    )
+    assert (done.code, done.err) == (0, "")
+    results = xr.load_dataset("out/results.nc")
+    assert results.species.values.tolist() == ["grass", "=hare", "<fox>", "a", "b", "stone"]
+    assert json.loads(results.attrs["config"])["model"]["species"] == 6
+    for path in (Path("out/results.nc"), *Path("out/jobs").iterdir()):
+        with rasterio.open(f"netcdf:{path}:lattice") as opened:
+            assert (opened.transform, opened.crs.to_epsg()) == (GRID, 32613)
+            assert np.array_equal(opened.read(), results.lattice)
+    surviving = json.loads(foodweb("describe", "web", "out/results.nc", "--json").out)
+    assert surviving["links"] == results.web_links[0]
+
+
+def test_a_changed_file_is_run_again_and_a_moved_one_is_not(foodweb):
+    def run(path):
+        words = [*TINY[1:], "web=file", f"web.path={path}", "replicates=1", *PLAIN, "output=out"]
+        return "already done" in foodweb("run", *words).out
+
+    Path("web.csv").write_text(WEB)
+    assert not run("web.csv")
+    (job,) = Path("out/jobs").iterdir()
+    Path("copy.csv").write_text(WEB)
+    assert run("copy.csv")
+    Path("web.csv").write_text(WEB.replace("=hare,2", "=hare,3"))
+    assert not run("web.csv")
+    assert "An input file" in foodweb("replay", job).out

@@ -1,0 +1,228 @@
+"""The rules that every model keeps."""
+
+import functools
+import importlib
+import json
+from pathlib import Path
+
+import jax
+import numpy as np
+import pytest
+import xarray as xr
+from compliance_checker.runner import CheckSuite, ComplianceChecker
+
+from foodweb_jax.datasets import Status
+from runners.catalogue import config_folder
+from runners.checkpoints import Checkpoints
+from runners.composition import Composer
+from runners.errors import UserError
+from runners.job import Job
+from runners.mlflow_store import absolute_uri, open_store
+from runners.progress import Bar, Watcher
+from runners.store import write_job
+from tests.landscapes.test_files import geotiff
+from tests.runners.commands import call
+from tests.small_models import SMALL
+
+# The setting that makes each run shorter, and the functions that it compiles for a device.
+LATTICE = ["lattice.simulation.iterate"]
+SHORTER_AND_KERNELS = {
+    "keitt97": ("model.iterations=140", LATTICE),
+    "keitt95": ("model.iterations=140", LATTICE),
+    "keitt95_kinetics": ("model.iterations=10", LATTICE),
+    "keitt95_phase": ("model.times=[1]", LATTICE),
+    "may72": (None, ["matrices.may72.random_matrices"]),
+    "rozdilsky04": (
+        None,
+        [
+            *(f"matrices.competition.{name}" for name in ("draw_alpha", "equilibrium")),
+            *(f"matrices.biomass.{name}" for name in ("stationary_variance", "simulated_cv")),
+        ],
+    ),
+    "wilmers02": ("model.iterations=550", ["matrices.assembly.assemble"]),
+    "webworld": ("model.duration=14", ["webworld.leap.leap"]),
+    "webworld_evolution": ("model.events=110", ["webworld.equilibrium.euler"]),
+    "webworld_island": ("model.immigrants=55", ["webworld.leap.leap"]),
+    "webworld_reduction": ("model.final_resources=20", ["webworld.leap.leap"]),
+}
+every_model = pytest.mark.parametrize("model", SMALL)
+pytestmark = pytest.mark.xdist_group("all models")  # so that each is compiled once
+
+
+def job(model, *words):
+    words = [f"model={model}", *SMALL[model], "replicates=3", *words]
+    return Job.from_config(next(Composer(words).configs()))
+
+
+@functools.cache
+def result(model):
+    return job(model).run(1, None)
+
+
+def test_every_packaged_model_is_here():
+    packaged = {path.stem for path in (config_folder() / "model").glob("*.yaml")}
+    assert packaged == set(SMALL) == set(SHORTER_AND_KERNELS)
+
+
+@every_model
+def test_a_replicate_depends_on_its_seed_and_number_alone(model):
+    fewer = job(model, "replicates=2").run(2, None)
+    for name, values in fewer.data_vars.items():
+        same = result(model)[name].sel({dim: values[dim] for dim in values.dims})
+        xr.testing.assert_equal(values, same)
+    first, second = (result(model).isel(replicate=n, drop=True) for n in (0, 1))
+    assert not first.equals(second)
+    assert not job(model, "seed=1").run(1, None).equals(result(model))
+
+
+@pytest.mark.parametrize("model", [m for m, (shorter, _) in SHORTER_AND_KERNELS.items() if shorter])
+def test_a_longer_run_extends_a_shorter_one(model):
+    short, long = job(model, SHORTER_AND_KERNELS[model][0]).run(1, None), result(model)
+    assert short.time[-1] < long.time[-1]
+    series = [name for name, values in short.data_vars.items() if "time" in values.dims]
+    xr.testing.assert_equal(*xr.align(short[series], long[series]))
+
+
+class Interruption(Checkpoints):
+    def update(self, replicates, snapshot, steps):
+        super().update(replicates, snapshot, steps)
+        raise InterruptedError
+
+
+@every_model
+def test_an_interrupted_run_resumes_to_the_same_result(model, tmp_path):
+    watcher = Watcher(Bar(None, 1), 3)
+    with pytest.raises(InterruptedError):
+        job(model).run(1, Interruption(tmp_path, 0, watcher))
+    resumed = Checkpoints(tmp_path, 1e9, watcher)
+    (saved,) = tmp_path.iterdir()
+    assert resumed.restore(range(*map(int, saved.stem.split("-")))).step > 0
+    xr.testing.assert_identical(job(model).run(1, resumed), result(model))
+
+
+@every_model
+def test_its_variables_are_described(model):
+    found = result(model)
+    assert all({"long_name", "units"} <= values.attrs.keys() for values in found.variables.values())
+    assert found.status.dims == ("replicate",)
+    assert set(found.status.values) <= set(Status)
+    assert all(found[name].dims == ("replicate",) for name in found.attrs["measures"].split())
+    assert found.attrs["references"]
+
+
+@every_model
+def test_bad_and_oversized_input_is_refused(model, monkeypatch):
+    monkeypatch.setattr("foodweb_jax.machine.usable_memory", lambda: 8e9)
+    with pytest.raises(UserError, match="replicates=2000000000: the job needs"):
+        job(model, "replicates=2000000000")
+    with pytest.raises(UserError, match="treatment=none"):
+        job(model, "treatment=none")
+    settings = job(model).config["model"]
+    for key in [key for key, value in settings.items() if type(value) in (int, float)]:
+        for bad in ("nan", "-1"):
+            with pytest.raises(UserError, match=f"model.{key}={bad}: must be"):
+                Job.from_config(
+                    job(model).config
+                    | {"model": settings | {key: float(bad) if bad == "nan" else -1}}
+                )
+
+
+@every_model
+def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch):
+    lowered = {}
+
+    def spy(path):
+        module, name = f"foodweb_jax.{path}".rsplit(".", 1)
+        kernel = getattr(importlib.import_module(module), name)
+
+        def export(*arguments, **static):
+            for platform in ("cuda", "tpu"):
+                lowered[path] = jax.export.export(kernel, platforms=[platform])(
+                    *arguments, **static
+                )
+            monkeypatch.setattr(f"{module}.{name}", kernel)
+            if len(lowered) == len(kernels):
+                raise InterruptedError
+            return kernel(*arguments, **static)
+
+        monkeypatch.setattr(f"{module}.{name}", export)
+
+    for module in ("lattice.simulation", "matrices.wilmers02"):
+        monkeypatch.setattr(f"foodweb_jax.{module}.on_accelerator", lambda: True)
+    kernels = SHORTER_AND_KERNELS[model][1]
+    for path in kernels:
+        spy(path)
+    with pytest.raises(InterruptedError):
+        job(model).run(1, None)
+    assert not any("lapack" in exported.mlir_module() for exported in lowered.values())
+
+
+def passes_the_cf_checker(path):
+    CheckSuite.load_all_available_checkers()
+    report = path.with_suffix(".txt")
+    passed, errors = ComplianceChecker.run_checker(
+        str(path), ["cf:1.11"], 0, "normal", output_filename=str(report)
+    )
+    assert passed and not errors, report.read_text()
+    return True
+
+
+@pytest.fixture(scope="module")
+def store(tmp_path_factory):
+    return str(tmp_path_factory.mktemp("store") / "mlflow.db")
+
+
+@every_model
+@pytest.mark.filterwarnings("ignore")
+def test_it_leaves_files_a_figure_and_metrics_and_replays(
+    model, store, capsys, tmp_path, monkeypatch
+):
+    words = [
+        *SMALL[model],
+        "replicates=3",
+        "workers=1",
+        f"tracking.uri={store}",
+        f"tracking.experiment={model}",
+    ]
+    done = call(capsys, "run", f"model={model}", *words, f"output={tmp_path}")
+    assert (done.code, done.err) == (0, "")
+    (file,), (figure,) = (list((tmp_path / folder).iterdir()) for folder in ("jobs", "figures"))
+    assert figure.stat().st_size > 5000
+    xr.testing.assert_equal(
+        xr.load_dataset(tmp_path / "results.nc").drop_vars("job"), result(model)
+    )
+    assert passes_the_cf_checker(file)
+
+    client, experiment = open_store(absolute_uri(store), model)
+    (run,) = client.search_runs([experiment], f"params.model = '{model}'")
+    main = result(model).attrs["measures"].split()[0]
+    assert run.data.metrics[main] == pytest.approx(float(result(model)[main].mean()))
+    monkeypatch.setattr("foodweb_jax.replicates.usable_cores", lambda: 1)
+    assert call(capsys, "replay", file).code == 0
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_jobs_of_different_models_merge(capsys, tmp_path):
+    folder = tmp_path / "jobs"
+
+    for model in SMALL:
+        write_job(result(model), folder / f"{result(model).attrs['job_id']}.nc")
+    assert call(capsys, "report", tmp_path, "figures=false").code == 0
+    merged = xr.load_dataset(tmp_path / "results.nc")
+    for model in SMALL:
+        main = result(model).attrs["measures"].split()[0]
+        np.testing.assert_array_equal(merged[main].sel(model=model), result(model)[main])
+    assert json.loads(merged.attrs["sweep"]) == {"model": sorted(SMALL)}
+
+
+@pytest.mark.filterwarnings("ignore")
+def test_a_merged_sweep_on_a_map_passes_the_cf_checker(capsys, tmp_path):
+
+    words = [
+        "landscape=file",
+        f"landscape.path={geotiff(tmp_path / 'map.tif')}",
+        "model.iterations=2",
+    ]
+    words += ["treatment=local,global", "model.species=3,4", "tracking=none", "figures=false"]
+    assert call(capsys, "run", *words, f"output={tmp_path}", "-m").code == 0
+    assert passes_the_cf_checker(Path(tmp_path, "results.nc"))
