@@ -1,25 +1,29 @@
-"""Make the packaged Webworld communities again: python tools/make_communities.py
+"""Make the packaged Webworld communities again:
+
+    foodweb run model=webworld_evolution model.resources=1e7 model.events=20000 output=mainland
+    python tools/make_communities.py mainland/results.nc
 
 The paper's own webs are unpublished, so these stand in for them. Evolution is chaotic, so another
 processor or library version may end with another web.
 """
 
-import time
+import sys
 from pathlib import Path
 
+import jax
 import numpy as np
+import xarray as xr
 
 import foodweb_jax as fw
 from foodweb_jax.webworld import community_files, equilibrium
 from foodweb_jax.webworld.community import Community, least_effort, shares
 
 FOLDER = Path(community_files.__file__).with_name("communities")
-EVOLUTION = fw.WebworldEvolution(resources=1e7, events=20_000)
 
 
 def save(name: str, community: Community, description: str) -> None:
     """At its fixed point, with no effort on idle links, and named by level in rising abundance."""
-    community, settled = equilibrium.relax(community, 1e-9, 10**6)
+    community, settled = equilibrium.relax(community, 1e-7, 10**6)
     assert settled, name
     idle = community.effort <= 1.01 * least_effort(community.resources)
     community = community._replace(effort=shares(np.where(idle, 0, community.effort)))
@@ -50,9 +54,8 @@ def first_island(name: str, top_level: int, at_top: int, resources: list[float])
 
 
 if __name__ == "__main__":
-    start = time.perf_counter()
-    evolved = EVOLUTION.run()
-    print(f"Evolution took {time.perf_counter() - start:.0f} s")
+    jax.config.update("jax_enable_x64", True)
+    evolved = xr.load_dataset(sys.argv[1])
     words = "model=webworld_evolution model.resources=1e7 model.events=20000"
     save("mainland", community_files.from_result(evolved, 0), f"From: foodweb run {words}")
     first_island("island_a", 2, 2, [1000, 1500, 2000, 3000])

@@ -73,9 +73,9 @@ def percolation(results: Results) -> Iterator[Finding]:
     yield _predators_lower(table[table[key].between(0.5, 0.9)], key)
     for (name, order), limit in zip(ORDERS.items(), (0.4, 0.2), strict=True):
         ours = _at(table, key, 0.5, order)
-        holds = ours.value < limit if math.isfinite(ours.value) else None
+        holds = 0 <= ours.value < limit if math.isfinite(ours.value) else None
         yield judged(
-            f"The {name} order at p = 0.5", f"below {limit}", str(ours), f"below {limit}", holds
+            f"The {name} order at p = 0.5", f"below {limit}", str(ours), f"0 to {limit}", holds
         )
     lowest = table[table[key] >= 0.3].groupby(key)[list(ORDERS.values())].mean().min(axis=None)
     holds = lowest >= 0 if math.isfinite(lowest) else None

@@ -49,9 +49,9 @@ def recovery(results: Results) -> Iterator[Finding]:
         yield near(statement, 0, worst.get(omega, UNKNOWN), within=3)._replace(
             paper="under 3" if omega == 300 else "not run"
         )
-    low, high = (worst.get(omega, UNKNOWN) for omega in (10, 300))
+    low, high = (worst.get(omega, UNKNOWN) for omega in (min(worst), 300))
     gap = Estimate(abs(low.value), low.error).minus(Estimate(abs(high.value), high.error))
-    yield positive("That departure is larger at Ω = 10 than at 300", "yes", gap)
+    yield positive(f"That departure is larger at Ω = {min(worst):g} than at 300", "yes", gap)
     losses = results.table.groupby("model.omega")["final_richness"].apply(
         lambda n: (n < parent.size).mean()
     )

@@ -71,7 +71,7 @@ def animation(frames: np.ndarray, colours: np.ndarray) -> list[Image.Image]:
 def gallery(lattices: dict[str, np.ndarray], colours: np.ndarray) -> Figure:
     """Small lattices by title, five to a row."""
     columns = min(5, len(lattices))
-    figure, axes = panels(columns, -(-len(lattices) // columns), size=(2.2, 2.35))
+    figure, axes = panels(columns, -(-len(lattices) // columns), size=(2.2, 2.55))
     for panel in axes[len(lattices) :]:
         panel.set_visible(False)
     for panel, (title, lattice) in zip(axes, lattices.items(), strict=False):
