@@ -18,7 +18,9 @@ def write_map(path: Path, side: int) -> str:
 def write_table(path: Path, species: int) -> str:
     links = np.random.default_rng(0).random((species, species)) < 10 / species
     names = [f"s{n}" for n in range(species)]
-    rows = (",".join([name, *np.where(row, "1", "0")]) for name, row in zip(names, links, strict=True))
+    rows = (
+        ",".join([name, *np.where(row, "1", "0")]) for name, row in zip(names, links, strict=True)
+    )
     path.write_text("\n".join([",".join(["", *names]), *rows]))
     return f"FileWeb(path={str(path)!r})"
 
@@ -26,7 +28,10 @@ def write_table(path: Path, species: int) -> str:
 def main() -> None:
     idle = np.array(measure_process("-c", "import foodweb_jax"))
     with tempfile.TemporaryDirectory() as folder:
-        for what, write, sizes in (("ASCII grid of side", write_map, (2000, 4000)), ("table of species:", write_table, (2500, 5000))):
+        for what, write, sizes in (
+            ("ASCII grid of side", write_map, (2000, 4000)),
+            ("table of species:", write_table, (2500, 5000)),
+        ):
             for size in sizes:
                 code = f"import foodweb_jax; foodweb_jax.{write(Path(folder, 'file.txt'), size)}"
                 cost = measure_process("-c", code) - idle

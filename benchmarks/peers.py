@@ -18,7 +18,9 @@ def landscapes() -> None:
 
     landscape, rng = FBM(height=1000, width=1000), np.random.default_rng(0)
     times = best_times({"theirs": theirs, "ours": lambda: landscape.draw(rng)}, turns=3)
-    show("a fractal landscape of 1000 × 1000: NLMpy / ours", f"{times['theirs'] / times['ours']:.1f}")
+    show(
+        "a fractal landscape of 1000 × 1000: NLMpy / ours", f"{times['theirs'] / times['ours']:.1f}"
+    )
 
 
 def lattice(iterations: int = 30) -> None:
@@ -61,7 +63,10 @@ def lattice(iterations: int = 30) -> None:
 
     ours = Keitt95(iterations=100 * iterations)
     times = best_times({"theirs": theirs, "ours": lambda: ours.run(replicates=1)}, turns=3)
-    show("an iteration of keitt95 on 100 × 100: Mesa / ours", f"{100 * times['theirs'] / times['ours']:.0f}")
+    show(
+        "an iteration of keitt95 on 100 × 100: Mesa / ours",
+        f"{100 * times['theirs'] / times['ours']:.0f}",
+    )
 
 
 if __name__ == "__main__":

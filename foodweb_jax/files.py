@@ -4,11 +4,14 @@ import codecs
 import hashlib
 import re
 import unicodedata
+from collections.abc import Callable
 from pathlib import Path
-from typing import Literal
+from typing import Annotated, Any, Literal
 
-from foodweb_jax.parameters import ParameterError
+from foodweb_jax.parameters import ParameterError, Role
 
+# How a file is read does not define the system. What was read does, through a field `contents`.
+Text = Annotated[str | None, Role.EXECUTION]
 Delimiter = Literal["comma", "semicolon", "tab", "space", "bar"]
 Decimal = Literal["point", "comma"]
 
@@ -26,7 +29,17 @@ class FileProblem(Exception):
     """Why a file cannot be read. The reader adds the key and the path."""
 
 
-def located(key: str, path: str) -> str:
+def load(settings: Any, key: str, read: Callable[[Any, object], Any]) -> Any:
+    """Make the path in the field `key` absolute, and return `read(settings, version)`."""
+    given = getattr(settings, key)
+    path = vars(settings)[key] = _located(key, given)
+    try:
+        return read(settings, version(path))
+    except FileProblem as problem:
+        raise ParameterError(key, given, str(problem)) from None
+
+
+def _located(key: str, path: str) -> str:
     """The absolute path of a file that exists and is within the limit."""
     found = Path(path).expanduser().resolve()
     if not found.is_file():

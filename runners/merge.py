@@ -123,9 +123,14 @@ def _attributes(results: Results) -> dict[str, Any]:
 
 def _write_coordinate(file: Any, dim: str, values: np.ndarray, attrs: dict[str, Any]) -> None:
     file.createDimension(dim, len(values))
-    variable = file.createVariable(dim, str if values.dtype == object else values.dtype, (dim,))
-    variable.setncatts(attrs)
+    dims: tuple[str, ...] = (dim,)
+    if values.dtype == object:  # CF's labels are arrays of characters
+        values = np.array([label.encode() or b"\0" for label in values])[:, None].view("S1")
+        dims = (dim, file.createDimension(f"{dim}_characters", values.shape[1]).name)
+        attrs = attrs | {"_Encoding": "utf-8"}
+    variable = file.createVariable(dim, values.dtype, dims)
     variable[:] = values
+    variable.setncatts(attrs)
 
 
 def _create(

@@ -32,11 +32,13 @@ class DamagedFile(Exception):
 def write_job(result: xr.Dataset, path: Path) -> None:
     result = result.drop_encoding().assign_attrs(FILE_ATTRIBUTES)
     result.attrs["checksum"] = _checksum(result)
-    encoding = {
-        name: compression(variable.shape, variable.dtype)
-        | ({"_FillValue": None} if name in result.coords else {})
-        for name, variable in result.variables.items()
-    }
+    encoding = {}
+    for name, variable in result.variables.items():
+        encoding[name] = compression(variable.shape, variable.dtype)
+        if name in result.coords:
+            # CF's coordinates are numbers, and its labels arrays of characters.
+            text = variable.dtype.kind in "OUT"
+            encoding[name] |= {"dtype": "S1"} if text else {"_FillValue": None}
     with whole_file(path) as partial, _HDF5:
         result.to_netcdf(partial, engine="netcdf4", encoding=encoding)
 

@@ -1,9 +1,15 @@
 import os
+import sys
+from pathlib import Path
 
 from hypothesis import HealthCheck, settings
 
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
+
+# Much of the tests' time is compiling, which their processes, and later runs, can share.
+os.environ["JAX_COMPILATION_CACHE_DIR"] = str(Path(sys.prefix, "compiled-for-tests"))
+os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.1"
 
 settings.register_profile(
     "seeded",

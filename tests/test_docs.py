@@ -33,14 +33,18 @@ def test_its_commands_and_snippets_run(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)
     monkeypatch.chdir(tmp_path)
     monkeypatch.syspath_prepend(tmp_path)
-    for language, code in re.findall(r"```(sh|python)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL):
+    for language, code in re.findall(
+        r"```(sh|python)\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL
+    ):
         if language == "python":
             exec(code, {})
             continue
         for line in re.findall(r"^(?:foodweb |python -m runners\.)(.*)", code, re.MULTILINE):
             command, *words = shlex.split(line, comments=True)
             if any(word.startswith("experiment=") for word in words):  # each has its own test
-                assert Job.from_config(next(Composer([word for word in words if "=" in word]).configs())).id
+                assert Job.from_config(
+                    next(Composer([word for word in words if "=" in word]).configs())
+                ).id
             else:
                 done = call(capsys, command, *(shrunk(words) if command == "run" else words))
                 assert (done.code, done.err) == (0, ""), line

@@ -7,7 +7,7 @@ _target_: foodweb_jax.WebworldIsland
 community: mainland
 community_replicate: 0 # of a result file
 resources: 10000.0
-immigrants: 1000 # arrivals in all
+immigrants: 600 # arrivals in all
 # The parent does not use the rest.
 founders: 1 # individuals in an arrival
 immigration_rate: 5.0 # arrivals in a unit of time

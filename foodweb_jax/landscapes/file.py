@@ -3,19 +3,21 @@
 import dataclasses
 import functools
 import hashlib
+import re
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 
-from foodweb_jax import files
+from foodweb_jax import cells, files
 from foodweb_jax.files import FileProblem
+from foodweb_jax.landscapes.binary_maps import read_image, read_netcdf, read_npy
 from foodweb_jax.landscapes.landscape import Share, highest_share
-from foodweb_jax.landscapes.raster import Place, Raster, read_raster
+from foodweb_jax.landscapes.raster import Place, Raster
+from foodweb_jax.landscapes.text_maps import read_ascii_grid, read_table
 from foodweb_jax.parameters import Count, ParameterError, Role, check_fields
 
-# How the file is read does not define the system. What was read does, through `contents`.
-Text = Annotated[str | None, Role.EXECUTION]
+_USUAL_NO_DATA = -9999
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,10 +34,10 @@ class FileLandscape:
     coarsen: Annotated[Count, Role.EXECUTION] = 1
     nodata: Annotated[float | None, Role.EXECUTION] = None
     band: Annotated[Count | None, Role.EXECUTION] = None
-    variable: Text = None
-    sheet: Text = None
+    variable: files.Text = None
+    sheet: files.Text = None
     header: Annotated[bool | None, Role.EXECUTION] = None
-    encoding: Text = None
+    encoding: files.Text = None
     delimiter: Annotated[files.Delimiter | None, Role.EXECUTION] = None
     decimal: Annotated[files.Decimal | None, Role.EXECUTION] = None
     contents: str = dataclasses.field(default="", init=False, compare=False)
@@ -51,12 +53,7 @@ class FileLandscape:
             raise ParameterError(
                 rules[1], getattr(self, rules[1]), f"cannot be used with {rules[0]}"
             )
-        given = self.path
-        object.__setattr__(self, "path", files.located("path", given))
-        try:
-            raster, notes, digest = _read(self, files.version(self.path))
-        except FileProblem as problem:
-            raise ParameterError("path", given, str(problem)) from None
+        raster, notes, digest = files.load(self, "path", _read)
         vars(self).update(contents=digest, _raster=raster, _notes=notes)
 
     @property
@@ -94,7 +91,7 @@ class FileLandscape:
 def _read(settings: FileLandscape, version: object) -> tuple[Raster, list[str], str]:
     """The habitat as booleans or, for a `share`, the values to rank."""
     notes: list[str] = []
-    values, mapped, place = read_raster(settings, notes)
+    values, mapped, place = _raster(settings, notes)
     if not mapped.any():
         raise FileProblem("it has no cell with data")
     chosen = (
@@ -123,6 +120,38 @@ def _read(settings: FileLandscape, version: object) -> tuple[Raster, list[str], 
     return Raster(chosen, mapped, place), notes, digest.hexdigest()
 
 
+def _raster(settings: FileLandscape, notes: list[str]) -> Raster:
+    kind = files.signature(settings.path)
+    if kind in ("tiff", "png"):
+        raster = read_image(settings, kind, notes)
+    elif kind == "netcdf":
+        raster = read_netcdf(settings, notes)
+    elif kind == "npy":
+        raster = read_npy(settings.path, notes)
+    elif kind == "xlsx":
+        raster = read_table(cells.read_sheet(settings.path, settings.sheet), settings, notes)
+    else:
+        text = files.read_text(settings.path, settings.encoding, notes)
+        if re.search(r"(?im)^\W*ncols\b", text[:2000]):
+            raster = read_ascii_grid(text, settings, notes)
+        else:
+            raster = read_table(cells.split_text(text, settings.delimiter), settings, notes)
+
+    values, mapped, place = raster
+    mapped = mapped & np.isfinite(values)
+    if settings.nodata is not None:
+        mapped &= values != settings.nodata
+    elif (
+        values.dtype.kind in "if"
+        and (usual := mapped & (values == np.float32(_USUAL_NO_DATA))).any()
+    ):
+        notes.append(
+            f"{_USUAL_NO_DATA} is taken as no data. If it is a value, set nodata to another."
+        )
+        mapped &= ~usual
+    return Raster(values, mapped, place)
+
+
 def _habitat(
     values: np.ndarray, mapped: np.ndarray, settings: FileLandscape, notes: list[str]
 ) -> np.ndarray:
@@ -130,7 +159,7 @@ def _habitat(
         matches = {value: mapped & (values == value) for value in settings.classes}
         habitat, rule = np.logical_or.reduce(list(matches.values())), "the classes "
         rule += ", ".join(f"{value:.12g}" for value in matches)
-        if absent := [f"{value:.12g}" for value, cells in matches.items() if not cells.any()]:
+        if absent := [f"{value:.12g}" for value, found in matches.items() if not found.any()]:
             notes.append(f"No cell has the class {' or '.join(absent)}.")
     elif settings.threshold is not None:
         habitat, rule = (

@@ -31,14 +31,14 @@ def draws(
     key: np.ndarray, tile: int, room: int, connectance: float, strength: float, kind: Strengths
 ) -> Draws:
     """A link sets both a_ij and a_ji, to independent draws."""
-    links = np.zeros((STEPS, room, 2))
+    links = np.zeros((STEPS, room + RESIDENTS, 2))
     for first in range(0, room, RESIDENTS):
         rng = generator(key, f"links {tile} {first}")
         linked = rng.random((STEPS, RESIDENTS)) < connectance
         links[:, first : first + RESIDENTS][linked] = strength * kind.draw(
             rng, (int(linked.sum()), 2)
         )
-    return Draws(generator(key, f"victims {tile}").random(STEPS), links.swapaxes(1, 2))
+    return Draws(generator(key, f"victims {tile}").random(STEPS), links[:, :room].swapaxes(1, 2))
 
 
 class Chain(NamedTuple):
@@ -81,10 +81,9 @@ def assemble(chains: Chain, draws: Draws, stop: int, fewest: int, together: bool
     return jax.lax.map(lambda pair: run(*pair), (chains, draws))
 
 
-def room_for(size: int) -> int:
-    """The side of the buffers for a community. There are few sizes, since each is compiled."""
-    grain = max(RESIDENTS, 2 ** ((size + 3).bit_length() - 3))
-    return -(-(size + 3) // grain) * grain
+def _grain(size: int) -> int:
+    """The spacing of the buffers' sides. Each is compiled, but spare room is paid for cubed."""
+    return 32 if size <= 128 else 2 ** (size.bit_length() - 4)
 
 
 class Chains:
@@ -116,9 +115,10 @@ class Chains:
         )
         while at.min() < stop:
             largest = max(map(len, matrices))
-            room = room_for(largest)
+            grain = _grain(largest + 3)
+            room = -(-(largest + 3) // grain) * grain
             # One chain moves to smaller buffers once it has room to spare in them.
-            fewest = 0 if len(matrices) > 1 else min(largest, room - max(RESIDENTS, room // 8) - 8)
+            fewest = 0 if len(matrices) > 1 else min(largest, room - grain - 10)
             communities = stack([shortcut.community(matrix, room) for matrix in matrices])
             chains = Chain(at, communities, verdicts, richness)  # type: ignore[arg-type]
             at, ended, verdicts, richness = jax.device_get(

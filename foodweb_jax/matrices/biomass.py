@@ -5,8 +5,9 @@ import jax.numpy as jnp
 
 from foodweb_jax.randomness import jax_key
 
-# Abundances are of order 1, so one this large is on its way to infinity.
-_DIVERGED = 1e3
+# Abundances are of order 1. Noise can take a small one just below zero and back, but one that falls
+# below this runs away, and its CV would swamp any mean.
+_DIVERGED = -0.1
 
 
 @jax.jit
@@ -57,7 +58,7 @@ def simulated_cv(
             n, total, squares = state
             error = jax.random.normal(jax.random.fold_in(jax_key(words), t + 2), n.shape, n.dtype)
             n = n + growth_rate * n * (1 - alpha @ n) + noise * error
-            deviation = jnp.where(abs(n).max() < _DIVERGED, jnp.sum(n - start), jnp.nan)
+            deviation = jnp.where(n.min() > _DIVERGED, jnp.sum(n - start), jnp.nan)
             return n, total + deviation, squares + deviation**2
 
         first: tuple[jax.Array, ...] = (start, jnp.zeros(()), jnp.zeros(()))

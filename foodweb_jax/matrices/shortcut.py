@@ -127,7 +127,8 @@ def _square(cayley: jax.Array, size: jax.Array, dtype: type) -> jax.Array:
     levels = jnp.arange(_MOST_SQUARINGS + 1)
 
     def measured(squarings: jax.Array, power: jax.Array, norms: jax.Array) -> _Powers:
-        norm, trace = jnp.sqrt(jnp.vdot(power, power)), abs(jnp.trace(power))
+        diagonal = jax.lax.slice(power.ravel(), [0], [power.size], [len(power) + 1])
+        norm, trace = jnp.sqrt(jnp.vdot(power, power)), abs(diagonal.sum())
         # Were A stable, the trace would be under n, and under any earlier power's squared norm.
         most = jnp.minimum(size, jnp.where(levels < squarings, norms**2, jnp.inf).min())
         answer = jnp.select([norm < 0.9, trace > 1.2 * most], [STABLE, UNSTABLE], UNDECIDED)

@@ -10,12 +10,9 @@ from typing import Annotated, Literal
 import numpy as np
 
 from foodweb_jax import files
-from foodweb_jax.files import FileProblem
-from foodweb_jax.parameters import ParameterError, Range, Role, check_fields
+from foodweb_jax.parameters import Range, Role, check_fields
 from foodweb_jax.webs.food_web import FoodWeb
 
-# How the file is read does not define the system. What was read does, through `contents`.
-Text = Annotated[str | None, Role.EXECUTION]
 Orientation = Literal[
     "columns_eat_rows", "rows_eat_columns", "second_eats_first", "first_eats_second"
 ]
@@ -32,27 +29,22 @@ class FileWeb:
     exclude: Annotated[tuple[str, ...], Role.EXECUTION] = ()
     header: Annotated[bool | None, Role.EXECUTION] = None
     match: Annotated[Literal["names", "position"] | None, Role.EXECUTION] = None
-    resource_column: Text = None
-    consumer_column: Text = None
-    weight_column: Text = None
+    resource_column: files.Text = None
+    consumer_column: files.Text = None
+    weight_column: files.Text = None
     repeats: Annotated[Literal["sum", "mean"] | None, Role.EXECUTION] = None
     similar: Annotated[Literal["merge", "distinct"] | None, Role.EXECUTION] = None
     missing_as_zero: Annotated[bool, Role.EXECUTION] = False
-    sheet: Text = None
+    sheet: files.Text = None
     replicate: Annotated[int, Range(0), Role.EXECUTION] = 0
-    encoding: Text = None
+    encoding: files.Text = None
     delimiter: Annotated[files.Delimiter | None, Role.EXECUTION] = None
     decimal: Annotated[files.Decimal | None, Role.EXECUTION] = None
     contents: str = dataclasses.field(default="", init=False, compare=False)
 
     def __post_init__(self) -> None:
         check_fields(self)
-        given = self.path
-        object.__setattr__(self, "path", files.located("path", given))
-        try:
-            web, notes, digest = _read(self, files.version(self.path))
-        except FileProblem as problem:
-            raise ParameterError("path", given, str(problem)) from None
+        web, notes, digest = files.load(self, "path", _read)
         vars(self).update(contents=digest, _web=web, _notes=notes)
 
     @property

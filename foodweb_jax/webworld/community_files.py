@@ -21,19 +21,18 @@ MOST_SPECIES = 2000
 
 def attach_community(model: Any) -> None:
     """Check a model's `community`, make its path absolute, and note a digest as its `contents`."""
-    given = model.community
-    packaged = sorted(path.stem for path in _PACKAGED.glob("*.json"))
-    if given not in packaged:
-        if not Path(given).expanduser().is_file():
-            raise ParameterError(
-                "community", given, f"must be a file, or one of {', '.join(packaged)}"
-            )
-        vars(model)["community"] = files.located("community", given)
-    path = str(_PACKAGED / f"{given}.json") if given in packaged else model.community
-    try:
-        community, digest = _read(path, model.community_replicate, files.version(path))
-    except FileProblem as problem:
-        raise ParameterError("community", given, str(problem)) from None
+    packaged = {path.stem: str(path) for path in sorted(_PACKAGED.glob("*.json"))}
+    if model.community in packaged:
+        community, digest = _read(packaged[model.community], 0, None)
+    elif Path(model.community).expanduser().is_file():
+        community, digest = files.load(
+            model,
+            "community",
+            lambda m, version: _read(m.community, m.community_replicate, version),
+        )
+    else:
+        problem = f"must be a file, or one of {', '.join(packaged)}"
+        raise ParameterError("community", model.community, problem)
     vars(model).update(contents=digest, _community=community)
 
 

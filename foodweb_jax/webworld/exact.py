@@ -13,27 +13,16 @@ import numpy as np
 
 from foodweb_jax.kernels import one_kernel
 from foodweb_jax.replicates import Arrays
-from foodweb_jax.webworld.community import Community, Rates, shares
+from foodweb_jax.webworld.community import Community, shares
 from foodweb_jax.webworld.leap import whole_individuals
+from foodweb_jax.webworld.links import Links, at, ess, species_total
 from foodweb_jax.webworld.response import ratio
 from foodweb_jax.webworld.trajectories import PRESENT, STRETCH
 from foodweb_jax.webworld.treatments import Variant
 
 # An event costs time in proportion to the links, and a birth or a death to their square.
 MOST_LINKS = 1000
-# The ESS is solved until the times that a meal takes agree to this share (Eq. 33).
-_ESS_TOLERANCE, _MOST_ESS_STEPS = 1e-4, 2000
 _QUICK, _STOPPED, _BIRTH, _KILL, _DEATH = range(5)
-
-
-class Links(NamedTuple):
-    consumer: Any
-    prey: Any
-    score: Any
-    rivalry: Any  # [link, link]: α·S of the second, where both have the same prey
-    owner: Any  # [species, link]: whether the species is the link's consumer
-    rates: Rates
-    mutation: float
 
 
 class State(NamedTuple):
@@ -71,14 +60,14 @@ class Exact:
         self.stretch = int(np.clip(2e7 / (start.resources * step * len(score)), 1, STRETCH))
 
     def start(self) -> Arrays:
-        at = self.links.consumer, self.links.prey
+        ends = self.links.consumer, self.links.prey
         counts = whole_individuals(self.community, self.variant.lifelong)
         population = np.append(self.community.resources, counts.sum(axis=1)[1:])
         nobody = np.zeros(len(self.links.score))
         luck = np.uint64(int(self.key[0]) << 32 | int(self.key[1]))
-        choosing = counts[at] if self.variant.lifelong else nobody
+        choosing = counts[ends] if self.variant.lifelong else nobody
         state = State(
-            population, population, choosing, nobody, self.community.effort[at], 0.0, luck
+            population, population, choosing, nobody, self.community.effort[ends], 0.0, luck
         )
         arrays = {name: np.asarray(array)[None] for name, array in state._asdict().items()}
         return arrays | {"presence": np.zeros((1, *self.community.score.shape))}
@@ -113,7 +102,7 @@ def gillespie(
         state, history, present = carried
         state = _run_until(links, state, (first + i + 1) * step, variant)
         there = (_foragers(links, state, variant) >= PRESENT) & (
-            _at(state.population, links.prey) > 0
+            at(state.population, links.prey) > 0
         )
         return (
             state,
@@ -124,7 +113,9 @@ def gillespie(
     def run(state: State) -> tuple[State, jax.Array, jax.Array]:
         if not variant.lifelong:
             state = jax.lax.cond(
-                first == 0, lambda: state._replace(effort=_ess(links, state)), lambda: state
+                first == 0,
+                lambda: state._replace(effort=ess(links, state.population, state.effort)),
+                lambda: state,
             )
         empty = jnp.zeros((STRETCH, len(state.population))), jnp.zeros(len(links.score))
         return jax.lax.fori_loop(0, count, one_step, (state, *empty))
@@ -144,7 +135,11 @@ def _run_until(links: Links, state: State, stop: jax.Array, variant: Variant) ->
                     links, state, which, (kind == _DEATH) | (not variant.refuge), variant
                 ),
             )
-            return new if variant.lifelong else new._replace(effort=_ess(links, new))
+            return (
+                new
+                if variant.lifelong
+                else new._replace(effort=ess(links, new.population, new.effort))
+            )
 
         return jax.lax.cond(kind == _STOPPED, lambda: state, changed), kind
 
@@ -166,15 +161,15 @@ def _quick_events(
         links.score / b,
     )  # Eqs. 28, 13
     if not variant.lifelong:  # Eq. 20, with competition: how the hungry divide their effort
-        searching = ratio(foragers * crowding, b * _at(population, links.prey) + crowding)
-        finding *= ratio(searching, _species_total(links, searching))
+        searching = ratio(foragers * crowding, b * at(population, links.prey) + crowding)
+        finding *= ratio(searching, species_total(links, searching))
     dying = death * jnp.where(jnp.arange(len(population)) > 0, population, 0)
     all_dying = dying.sum()
 
     def event(carried: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
         hungry, choosing, sated, time, luck, _, _ = carried
-        hunters = choosing if variant.lifelong else _at(hungry, links.consumer)
-        feeding = hunters * finding * _at(hungry if variant.refuge else population, links.prey)
+        hunters = choosing if variant.lifelong else at(hungry, links.consumer)
+        feeding = hunters * finding * at(hungry if variant.refuge else population, links.prey)
         busy = feeding + sated * digesting
         all_busy = busy.sum()
         then = time - jnp.log(_uniform(luck, 0)) / (all_busy + all_dying)
@@ -223,7 +218,7 @@ def _born(links: Links, state: State, link: jax.Array, variant: Variant) -> Stat
         return state
 
     def mutant() -> tuple[jax.Array, jax.Array]:
-        effort = _ess(links, state)
+        effort = ess(links, state.population, state.effort)
         own = jnp.where(links.consumer == species, effort, 0)
         return effort, jnp.where(
             own.sum() > 0, _pick(own, _uniform(state.luck, 5) * own.sum())[0], link
@@ -254,42 +249,10 @@ def _one_lost(
     )
 
 
-def _ess(links: Links, state: State) -> jax.Array:
-    """Efforts such that a meal takes equally long on each link in use, and no less on the others.
-
-    Foragers move towards the quicker meals (Eq. 30), by a damped Newton step. Unlike Eq. 4's
-    iteration, this takes up an unused link at once.
-    """
-    consumers, prey = (_at(state.population, ends) for ends in (links.consumer, links.prey))
-    supply = links.score * prey
-    start = jnp.where(supply > 0, state.effort + 1e-15, 0)
-    start = ratio(start, _species_total(links, start))
-    rivals = (links.rivalry * (start * consumers > 1e-6)[None]).sum(axis=1)
-    mobility = supply / (rivals + links.score * (start * consumers <= 1e-6))
-    slowness = (supply > 0) / jnp.maximum(supply, 1e-100)
-
-    def improve(carried: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
-        steps, effort, _ = carried
-        crowding = (links.rivalry * (effort * consumers)[None]).sum(axis=1)
-        meal = (links.rates.saturation * prey + crowding) * slowness
-        usual = _species_total(links, effort * meal)
-        moved = jnp.maximum(effort * consumers + mobility * (usual - meal), 0) * (consumers > 0)
-        unsettled = abs(moved - effort * consumers) > _ESS_TOLERANCE * mobility * usual
-        return steps + 1, ratio(moved, _species_total(links, moved)), unsettled.any()
-
-    first: tuple[jax.Array, ...] = (jnp.array(0), start, jnp.array(True))
-    return jax.lax.while_loop(lambda c: c[2] & (c[0] < _MOST_ESS_STEPS), improve, first)[1]
-
-
 def _foragers(links: Links, state: State, variant: Variant) -> jax.Array:
     if variant.lifelong:
         return state.choosing + state.sated
-    return state.effort * _at(state.population, links.consumer)
-
-
-def _species_total(links: Links, values: jax.Array) -> jax.Array:
-    """For each link, the sum over all the links of its consumer."""
-    return _at((links.owner * values[None]).sum(axis=1), links.consumer)
+    return state.effort * at(state.population, links.consumer)
 
 
 def _pick(weights: jax.Array, point: jax.Array) -> tuple[jax.Array, jax.Array]:
@@ -312,10 +275,6 @@ def _uniform(luck: jax.Array, which: int) -> jax.Array:
     x = (x ^ (x >> 30)) * jnp.uint64(0xBF58476D1CE4E5B9)
     x = (x ^ (x >> 27)) * jnp.uint64(0x94D049BB133111EB)
     return (((x ^ (x >> 31)) >> 12).astype(jnp.int64) + 0.5) * 2.0**-52
-
-
-def _at(values: jax.Array, indices: jax.Array) -> jax.Array:
-    return values.at[indices].get(mode="promise_in_bounds", wrap_negative_indices=False)
 
 
 def _one(values: jax.Array, index: jax.Array) -> jax.Array:

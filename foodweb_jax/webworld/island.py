@@ -29,7 +29,7 @@ class WebworldIsland:
     community: settings.CommunityName = "mainland"
     community_replicate: settings.CommunityReplicate = 0
     resources: settings.Resources = 1e4
-    immigrants: Annotated[int, Range(1, 10**8), Role.OBSERVATION] = 1000
+    immigrants: Annotated[int, Range(1, 10**8), Role.OBSERVATION] = 600
     founders: Annotated[int, Range(1, 10**9)] = 1
     immigration_rate: Annotated[float, Range(1e-3, 1e3)] = 5.0
     settling: Annotated[float, Range(0, 1000), Role.OBSERVATION] = 5.0

@@ -161,7 +161,7 @@ def _leap(
             random_words(stage << 24 | rows << 12 | columns, key[:, None, None])
         )
 
-    deaths = sampling.binomial(luck(0, hazard), state.counts, hazard * step)
+    deaths = sampling.binomial(luck(0, hazard), state.counts, hazard * step[None, None])
     meals = sampling.binomial(luck(1, hazard), deaths, efficiency * hunted / (death + hunted))
     grown = efficiency * kills[:, :1] * step[None, None]
     births = sampling.multinomial(luck(2, kills), meals.sum(axis=1), kills)

@@ -30,7 +30,9 @@ def waves(results: Results) -> Iterator[Finding]:
     result = results.load(results.finished()[0].id)
     both = (result.final_prey > 0) & (result.final_predators > 0)
     ours = f"in {int(both.sum())} of {both.size} replicates"
-    yield judged("Prey and predators both persist", "yes", ours, "in most", bool(both.mean() > 0.5))
+    yield judged(
+        "Prey and predators both persist", "one run shown", ours, "in most", bool(both.mean() > 0.5)
+    )
     statement = "Waves lower the encounter rate: the neighbour correlation is negative"
     yield negative(statement, "yes", _late_correlation(result))
     if "frames" in result:

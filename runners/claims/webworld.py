@@ -4,7 +4,6 @@ The paper's webs are unpublished, so its claims are tested on ours. As in the pa
 leave out the runs in which a species died out.
 """
 
-import itertools
 from collections.abc import Iterator
 from functools import partial
 
@@ -12,27 +11,28 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from foodweb_jax.analysis.correlations import best_lag
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from foodweb_jax.analysis.regression import regress
+from runners.claims.fluctuations import fluctuations
 from runners.claims.islands import immigration, island_mutation, islands, reduction
+from runners.claims.populations import after_start, intact_runs
 from runners.figures import webworld as figures
 from runners.findings import Finding, Picture, Table, judged, near, positive
 from runners.results import Results
 
-__all__ = ["immigration", "island_mutation", "islands", "reduction"]
+__all__ = ["fluctuations", "immigration", "island_mutation", "islands", "reduction"]
 
 
 def recovery(results: Results) -> Iterator[Finding]:
     """Figs. 1 and 2, and the approach to the parent as Ω grows."""
-    runs = _intact_runs(results, "model.omega")
+    runs = intact_runs(results, "model.omega")
     if not runs:
         yield judged("The stochastic model recovers the parent", "yes", "", "", None)
         return
     parent = runs[max(runs)].isel(replicate=0, time=0, drop=True)
     frames = []
     for omega, population in runs.items():
-        late = _late(population)
+        late = after_start(population)
         found = xr.Dataset(
             {
                 "departure": 100 * (late.mean("time") / parent - 1),
@@ -92,7 +92,7 @@ def recovery(results: Results) -> Iterator[Finding]:
     yield Picture("fig1.png", caption, partial(figures.series, ensembles[shown], parent))
     small = {omega: series for omega, series in ensembles.items() if omega <= shown}
     names = (
-        abs(_late(ensembles[min(small)]).mean("time") / parent - 1)
+        abs(after_start(ensembles[min(small)]).mean("time") / parent - 1)
         .to_series()
         .nlargest(3)
         .index.tolist()
@@ -105,103 +105,6 @@ def recovery(results: Results) -> Iterator[Finding]:
     yield Picture(
         "approach.png", "The approach to the parent, ± one SE.", partial(figures.approach, table)
     )
-
-
-def fluctuations(results: Results) -> Iterator[Finding]:
-    """Figs. 6 to 8, and Table II."""
-    runs = _intact_runs(results, "model.community", "model.omega")
-    communities = list(dict.fromkeys(community for community, _ in runs))
-    if not runs:
-        yield judged("Plants fluctuate against one another", "yes", "", "", None)
-        return
-    first = {
-        omega: _with_totals(_late(n))
-        for (community, omega), n in runs.items()
-        if community == communities[0]
-    }
-    ratios = {
-        omega: omega * (n - n.mean(("replicate", "time"))) ** 2 / n.mean(("replicate", "time"))
-        for omega, n in first.items()
-    }
-    table = pd.concat(
-        r.mean("time").to_dataframe("ratio").reset_index().assign(omega=o)
-        for o, r in ratios.items()
-    )
-    top = max(first)
-    ratio = {
-        name: mean(rows["ratio"]) for name, rows in table[table["omega"] == top].groupby("species")
-    }
-    plants, herbivores = ([name for name in ratio if name[0] == letter] for letter in "PH")
-    least = min((ratio[name] for name in plants), default=UNKNOWN)
-    most = max((ratio[name] for name in herbivores), default=UNKNOWN)
-    yield positive(
-        f"Variance/mean at Ω = {top:g}: the lowest plant's less the highest herbivore's",
-        "yes",
-        least.minus(most),
-    )
-    for name in ("plants", "herbivores"):
-        yield near(
-            f"Variance/mean of all {name} together",
-            1,
-            ratio.get(f"all {name}", UNKNOWN),
-            within=0.5,
-        )
-
-    rows, gradients = [], []
-    for community in communities:
-        population = _late(runs[max(key for key in runs if key[0] == community)])
-        interval = float(population.time.diff("time").median())
-        names = [str(name) for name in population.species.values[:12]]
-        series = {name: population.sel(species=name).values for name in names}
-        found = {
-            (x, y): best_lag(series[x], series[y], interval)
-            for x, y in itertools.combinations(names[::-1], 2)
-        }
-        for (x, y), c in sorted(found.items(), key=lambda item: -item[1].r_squared)[:8]:
-            rows.append(
-                [
-                    community,
-                    x,
-                    y,
-                    f"{c.r_squared:.2f}",
-                    f"{c.lag:.1f}",
-                    f"{c.gradient:.2f}",
-                    f"{c.slope:.2f}",
-                ]
-            )
-        if community == communities[0]:
-            gradients = [c for (x, y), c in found.items() if x[0] == y[0] == "P"]
-    against = sum(c.gradient < 0 for c in gradients)
-    yield judged(
-        "Pairs of plants are anti-correlated",
-        "all",
-        f"{against} of {len(gradients)}",
-        "all",
-        against == len(gradients) if gradients else None,
-    )
-    yield near(
-        "Their mean gradient, along the major axis",
-        -1,
-        mean([c.gradient for c in gradients]),
-        within=0.25,
-    )
-    yield near("Their mean offset in time", 0, mean([abs(c.lag) for c in gradients]), within=0.3)
-    caption = (
-        "Table II: the eight strongest correlations on each island; a positive Δt means that y "
-        "leads"
-    )
-    yield Table(caption, ["island", "x", "y", "r²", "Δt", "major axis", "least squares"], rows)
-
-    one = runs[communities[0], top].isel(replicate=0)
-    yield Picture("fig6.png", f"Fig. 6: one run at Ω = {top:g}.", partial(figures.series, one))
-    yield Picture(
-        "fig7.png", "Fig. 7: variance over mean, ± one SE.", partial(figures.variances, table)
-    )
-    if len(plants) > 1:
-        largest = one.sel(species=plants[-1])
-        rest = one.sel(species=plants[:-1]).sum("species").assign_coords(species="other plants")
-        draw = partial(figures.series, xr.concat([largest, rest], "species").transpose("time", ...))
-        yield Picture("fig8.png", "Fig. 8: the most abundant plant, and the others together.", draw)
 
 
 def links(results: Results) -> Iterator[Finding]:
@@ -255,8 +158,10 @@ def links(results: Results) -> Iterator[Finding]:
 
 def mutation(results: Results) -> Iterator[Finding]:
     """Fig. 10, about the plant whose population depends most on μ."""
-    runs = _intact_runs(results, "treatment", "model.mutation")
-    means = {key: _late(population).mean("time").to_pandas() for key, population in runs.items()}
+    runs = intact_runs(results, "treatment", "model.mutation")
+    means = {
+        key: after_start(population).mean("time").to_pandas() for key, population in runs.items()
+    }
     lifelong = {mu: frame for (name, mu), frame in means.items() if name == "IIb" and mu > 0}
     if len(lifelong) < 2:
         yield judged("Populations depend on μ", "yes", "", "", None)
@@ -300,7 +205,8 @@ def mutation(results: Results) -> Iterator[Finding]:
 def refuge(results: Results) -> Iterator[Finding]:
     """Table III."""
     runs = {
-        name: _late(population) for name, population in _intact_runs(results, "treatment").items()
+        name: after_start(population)
+        for name, population in intact_runs(results, "treatment").items()
     }
     found = {
         name: (n.mean(("replicate", "time")).to_series(), n.std(("replicate", "time")).to_series())
@@ -341,30 +247,6 @@ def refuge(results: Results) -> Iterator[Finding]:
         ]
         yield Table("Table III: population over Ω, mean (SD)", ["species", *found], rows)
         yield Picture("table3.png", "Table III, drawn.", partial(figures.variants, found))
-
-
-def _intact_runs(results: Results, *keys: str) -> dict:
-    """Populations over Ω, in the runs that lost no species, for each job that has two or more."""
-    runs = {}
-    for key, result in results.by(*keys).items():
-        intact = (result.final_abundance > 0).all("species").values
-        if intact.sum() > 1:
-            runs[key] = result.population[intact] / float(result.omega)
-    return runs
-
-
-def _late(population: xr.DataArray) -> xr.DataArray:
-    """After the first quarter of the run."""
-    return population.isel(time=population.time >= population.time[-1] / 4)
-
-
-def _with_totals(population: xr.DataArray) -> xr.DataArray:
-    letters = np.array([str(name)[0] for name in population.species.values])
-    totals = [
-        population.isel(species=letters == letter).sum("species").assign_coords(species=name)
-        for letter, name in (("P", "all plants"), ("H", "all herbivores"))
-    ]
-    return xr.concat([population, *totals], "species")
 
 
 def _largest(rows: pd.DataFrame, name: str) -> Estimate:

@@ -50,6 +50,7 @@ def histogram(axes: Axes, values: xr.DataArray) -> None:
     finite = values.values[np.isfinite(values.values)].astype(float)
     axes.hist(finite.round(10), bins=min(40, max(5, int(np.sqrt(finite.size)))), color=BLUE)
     axes.set(xlabel=long_name(values), ylabel="replicates")
+    axes.locator_params(nbins=5)
 
 
 def means(axes: Axes, table: pd.DataFrame, x: str, y: str, **style: Any) -> None:

@@ -10,7 +10,7 @@ from foodweb_jax.analysis.kinetics import fitted_steps
 from foodweb_jax.lattice.predation import PREDATOR, PREY
 from runners.figures import lattices
 from runners.figures.generic import curves, means, recorded_config
-from runners.figures.style import BLUE, GREEN, GREY, PALETTE, RED, log_scale, panels
+from runners.figures.style import BLUE, GREEN, GREY, PALETTE, RED, log_scale, panel_grid, panels
 
 COLOURS = lattices.with_background([BLUE, RED])
 KINDS = (("prey", "prey_order", BLUE), ("predators", "predator_order", RED))
@@ -73,7 +73,7 @@ def orders(table: pd.DataFrame, key: str, label: str, paper: dict[float, float])
 
 def segregation(lattice: np.ndarray, profiles: xr.Dataset) -> Figure:
     """Fig. 4: the mask, prey and predators of one replicate, and the densities of all."""
-    figure, (mask, prey, predators, everywhere, in_habitat, spare) = panels(3, 2, size=(3.7, 3.5))
+    figure, (mask, prey, predators, everywhere, in_habitat) = panel_grid(5, 3, size=(3.7, 3.5))
     lattices.show_habitat(mask, lattice >= 0)
     for axes, kind, name in ((prey, PREY, "Prey"), (predators, PREDATOR, "Predators")):
         lattices.show_lattice(axes, np.where(lattice == kind, kind, 0), COLOURS, name)
@@ -84,7 +84,6 @@ def segregation(lattice: np.ndarray, profiles: xr.Dataset) -> Figure:
         axes.set(xlabel="share of habitat, p", ylabel=f"individuals per {cell}")
         axes.invert_xaxis()
         axes.legend()
-    spare.set_visible(False)
     return figure
 
 
@@ -92,10 +91,8 @@ def phase_planes(result: xr.Dataset) -> Figure:
     """Figs. 9 and 10: the first replicate's vector fields, with the isoclines of mass action."""
     mortality = recorded_config(result)["model"]["predator_mortality"]
     count = min(result.sizes["time"], 8)
-    figure, axes = panels(min(count, 2), -(-count // 2), size=(4.2, 4))
-    for panel in axes[count:]:
-        panel.set_visible(False)
-    for index, panel in enumerate(axes[:count]):
+    figure, axes = panel_grid(count, 2, size=(4.2, 4))
+    for index, panel in enumerate(axes):
         plane = result.isel(replicate=0, time=index)
         panel.plot(plane.run_prey[:2000], plane.run_predators[:2000], ".", ms=1, color="#bbbbbb")
         panel.quiver(

@@ -10,7 +10,7 @@ from matplotlib.ticker import ScalarFormatter
 
 from runners.figures import lattices
 from runners.figures.generic import curves, grid_labels, means
-from runners.figures.style import GREY, RED, log_scale, panels, shades
+from runners.figures.style import GREY, RED, log_scale, panel_grid, panels, shades
 
 C, P, RICHNESS = "model.connectance", "model.strength", "final_richness"
 LABELS = {
@@ -104,9 +104,7 @@ def edge_share(table: pd.DataFrame) -> Figure:
 def patterns(result: xr.Dataset) -> Figure:
     """Fig. 4: the final lattice of each of the first replicates."""
     count = min(6, result.sizes["replicate"])
-    figure, axes = panels(min(3, count), -(-count // 3), size=(3.4, 3.5))
-    for panel in axes[count:]:
-        panel.set_visible(False)
+    figure, axes = panel_grid(count, 3, size=(3.4, 3.6))
     for panel, lattice in zip(axes, result.lattice.values[:count], strict=False):
         colours = lattices.species_colours(lattice, result.sizes["species"])
         richness = len(np.unique(lattice[lattice > 0]))
@@ -116,8 +114,7 @@ def patterns(result: xr.Dataset) -> Figure:
 
 def structured(table: pd.DataFrame) -> Figure:
     groups = list(table.groupby(["treatment.mortality", "web"], observed=True))
-    columns = table["web"].nunique()
-    figure, axes = panels(columns, -(-len(groups) // columns), size=(3.7, 3))
+    figure, axes = panel_grid(len(groups), table["web"].nunique(), size=(3.7, 3))
     for panel, ((mortality, web), runs) in zip(axes, groups, strict=False):
         for share, rows in runs.groupby("treatment.global_moves"):
             means(

@@ -9,7 +9,7 @@ from matplotlib.patches import Patch
 from PIL import Image
 
 from foodweb_jax import FileLandscape
-from runners.figures.style import PALETTE, panels
+from runners.figures.style import PALETTE, panel_grid, panels
 
 _OUTSIDE, _MASKED, _EMPTY = "#d9d9d9", "#4d4d4d", "#ffffff"
 # Tol's muted colours follow Okabe and Ito's, for lattices with many species.
@@ -70,10 +70,7 @@ def animation(frames: np.ndarray, colours: np.ndarray) -> list[Image.Image]:
 
 def gallery(lattices: dict[str, np.ndarray], colours: np.ndarray) -> Figure:
     """Small lattices by title, five to a row."""
-    columns = min(5, len(lattices))
-    figure, axes = panels(columns, -(-len(lattices) // columns), size=(2.2, 2.55))
-    for panel in axes[len(lattices) :]:
-        panel.set_visible(False)
+    figure, axes = panel_grid(len(lattices), 5, size=(2.2, 2.55))
     for panel, (title, lattice) in zip(axes, lattices.items(), strict=False):
         show_lattice(panel, lattice, colours, title)
         panel.set(xticks=[], yticks=[], xlabel="", ylabel="")

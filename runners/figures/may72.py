@@ -11,7 +11,7 @@ from matplotlib.patches import Ellipse
 
 from foodweb_jax.matrices.bounds import Bounds, spectral_bounds
 from runners.figures.generic import histogram, recorded_config, shares
-from runners.figures.style import BLUE, GREY, RED, panels
+from runners.figures.style import BLUE, GREY, RED, panel_grid, panels
 
 
 def job(result: xr.Dataset) -> Figure:
@@ -47,9 +47,7 @@ def transition(table: pd.DataFrame) -> Figure:
 
 
 def spectra(results: dict[str, xr.Dataset]) -> Figure:
-    figure, axes = panels(min(3, len(results)), -(-len(results) // 3), size=(3.9, 3.3))
-    for panel in axes[len(results) :]:
-        panel.set_visible(False)
+    figure, axes = panel_grid(len(results), 3, size=(3.9, 3.3))
     for panel, (name, result) in zip(axes, results.items(), strict=False):
         _spectrum(panel, result)
         panel.set_title(name)

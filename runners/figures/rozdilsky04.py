@@ -9,7 +9,7 @@ from matplotlib.ticker import MaxNLocator
 from foodweb_jax import Compartments
 from foodweb_jax.matrices.competition import link_probabilities
 from runners.figures.generic import histogram, means, shares
-from runners.figures.style import PALETTE, panels
+from runners.figures.style import PALETTE, panel_grid, panels
 
 LABELS = {
     "model.species": "species, m",
@@ -41,7 +41,7 @@ def arrangements() -> Figure:
     scattered = np.zeros(36)
     scattered[np.random.default_rng(0).choice(off_diagonal, 6, replace=False)] = 1
     grouped = link_probabilities(6, 0.2, Compartments()).round()
-    figure, axes = panels(2, size=(3, 3.1))
+    figure, axes = panels(2, size=(3, 3.4))
     titles = ("A: random", "B: compartments")
     for panel, links, title in zip(axes, (scattered.reshape(6, 6), grouped), titles, strict=True):
         panel.imshow(links + 2 * np.eye(6), cmap="Blues", vmax=4, extent=(0.5, 6.5, 6.5, 0.5))
@@ -58,8 +58,7 @@ def comparison(
     """A panel for each measure and each level of `split`, and a line for each level of `lines`."""
     groups = list(table.groupby(split, observed=True)) if split else [((), table)]
     cases = [(measure, *group) for measure in measures for group in groups]
-    columns = 2 if len(cases) == 4 else min(len(cases), 4)
-    figure, axes = panels(columns, -(-len(cases) // columns), size=(3.8, 3))
+    figure, axes = panel_grid(len(cases), 2 if len(cases) == 4 else 3, size=(3.8, 3))
     for panel, (measure, levels, rows) in zip(axes, cases, strict=False):
         draw = shares if measure in ("stable", "reactive") else means
         for colour, (level, line) in zip(PALETTE, rows.groupby(lines, observed=True), strict=False):

@@ -41,6 +41,14 @@ def panels(
     return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
 
 
+def panel_grid(count: int, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
+    """A figure with `count` panels, in rows of at most `columns`."""
+    figure, axes = panels(min(count, columns), -(-count // columns), size)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
 def shades(count: int) -> list[Any]:
     """Colours for the levels of an ordered quantity, from dark to light."""
     return list(mpl.colormaps["viridis"](np.linspace(0, 0.9, count)))

@@ -10,7 +10,7 @@ from foodweb_jax import FoodWeb
 from foodweb_jax.webworld.community_files import from_result
 from runners.figures import webs
 from runners.figures.generic import means
-from runners.figures.style import GREY, PALETTE, RED, log_scale, panels, shades
+from runners.figures.style import GREY, PALETTE, RED, log_scale, panel_grid, panels, shades
 
 _MOST_NAMES = 12
 
@@ -89,10 +89,7 @@ def variances(table: pd.DataFrame) -> Figure:
 
 def intermittent_links(presences: dict[str, xr.DataArray], plants: dict[str, np.ndarray]) -> Figure:
     """Table I: each web, with links that come and go dashed, the more so the rarer."""
-    columns = min(4, len(presences))
-    figure, axes = panels(columns, -(-len(presences) // columns), size=(3.2, 3))
-    for panel in axes[len(presences) :]:
-        panel.set_visible(False)
+    figure, axes = panel_grid(len(presences), 4, size=(3.2, 3))
     for panel, (title, presence) in zip(axes, presences.items(), strict=False):
         web = FoodWeb(
             presence.values > 0.02, presence.species.values.tolist(), producers=plants[title]

@@ -12,8 +12,9 @@ def functional_response(S, alpha, N, f, b):
 
 
 def ess(S, alpha, N, f, b, sweeps):
+    least = min(1e-6, 0.01 / N[0])
     for _ in range(sweeps):
-        g = functional_response(S, alpha, N, np.where(S > 0, np.maximum(f, 1e-6), 0), b)
+        g = functional_response(S, alpha, N, np.where(S > 0, np.maximum(f, least), 0), b)
         f = np.vstack([g[0], g[1:] / g[1:].sum(axis=1, keepdims=True)])  # Eq. 4
     return f
 

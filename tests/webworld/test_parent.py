@@ -78,7 +78,7 @@ def test_the_packaged_communities_are_at_equilibrium(name, sizes, levels):
 
 
 def test_evolution_builds_a_web_of_the_models_form_at_equilibrium():
-    result = WebworldEvolution(resources=1e4, events=600).run(replicates=2)
+    result = WebworldEvolution(resources=1e5, events=600).run(replicates=2)
     assert (result.richness[:, 0] == 1).all()
     assert (result.richness.diff("time") <= 1).all()
     for replicate in range(2):

@@ -52,7 +52,7 @@ def test_leaping_meets_the_reference(variant, omega):
 @pytest.mark.parametrize(
     ("variant", "omega", "duration"),
     [
-        ("Ia", 30, 25),
+        ("Ia", 30, 45),
         ("IIb", 30, 30),
         *(pytest.param(variant, 30, 100, marks=pytest.mark.slow) for variant in VARIANTS),
         *(pytest.param(variant, 300, 27, marks=pytest.mark.slow) for variant in VARIANTS),

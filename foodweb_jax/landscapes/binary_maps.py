@@ -1,0 +1,141 @@
+"""Maps in binary formats: GeoTIFF, PNG, NetCDF and .npy."""
+
+import warnings
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+import numpy as np
+import xarray as xr
+
+from foodweb_jax.files import FileProblem
+from foodweb_jax.landscapes.raster import Place, Raster, limit_cells
+
+if TYPE_CHECKING:
+    from foodweb_jax.landscapes.file import FileLandscape
+
+
+def read_image(settings: "FileLandscape", kind: str, notes: list[str]) -> Raster:
+    import rasterio
+    from rasterio.enums import ColorInterp
+
+    driver = {"tiff": "GTiff", "png": "PNG"}[kind]  # named, so that GDAL opens no other format
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.open(Path(settings.path), driver=driver) as source,
+        ):
+            limit_cells(source.shape)
+            bands = [n + 1 for n, use in enumerate(source.colorinterp) if use != ColorInterp.alpha]
+            coloured = source.colorinterp[0] == ColorInterp.red and settings.band is None
+            if not coloured and (settings.band or (len(bands) == 1)) not in bands:
+                raise FileProblem(f"set band to one of its bands, from 1 to {len(bands)}")
+            band = settings.band or 1
+            values = source.read(bands[:3] if coloured else band)
+            mapped = (source.dataset_mask() if coloured else source.read_masks(band)) > 0
+            if kind == "png" and source.colorinterp[0] == ColorInterp.palette:
+                palette = np.array(
+                    [rgba for _, rgba in sorted(source.colormap(1).items())], np.uint8
+                )
+                mapped &= palette[values, 3] > 0
+                if (np.ptp(palette[np.unique(values), :3], axis=1) == 0).all():
+                    values = palette[values, 0]  # black and white, whichever comes first
+            if (source.scales[band - 1], source.offsets[band - 1]) != (1, 0):
+                values = values * source.scales[band - 1] + source.offsets[band - 1]
+            grid, crs = source.transform, source.crs
+    except rasterio.errors.RasterioError as error:
+        raise FileProblem(f"it cannot be read as {driver} ({error.__cause__ or error})") from None
+    if grid.b or grid.d:
+        raise FileProblem("its grid is rotated; warp it to north-up first")
+    notes.append(f"It is a {'GeoTIFF' if kind == 'tiff' else 'PNG image'}.")
+    place = (
+        None
+        if grid.is_identity
+        else Place(grid.c, grid.f, grid.a, grid.e, crs.to_wkt() if crs else None)
+    )
+    return Raster(_colours(values, mapped, settings) if coloured else values, mapped, place)
+
+
+def _colours(rgb: np.ndarray, mapped: np.ndarray, settings: "FileLandscape") -> np.ndarray:
+    """Grey is its own value. Any other colour is the class 65536·red + 256·green + blue."""
+    if (rgb[0] == rgb[1:])[:, mapped].all():
+        return rgb[0]
+    classes = rgb[0].astype(np.int32) << 16 | rgb[1].astype(np.int32) << 8 | rgb[2]
+    if not settings.classes:
+        found, counts = np.unique(classes[mapped], return_counts=True)
+        listed = ", ".join(f"{c} (#{c:06x})" for c in found[np.argsort(-counts)[:8]])
+        raise FileProblem(
+            f"it is in colour; set band, or set classes to some of its colours: {listed}"
+        )
+    return classes
+
+
+def read_netcdf(settings: "FileLandscape", notes: list[str]) -> Raster:
+    try:
+        with xr.open_dataset(settings.path, engine="netcdf4", decode_times=False) as file:
+            bounds = {variable.attrs.get("bounds") for variable in file.variables.values()}
+            grids = [
+                str(n)
+                for n, v in file.data_vars.items()
+                if sum(size > 1 for size in v.shape) == 2 and n not in bounds
+            ]
+            chosen = [name for name in grids if settings.variable in (None, name)]
+            if len(chosen) != 1:
+                raise FileProblem(
+                    "set variable to one of its maps with two dimensions: "
+                    f"{', '.join(grids) or 'it has none'}"
+                )
+            grid = file[chosen[0]].squeeze()
+            limit_cells(grid.shape)
+            mapping = (
+                dict(file[grid.attrs["grid_mapping"]].attrs)
+                if grid.attrs.get("grid_mapping") in file.variables
+                else {}
+            )
+            grid = grid.load()
+    except (OSError, ValueError, RuntimeError) as error:
+        raise FileProblem(f"it cannot be read as NetCDF ({error})") from None
+    if grid.dtype.kind not in "biuf":
+        raise FileProblem(f"its variable {chosen[0]} does not hold numbers")
+    if (
+        str(grid.dims[0]).lower() in ("x", "lon", "longitude", "easting")
+        or grid[grid.dims[0]].attrs.get("axis") == "X"
+    ):
+        grid = grid.T
+    notes.append(f"It is the NetCDF variable {chosen[0]}.")
+    y, x = grid.dims
+    if not all(dim in grid.coords and grid[dim].dtype.kind in "iuf" for dim in (y, x)):
+        return Raster(grid.values, np.ones(grid.shape, bool))
+    steps = [np.diff(grid[dim].values.astype(float)) for dim in (y, x)]
+    if any(np.ptp(step) > 0.01 * abs(step.mean()) for step in steps):
+        raise FileProblem("its cells are not evenly spaced; regrid it first")
+    if not mapping and all(np.array_equal(grid[dim], np.arange(grid.sizes[dim])) for dim in (y, x)):
+        return Raster(grid.values, np.ones(grid.shape, bool))  # they only number the cells
+    grid = grid.sortby(y, ascending=False).sortby(x)
+    dy, dx = (abs(float(step.mean())) for step in steps)
+    place = Place(
+        float(grid[x][0]) - dx / 2, float(grid[y][0]) + dy / 2, dx, -dy, _cf_crs(mapping, str(y))
+    )
+    return Raster(grid.values, np.ones(grid.shape, bool), place)
+
+
+def _cf_crs(mapping: dict, y: str) -> str | None:
+    import pyproj
+
+    try:
+        if mapping:
+            return pyproj.CRS.from_cf(mapping).to_wkt()
+    except pyproj.exceptions.CRSError as error:
+        raise FileProblem(f"its grid mapping cannot be read ({error})") from None
+    return pyproj.CRS("EPSG:4326").to_wkt() if y.lower() in ("lat", "latitude") else None
+
+
+def read_npy(path: str, notes: list[str]) -> Raster:
+    try:
+        values = np.load(path, mmap_mode="r", allow_pickle=False)
+    except (ValueError, OSError, EOFError) as error:
+        raise FileProblem(f"it cannot be read as an array of numbers ({error})") from None
+    limit_cells(values.shape)
+    if values.dtype.kind not in "biuf":
+        raise FileProblem(f"it holds {values.dtype}, and a map holds numbers")
+    notes.append("It is a NumPy array.")
+    return Raster(np.array(values), np.ones(values.shape, bool))
