@@ -23,7 +23,7 @@ FOLDER = Path(community_files.__file__).with_name("communities")
 
 def save(name: str, community: Community, description: str) -> None:
     """At its fixed point, with no effort on idle links, and named by level in rising abundance."""
-    community, settled = equilibrium.relax(community, 1e-7, 10**6)
+    community, settled = equilibrium.polish(community)
     assert settled, name
     idle = community.effort <= 1.01 * least_effort(community.resources)
     community = community._replace(effort=shares(np.where(idle, 0, community.effort)))

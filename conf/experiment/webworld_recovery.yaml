@@ -4,6 +4,9 @@ defaults:
   - override /model: webworld
 
 analysis: webworld_recovery
+model:
+  step: 0.02 # since extinctions are counted
+  ess_sweeps: 3
 replicates: 100
 
 hydra:

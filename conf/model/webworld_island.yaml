@@ -11,7 +11,7 @@ immigrants: 600 # arrivals in all
 # The parent does not use the rest.
 founders: 1 # individuals in an arrival
 immigration_rate: 5.0 # arrivals in a unit of time
-settling: 5.0 # the time without arrivals at the end
+settling: 10.0 # the time without arrivals at the end
 step: 0.02
 ess_sweeps: 3
 mutation: 0.1 # μ, in variant II

@@ -6,7 +6,7 @@ import numpy as np
 
 
 class Correlation(NamedTuple):
-    """At `lag`, x(t + lag) goes best with y(t). So a negative lag means that x leads."""
+    """x(t) goes best with y(t + lag). So, as in the paper, a positive lag means that x leads."""
 
     r_squared: float
     lag: float
@@ -29,4 +29,4 @@ def best_lag(x: np.ndarray, y: np.ndarray, interval: float, longest: float = 3.0
     best = int(np.argmax(np.abs(covariances)))
     xy, xx, yy = covariances[best], np.mean(x**2), np.mean(y**2)
     gradient = np.tan(np.arctan2(2 * xy, xx - yy) / 2)
-    return Correlation(xy**2 / (xx * yy), lags[best] * interval, gradient, xy / xx)
+    return Correlation(xy**2 / (xx * yy), -lags[best] * interval, gradient, xy / xx)

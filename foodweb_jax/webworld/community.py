@@ -82,6 +82,12 @@ def least_effort(resources: float) -> float:
     return min(1e-6, 0.01 / resources)
 
 
+def whole_effort(community: Community) -> np.ndarray:
+    """Efforts that add up to 1 over the possible prey: equal ones, for a species that had none."""
+    effort = community.effort * (community.score > 0)
+    return shares(np.where(effort.any(axis=1, keepdims=True), effort, community.score > 0))
+
+
 def shares(weights: np.ndarray) -> np.ndarray:
     """Each row over its sum. A row of zeros stays so."""
     total = weights.sum(axis=-1, keepdims=True)

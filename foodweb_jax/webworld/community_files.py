@@ -13,7 +13,7 @@ import xarray as xr
 from foodweb_jax import files
 from foodweb_jax.files import FileProblem
 from foodweb_jax.parameters import ParameterError
-from foodweb_jax.webworld.community import Community, Rates, shares
+from foodweb_jax.webworld.community import Community, Rates, shares, whole_effort
 
 _PACKAGED = Path(__file__).with_name("communities")
 MOST_SPECIES = 2000
@@ -55,9 +55,10 @@ def from_result(result: xr.Dataset, replicate: int) -> Community:
     competition[0, 0] = 1
     rates = Rates(*(float(one[name]) for name in Rates._fields))
     names = np.array(["E", *map(str, one.species.values)], object)
-    return Community(
-        square("score"), competition, population, square("effort"), names, rates
-    ).among(population > 0)
+    final = Community(square("score"), competition, population, square("effort"), names, rates)
+    final = final.among(population > 0)
+    # Some may have been left hunting a species that has died out.
+    return final._replace(effort=whole_effort(final))
 
 
 def as_json(community: Community, description: str) -> str:

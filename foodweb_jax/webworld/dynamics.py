@@ -123,9 +123,7 @@ class Webworld:
 
     def _dataset(self, arrays: Arrays, recorded: np.ndarray, whole: bool) -> xr.Dataset:
         population = arrays["kept"]
-        # The first tenth is left out, as the run starts without fluctuations.
-        steady = population[:, np.searchsorted(recorded, recorded[-1] / 10) :]
-        mean = steady.mean(axis=1)
+        mean, variance = arrays["mean"][:, 1:], arrays["variance"][:, 1:]
         each = "replicate species"
         variables = {
             "population": variable(
@@ -137,7 +135,7 @@ class Webworld:
                 each, mean, "mean population, after the first tenth of the run"
             ),
             "variance_over_mean": variable(
-                each, steady.var(axis=1) / np.where(mean > 0, mean, np.nan), "variance over mean"
+                each, variance / np.where(mean > 1e-9, mean, np.nan), "variance over mean"
             ),
             "extinction_time": variable(
                 each,

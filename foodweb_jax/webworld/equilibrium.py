@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.webworld.community import Community, Rates, least_effort, shares
+from foodweb_jax.webworld.community import Community, Rates, least_effort, whole_effort
 from foodweb_jax.webworld.response import ratio
 
 STEP = 0.2
@@ -30,6 +30,11 @@ def relax(
         community, steps, settled = _steps(community, tolerance, most_steps)
         community, most_steps = community.among(community.population > 0), most_steps - steps
     return community, settled or not community.richness
+
+
+def polish(community: Community) -> tuple[Community, bool]:
+    """Relax much further, for a community that is to be measured, or to serve as a start."""
+    return relax(community, 1e-7, 200_000)
 
 
 def can_grow(community: Community, eats: np.ndarray, competition: np.ndarray) -> np.ndarray:
@@ -90,8 +95,7 @@ def _steps(community: Community, tolerance: float, most_steps: int) -> tuple[Com
 def _woken(community: Community, floor: float) -> np.ndarray:
     """Efforts with the least effort on each link that would pay, and none on idle ones."""
     population = community.population
-    effort = community.effort * (community.score > 0)
-    effort = shares(np.where(effort.any(axis=1, keepdims=True), effort, community.score > 0))
+    effort = whole_effort(community)
     crowding = community.competition @ (community.score * effort * population[:, None])
     payoff = community.score * population / (community.rates.saturation * population + crowding)
     pays = payoff > (effort * payoff).sum(axis=1, keepdims=True)

@@ -123,8 +123,7 @@ class _Lineage:
         )
 
     def finish(self, state: Arrays, records: Arrays) -> Arrays:
-        """The final community is brought much closer to its equilibrium, to serve as a start."""
-        community, settled = equilibrium.relax(self._community(state), 1e-7, 200_000)
+        community, settled = equilibrium.polish(self._community(state))
         order = np.append(0, 1 + np.argsort(-community.population[1:], kind="stable"))
         final = self._state(community.among(order), state["features"][0][:0], state["unsettled"][0])
         return final | records | {"settled": np.array([settled])}

@@ -47,15 +47,10 @@ class ParentIsland:
         self.resources, self.arrivals = resources, arrivals(key, mainland, immigrants)
 
     def start(self) -> Arrays:
-        return self._state(
-            self.mainland.among([0])._replace(population=np.array([self.resources])), True
-        )
+        return self._state(self.mainland.among([0])._replace(population=np.array([self.resources])))
 
     def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
-        mainland, settled = self.mainland, bool(state["settled"][0])
-        island = mainland.among(state["members"][0])._replace(
-            population=state["population"][0], effort=state["effort"][0]
-        )
+        mainland, island = self.mainland, self._island(state)
         richness, failed = [0] * (step == 0), set[int]()
         for species in self.arrivals[step : step + 20 * _ARRIVALS_A_STRETCH]:
             eats, competition = (square[species, island.names] for square in mainland[:2])
@@ -67,34 +62,33 @@ class ParentIsland:
                 joined = island.joined(
                     species, eats, mainland.score[island.names, species], competition, 0 * eats
                 )
-                after, calm = equilibrium.invade(island, joined)
+                after, _ = equilibrium.invade(island, joined)
                 if after is island:
                     failed.add(species)  # and it would again, until the island changes
                 else:
-                    island, settled, failed = after, calm, set()
+                    island, failed = after, set()
             richness.append(island.richness)
         stop = step + len(richness) - (step == 0)
-        return self._state(island, settled), stop, {"richness": np.array([richness], np.int32)}
+        return self._state(island), stop, {"richness": np.array([richness], np.int32)}
 
     def finish(self, state: Arrays, records: Arrays) -> Arrays:
-        members, population, effort = (
-            state[name][0] for name in ("members", "population", "effort")
+        island, settled = equilibrium.polish(self._island(state))
+        final = on_mainland(
+            len(self.mainland.names), island.names, island.population, island.effort
         )
-        final = on_mainland(len(self.mainland.names), members, population, effort)
         return (
             {name: array[None] for name, array in final.items()}
             | records
-            | {"settled": state["settled"]}
+            | {"settled": np.array([settled])}
         )
 
-    def _state(self, island: Community, settled: bool) -> Arrays:
-        state = {
-            "members": island.names,
-            "population": island.population,
-            "effort": island.effort,
-            "settled": settled,
-        }
-        return {name: np.asarray(array)[None] for name, array in state.items()}
+    def _island(self, state: Arrays) -> Community:
+        island = self.mainland.among(state["members"][0])
+        return island._replace(population=state["population"][0], effort=state["effort"][0])
+
+    def _state(self, island: Community) -> Arrays:
+        state = {"members": island.names, "population": island.population, "effort": island.effort}
+        return {name: array[None] for name, array in state.items()}
 
 
 class Schedule(NamedTuple):

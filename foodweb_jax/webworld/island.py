@@ -32,7 +32,7 @@ class WebworldIsland:
     immigrants: Annotated[int, Range(1, 10**8), Role.OBSERVATION] = 600
     founders: Annotated[int, Range(1, 10**9)] = 1
     immigration_rate: Annotated[float, Range(1e-3, 1e3)] = 5.0
-    settling: Annotated[float, Range(0, 1000), Role.OBSERVATION] = 5.0
+    settling: Annotated[float, Range(0, 1000), Role.OBSERVATION] = 10.0
     step: settings.Step = 0.02
     ess_sweeps: settings.Sweeps = 3
     mutation: Probability = 0.1

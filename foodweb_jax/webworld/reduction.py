@@ -125,7 +125,7 @@ class WebworldReduction:
 
 def _slow_reduction(start: Community, resources: np.ndarray) -> Arrays:
     """An equilibrium scales with its resources, until its rarest species falls below 1."""
-    community, all_settled = equilibrium.relax(start._replace(names=np.arange(len(start.names))))
+    community, all_settled = equilibrium.polish(start._replace(names=np.arange(len(start.names))))
     richness = []
     for level in resources:
         while (
@@ -134,7 +134,7 @@ def _slow_reduction(start: Community, resources: np.ndarray) -> Arrays:
         ):
             rarest = 1 + community.population[1:].argmin()
             remaining = community.scaled(1 / least).among(np.arange(len(community.names)) != rarest)
-            community, settled = equilibrium.relax(remaining)
+            community, settled = equilibrium.polish(remaining)
             all_settled &= settled
         richness.append(community.richness)
     community = community.scaled(resources[-1] / community.resources)

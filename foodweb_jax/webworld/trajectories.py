@@ -35,11 +35,19 @@ class Trajectories(NamedTuple):
 
     def start(self) -> Arrays:
         state = self.method.start()
-        return state | {"extinction": np.where(state["population"] > 0, np.nan, 0)}
+        first = state["population"]
+        sums = np.zeros((len(first), 2, first.shape[1]))
+        return state | {"extinction": np.where(first > 0, np.nan, 0), "first": first, "sums": sums}
 
     def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
         count = int(min(self.method.stretch, self.recorded[-1] - step))
         new, history = self.method.run(state, step, count)
+        # Moments are summed at every step, about the start so as to keep their precision.
+        steady = history[:, max(0, self._transient - step) :] - state["first"][:, None]
+        terms = np.concatenate(
+            [state["sums"][:, None], np.stack([steady, steady**2], axis=2)], axis=1
+        )
+        new |= {"first": state["first"], "sums": terms.cumsum(axis=1)[:, -1]}
         history = np.concatenate([state["population"][:, None], history], axis=1)
         lost = np.isnan(state["extinction"]) & (history[:, -1] == 0)
         new["extinction"] = np.where(lost, step + (history > 0).sum(axis=1), state["extinction"])
@@ -49,7 +57,14 @@ class Trajectories(NamedTuple):
         return new, step + count, {"kept": self.keep(history[:, due - step, 1:])}
 
     def finish(self, state: Arrays, records: Arrays) -> Arrays:
-        return state | records | {"effort": self.method.efforts(state)}
+        shift, square = np.moveaxis(state["sums"], 1, 0) / (self.recorded[-1] - self._transient)
+        moments = {"mean": state["first"] + shift, "variance": np.maximum(square - shift**2, 0)}
+        return state | records | moments | {"effort": self.method.efforts(state)}
+
+    @property
+    def _transient(self) -> int:
+        """The first tenth of the steps is left out of the moments, as it starts without noise."""
+        return int(self.recorded[-1]) // 10
 
 
 def recorded_steps(duration: float, step: float, every: float | None) -> np.ndarray:

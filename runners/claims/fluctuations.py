@@ -96,7 +96,7 @@ def fluctuations(results: Results) -> Iterator[Finding]:
     )
     yield near("Their mean offset in time", 0, mean([abs(c.lag) for c in gradients]), within=0.3)
     caption = (
-        "Table II: the eight strongest correlations on each island; a positive Δt means that y "
+        "Table II: the eight strongest correlations on each island; a positive Δt means that x "
         "leads"
     )
     yield Table(caption, ["island", "x", "y", "r²", "Δt", "major axis", "least squares"], rows)

@@ -112,14 +112,12 @@ def immigration(results: Results) -> Iterator[Finding]:
         holds,
     )
     runs = results.by(*keys)
-    halves = [np.array_split(run.richness.values[:, 1:], 4, axis=1) for run in runs.values()]
-    growth = mean([quarters[3].mean(axis=1) - quarters[2].mean(axis=1) for quarters in halves])
-    yield near(
-        "The islands are mature: richness in the last quarter less that in the third",
-        0,
-        growth,
-        within=0.5,
-    )._replace(paper="assumed")
+    quarters = [np.array_split(run.richness.values[:, 1:], 4, axis=1) for run in runs.values()]
+    growth = max(mean(last.mean(axis=1) - third.mean(axis=1)) for *_, third, last in quarters)
+    statement = (
+        "The islands are mature: the most that richness rises from the third quarter to the last"
+    )
+    yield near(statement, 0, growth, within=0.5)._replace(paper="assumed")
     yield _means(results.table, keys)
     named = {f"{founders} at the rate {rate:g}": run for (founders, rate), run in runs.items()}
     yield Picture(

@@ -1,7 +1,8 @@
 """Powell and Boland (2008) on population dynamics: figures, and claims against our runs.
 
 The paper's webs are unpublished, so its claims are tested on ours. As in the paper, averages
-leave out the runs in which a species died out.
+leave out the runs in which a species died out. Plants and herbivores are known by their names,
+which start with P and H.
 """
 
 from collections.abc import Iterator
@@ -26,7 +27,7 @@ __all__ = ["fluctuations", "immigration", "island_mutation", "islands", "reducti
 def recovery(results: Results) -> Iterator[Finding]:
     """Figs. 1 and 2, and the approach to the parent as Ω grows."""
     runs = intact_runs(results, "model.omega")
-    if not runs:
+    if not runs or results.table["model.disturbance"].any():  # the start is then not the parent's
         yield judged("The stochastic model recovers the parent", "yes", "", "", None)
         return
     parent = runs[max(runs)].isel(replicate=0, time=0, drop=True)
@@ -51,6 +52,7 @@ def recovery(results: Results) -> Iterator[Finding]:
         )
     low, high = (worst.get(omega, UNKNOWN) for omega in (min(worst), 300))
     gap = Estimate(abs(low.value), low.error).minus(Estimate(abs(high.value), high.error))
+    gap = gap if min(worst) < 300 else UNKNOWN
     yield positive(f"That departure is larger at Ω = {min(worst):g} than at 300", "yes", gap)
     losses = results.table.groupby("model.omega")["final_richness"].apply(
         lambda n: (n < parent.size).mean()
@@ -144,7 +146,7 @@ def links(results: Results) -> Iterator[Finding]:
         "yes",
         str(new),
         "any",
-        new > 0 if lost else None,
+        new > 0 if any(len(found) > 1 for found in lost.values()) else None,
     )
     caption = "Links between species. The usual ones are present most of the time at the largest Ω"
     yield Table(caption, ["island", "Ω", "permanent", "usual but intermittent", "occasional"], rows)
@@ -163,7 +165,7 @@ def mutation(results: Results) -> Iterator[Finding]:
         key: after_start(population).mean("time").to_pandas() for key, population in runs.items()
     }
     lifelong = {mu: frame for (name, mu), frame in means.items() if name == "IIb" and mu > 0}
-    if len(lifelong) < 2:
+    if len(lifelong) < 2 or not any(name[0] == "P" for name in lifelong[min(lifelong)]):
         yield judged("Populations depend on μ", "yes", "", "", None)
         return
     pooled = pd.concat(lifelong, names=["mu"])
@@ -172,11 +174,7 @@ def mutation(results: Results) -> Iterator[Finding]:
         name: regress(100 * pooled[name] / pooled[name].mean(), {"μ": log_mu}).terms["μ"]
         for name in pooled
     }
-    prey = min(
-        (name for name in slopes if name[0] == "P"),
-        key=lambda name: slopes[name].value,
-        default=pooled.columns[0],
-    )
+    prey = min((name for name in slopes if name[0] == "P"), key=lambda name: slopes[name].value)
     value, error = slopes[prey]
     statement = f"A plant grows more common as μ falls: the slope of {prey}, in %, on ln μ"
     yield judged(

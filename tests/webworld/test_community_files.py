@@ -7,6 +7,7 @@ import pytest
 from foodweb_jax import ParameterError, Variant, Webworld
 from foodweb_jax.analysis.correlations import best_lag
 from foodweb_jax.webworld.community_files import as_json, community_of
+from foodweb_jax.webworld.leap import whole_individuals
 
 FIELDS = json.loads(Path(__file__).with_name("island.json").read_text())
 
@@ -63,4 +64,22 @@ def test_one_runs_end_is_the_next_runs_start(tmp_path):
 def test_a_known_lag_and_gradient_are_recovered():
     y = np.random.default_rng(0).normal(size=(4, 5000))
     found = best_lag(np.roll(y, 7, axis=1) / -3, y, interval=0.1)
-    assert found == pytest.approx((1, 0.7, -3, -3), rel=0.01)
+    assert found == pytest.approx((1, -0.7, -3, -3), rel=0.01)
+
+
+def test_those_whose_prey_has_died_out_are_not_lost(tmp_path):
+    first = Webworld(duration=1).run(replicates=3, workers=1)
+    first.final_abundance.loc[{"species": "P4"}] = 0
+    first.to_netcdf(tmp_path / "first.nc")
+    community = community_of(Webworld(community=tmp_path / "first.nc")).scaled(300)
+    counts = whole_individuals(community, lifelong=True).sum(axis=1)[1:]
+    assert np.array_equal(counts, first.final_abundance[0].drop_sel(species="P4"))
+
+
+def test_the_moments_do_not_depend_on_what_is_recorded():
+    dense, sparse = (
+        Webworld(duration=20, record_every=every).run(replicates=3, workers=1)
+        for every in (0.05, 20)
+    )
+    steady = dense.population.isel(time=slice(41, None))
+    np.testing.assert_allclose(sparse.variance_over_mean, steady.var("time") / steady.mean("time"))

@@ -95,8 +95,8 @@ def test_evolution_builds_a_web_of_the_models_form_at_equilibrium():
 def test_no_absent_species_can_invade_a_mature_parent_island():
     model = WebworldIsland(resources=3000, immigrants=3000)
     result = model.run(treatment=PARENT, replicates=2)
-    assert (result.richness[:, -500] == result.final_richness).all()
-    assert abs(growth_rates(from_result(result, 0))).max() < 0.02
+    assert (result.richness[:, -500] == result.richness[:, -1]).all()
+    assert abs(growth_rates(from_result(result, 0))).max() < 1e-3
     assert (result.final_resources == 3000).all()
 
 
