@@ -98,18 +98,18 @@ def checked(key: str, value: Any, annotation: Any) -> Any:
     raise ParameterError(key, value, f"must be {allowed.strip()}{', or null' if optional else ''}")
 
 
-def identity(parameters: Any, without: tuple[Role, ...]) -> dict[str, Any]:
+def identity(parameters: Any, without: tuple[Role, ...], defaults: bool = False) -> dict[str, Any]:
     """The class's name and its fields, other than those with one of the roles `without`.
 
-    Fields at their defaults are left out, so a release can add a parameter without changing
-    anyone's random keys or job IDs. For the same reason, a released default never changes.
+    Fields at their `defaults` are left out unless asked for, so a release can add a parameter
+    without changing anyone's random keys or job IDs. So too a released default never changes.
     """
     described: dict[str, Any] = {"class": type(parameters).__name__}
     annotations = _annotations(parameters.__class__)
     for field in dataclasses.fields(parameters):
         value = getattr(parameters, field.name)
         marks = getattr(annotations[field.name], "__metadata__", ())
-        if value != field.default and not any(mark in without for mark in marks):
+        if (defaults or value != field.default) and not any(mark in without for mark in marks):
             described[field.name] = value
     return described
 

@@ -105,6 +105,8 @@ def run_replicates(
         # A short last batch is filled up with repeats, so that one shape is compiled.
         batch = set_up(np.resize(keys[replicates.start : replicates.stop], (size, keys.shape[1])))
         restored = observer.restore(replicates) if observer else None
+        if restored and any(len(array) != size for array in restored.state.values()):
+            restored = None  # it was filled up to another size
         step, state, records = restored or Snapshot(0, batch.start(), ())
         if observer and restored:
             observer.update(replicates, restored, steps)

@@ -64,11 +64,7 @@ class Job:
     @functools.cached_property
     def id(self) -> str:
         """A digest of all that the result depends on, with the version of the model's results."""
-        parts = {
-            group: [identity(part, without=(Role.EXECUTION,)), getattr(part, "version", 1)]
-            for group, part in self.parts.items()
-            if part is not None
-        }
+        parts = {group: _identity(part) for group, part in self.parts.items() if part is not None}
         text = json.dumps([parts, self.seed, self.replicates], sort_keys=True, default=repr)
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
@@ -101,6 +97,17 @@ class Job:
         except ParameterError as error:
             value = self.config["choices"].get(error.key, error.value)
             raise UserError(str(ParameterError(error.key, value, error.problem))) from None
+
+
+def _identity(part: Any) -> list[Any]:
+    """A user's own class may share a name with another, and its defaults may change."""
+    module = type(part).__module__
+    own = not module.startswith("foodweb_jax.")
+    return [
+        identity(part, (Role.EXECUTION,), defaults=own),
+        getattr(part, "version", 1),
+        *[module] * own,
+    ]
 
 
 def flat_parameters(config: dict[str, Any]) -> dict[str, Any]:

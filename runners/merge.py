@@ -19,7 +19,8 @@ from runners.store import FILE_ATTRIBUTES, compression
 
 
 def write_merged(results: Results) -> None:
-    jobs = results.finished()
+    outlines = _on_one_grid(results.outlines)
+    jobs = [job for job in outlines if job is not None]
     coords = _joined_coordinates(jobs)
     layouts, names = _joined_layouts(jobs)
     shape = tuple(len(values) for values in results.manifest.axes.values())
@@ -43,14 +44,14 @@ def write_merged(results: Results) -> None:
                 job is not None
                 and name in names[job.id].values()
                 and all(len(job.coords[dim]) == sizes[dim] for dim in layout.dims)
-                for job in results.outlines
+                for job in outlines
             )
             if name == "crs":  # a GIS wants it as a scalar
                 file.createVariable(name, layout.dtype).setncatts(layout.attrs)
                 continue
             _create(file, name, layout, swept, [sizes[dim] for dim in layout.dims], whole)
         file.set_auto_maskandscale(False)
-        for place, job in zip(np.ndindex(shape), results.outlines, strict=True):
+        for place, job in zip(np.ndindex(shape), outlines, strict=True):
             if job is not None:
                 _copy(file, place, results, job, names[job.id], coords)
             elif "status" in layouts:
@@ -64,6 +65,34 @@ def axis_values(values: list[Any]) -> np.ndarray:
     if all(type(value) in (int, float) for value in values):
         return np.array(values)
     return np.array([as_text(value) for value in values], object)
+
+
+def _on_one_grid(outlines: list[Outline | None]) -> list[Outline | None]:
+    """Maps of different places are merged by row and column. Their job files keep the places."""
+    lattices = [job for job in outlines if job and {"y", "x"} <= job.coords.keys()]
+    grids = {
+        (job.coords["y"].tobytes(), job.coords["x"].tobytes(), repr(job.layouts.get("crs")))
+        for job in lattices
+    }
+    if len(grids) < 2:
+        return outlines
+
+    def unplaced(job: Outline) -> Outline:
+        layouts = {
+            name: layout._replace(
+                attrs={k: v for k, v in layout.attrs.items() if k != "grid_mapping"}
+            )
+            for name, layout in job.layouts.items()
+            if name != "crs"
+        }
+        coords = dict(job.coords)
+        for dim, text in (("y", "row"), ("x", "column")):
+            if dim in coords:
+                coords[dim] = np.arange(len(coords[dim]), dtype=np.int32)
+                layouts[dim] = Layout((dim,), coords[dim].dtype, {"long_name": text, "units": "1"})
+        return job._replace(layouts=layouts, coords=coords)
+
+    return [job and unplaced(job) for job in outlines]
 
 
 def _joined_coordinates(jobs: list[Outline]) -> dict[str, pd.Index]:

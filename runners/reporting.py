@@ -29,6 +29,10 @@ def rebuild(path: Path, settings: Sequence[str]) -> int:
     """The `report` command. Returns the exit code."""
     folder = Folder(path.expanduser().resolve())
     manifest = read_manifest(folder)
+    if not any(folder.job(job_id).exists() for job_id in manifest.jobs):
+        raise UserError(
+            f"{folder.path} has no job files of its latest command, so it is left as it is."
+        )
     for setting in settings:
         manifest = _with_setting(manifest, setting)
     for job_id in manifest.jobs if manifest.figures else ():
@@ -52,12 +56,14 @@ def conclude(
         if latest:
             manifest.write(folder)  # again, in case another command has used the folder since
         if results.finished():
-            write_merged(results)
             write_summary(results)
+            write_merged(results)
             findings, complete = _findings(results, tracker)
             pictures = [item for item in findings if isinstance(item, Picture)]
             files = [write_page(results, findings), *(p.path(folder) for p in pictures)]
-        _write_index(results, findings)
+            _write_index(results, findings)
+        elif (folder.path / "results.nc").exists():
+            warn(f"the results and report in {folder.path} are still those of an earlier command.")
     tracker.finish(files, missing=len(list(results.missing())))
     print_summary(results, findings, tracker)
     return 0 if complete and not any(results.missing()) else 1
@@ -130,14 +136,11 @@ def _write_index(results: Results, findings: list[Finding]) -> None:
         earlier = []
     for name in set(earlier) - set(figures):
         (folder.figures / Path(name).name).unlink(missing_ok=True)
-    if not results.finished():
-        for name in ("results.nc", "summary.csv", "report.html"):
-            (folder.path / name).unlink(missing_ok=True)
     index = {
         "analysis": results.manifest.analysis,
         "command": results.manifest.command,
         "missing_jobs": len(list(results.missing())),
-        "replicates": len(results.table) if results.finished() else 0,
+        "replicates": len(results.table),
         "claims": [item._asdict() for item in findings if isinstance(item, Claim)],
         "tables": [item._asdict() for item in findings if isinstance(item, Table)],
         "figures": figures,

@@ -42,6 +42,8 @@ def run_sweep(composer: Composer) -> int:
     tracker = Tracker(folder, manifest)
     done = _finished_earlier(folder, manifest)
     missing = list({job.id: job for job in jobs if job.id not in done}.values())
+    if repeated := len(jobs) - len(set(manifest.jobs)):
+        print(f"{repeated} of {len(jobs)} points repeat another's job, and share its results.")
     if done:
         print(f"{len(done)} of {len(done) + len(missing)} jobs were already done.", flush=True)
     points = dict(zip(manifest.jobs, manifest.points(), strict=True))

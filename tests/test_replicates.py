@@ -6,6 +6,8 @@ import pytest
 
 from foodweb_jax.randomness import replicate_keys
 from foodweb_jax.replicates import run_replicates
+from runners.checkpoints import Checkpoints
+from runners.progress import Bar, Watcher
 
 
 class Counter:
@@ -42,6 +44,16 @@ def test_batches_shrink_to_fit_in_memory(monkeypatch):
 
     run_replicates(set_up, replicate_keys(0, 100), steps=1, largest_batch=99, memory=100, workers=1)
     assert sizes == [5] * 20
+
+
+def test_a_checkpoint_of_another_batch_size_is_not_used(tmp_path):
+    keys, saved = replicate_keys(0, 3), Checkpoints(tmp_path, 0, Watcher(Bar(None, 1), 3))
+    first = run_replicates(Counter, keys, steps=2, largest_batch=2, workers=2, observer=saved)
+    restored = saved.restore(range(2, 3))
+    restored.state["total"][:] = -1
+    saved.update(range(2, 3), restored._replace(step=1), 2)
+    again = run_replicates(Counter, keys, steps=2, workers=1, observer=saved)
+    assert np.array_equal(again["history"], first["history"])
 
 
 def test_an_error_in_one_thread_stops_the_others():

@@ -49,7 +49,10 @@ def read_web(settings: FileWeb, notes: list[str]) -> FoodWeb:
     values = np.ones(len(pairs)) if kind == "binary" else pairs["value"]
     names = [re.sub(r"^'(?=[=+@-])", "", name) for name in links.names]  # as we export them
     matrix = sparse.coo_array((values, at), shape=(len(names),) * 2)
-    return FoodWeb(matrix, names, signed=kind == "signed")
+    web = FoodWeb(matrix, names, signed=kind == "signed")
+    if mutual := sparse.triu(web.eats.multiply(web.eats.T), 1).nnz:
+        notes.append(f"{mutual} pairs eat each other; as coefficients, their two links offset.")
+    return web
 
 
 def _links(settings: FileWeb, notes: list[str]) -> Links:

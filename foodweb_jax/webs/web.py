@@ -46,9 +46,12 @@ def check_web(web: Web, model: Any) -> None:
             raise ParameterError(
                 "model.connectance", model.connectance, "the file sets the links; leave it out"
             )
-        if web.signed and model.strength != usual.strength:
-            problem = "the file's coefficients are signed, and are used as they are; leave it out"
-            raise ParameterError("model.strength", model.strength, problem)
+        for key in ("strength", "strength_noise", "distribution") if web.signed else ():
+            if getattr(model, key, None) != getattr(usual, key, None):
+                problem = (
+                    "the file's coefficients are signed, and are used as they are; leave it out"
+                )
+                raise ParameterError(f"model.{key}", getattr(model, key), problem)
 
 
 def web_species(web: Web, model: Any) -> int:

@@ -103,3 +103,18 @@ def test_a_changed_file_is_run_again_and_a_moved_one_is_not(foodweb):
     Path("web.csv").write_text(WEB.replace("=hare,2", "=hare,3"))
     assert not run("web.csv")
     assert "An input file" in foodweb("replay", job).out
+
+
+def test_maps_of_different_places_merge_by_row_and_column(foodweb):
+    geotiff("a.tif"), geotiff("b.tif", grid=rasterio.Affine(10, 0, 500_005, 0, -10, 4_000_005))
+    words = [
+        "landscape=file",
+        "landscape.path=a.tif,b.tif",
+        "model.iterations=2",
+        *PLAIN,
+        "output=out",
+    ]
+    assert foodweb("run", *words, "-m").code == 0
+    results = xr.load_dataset("out/results.nc")
+    assert (results.lattice.shape, results.lattice.dtype) == ((2, 10, 3, 4), np.int16)
+    assert "crs" not in results

@@ -19,6 +19,7 @@ from runners.catalogue import config_folder
 from runners.manifest import default_output
 from runners.schema import component
 from tests.runners.commands import PLAIN, TINY, WALK, finish, start
+from tests.runners.toy import Walk
 
 
 def test_a_run_gives_what_the_library_gives(foodweb):
@@ -131,3 +132,17 @@ def test_a_terminal_gets_a_progress_bar():
     os.close(terminal)
     assert "/2 jobs" in shown
     assert "left" in shown
+
+
+def test_a_users_class_with_another_default_is_another_job(foodweb, monkeypatch):
+    for default in (0.0, 5.0):
+        monkeypatch.setattr(Walk.__dataclass_fields__["drift"], "default", default)
+        done = foodweb("run", *WALK, f"model.drift={default}", *PLAIN, "output=out")
+        assert "already done" not in done.out
+
+
+def test_report_leaves_results_alone_if_their_jobs_are_gone(foodweb):
+    foodweb("run", *WALK, *PLAIN, "output=out")
+    Path("out/jobs").rename("elsewhere")
+    assert foodweb("report", "out").code == 2
+    assert Path("out/results.nc").exists()

@@ -239,3 +239,5 @@ def test_settings_that_the_file_overrules_are_refused(read):
     for model in (May72(species=9), May72(connectance=0.9)):
         with pytest.raises(ParameterError, match="leave it out"):
             model.run(web=read(LIST))
+    with pytest.raises(ParameterError, match=r"model\.strength_noise=0\.1: .* signed"):
+        Rozdilsky04(strength_noise=0.1).run(web=read("-1 -0.5\n0 -1"))
