@@ -23,10 +23,10 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("overrides", nargs="*", metavar="key=value", help="Hydra overrides")
     parser.add_argument("-m", "--multirun", action="store_true", help="sweep over key=a,b,c")
     parser.add_argument("-cd", "--config-dir", metavar="DIR", help="a folder of your own configs")
-    parser.add_argument(
-        "-c", "--cfg", nargs="?", const="job", choices=["job"], help="show the config and exit"
-    )
+    parser.add_argument("-c", "--cfg", action="store_true", help="show the config and exit")
     arguments = parser.parse_intermixed_args(argv)
+    if arguments.cfg:  # Hydra's own spelling is --cfg job
+        arguments.overrides = [word for word in arguments.overrides if word != "job"]
     with plain_errors():
         from runners.composition import Composer
 

@@ -91,6 +91,8 @@ def run(
     ended, history = leap(web, lanes, keys.T, settings, first, count, variant)
     new = {name: np.moveaxis(np.asarray(array), -1, 0) for name, array in ended._asdict().items()}
     history = np.moveaxis(np.asarray(history)[:count], -1, 0)
+    if not np.isfinite(history).all():
+        raise FloatingPointError("A leap gave a population that is not a number.")
     return new | {"population": history[:, -1]}, history
 
 

@@ -27,8 +27,11 @@ class Web(NamedTuple):
 
 
 def ratio(top: jax.Array, bottom: jax.Array) -> jax.Array:
-    """A quotient that is 0 where both are, as for an absent species."""
-    return top / jnp.maximum(bottom, 1e-200)
+    """A quotient that is 0 where both are, as for an absent species.
+
+    XLA rewrites (a/b)/c as a/(b·c), so a product of several floors must not underflow.
+    """
+    return top / jnp.maximum(bottom, 1e-60)
 
 
 def total(array: jax.Array, axis: int) -> jax.Array:

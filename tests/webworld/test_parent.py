@@ -15,10 +15,10 @@ MODEL = Webworld(community=str(Path(__file__).with_name("island.json")), omega=1
 ISLAND = community_of(MODEL)
 
 
-def growth_rates(community):
-    """By the plain equations, once the efforts have had a chance to change."""
+def growth_rates(community, sweeps=3):
+    """By the plain equations, once the efforts have had `sweeps` chances to change."""
     squares, rates = (community.score, community.competition, community.population), community.rates
-    effort = reference.ess(*squares, community.effort, rates.saturation, sweeps=3)
+    effort = reference.ess(*squares, community.effort, rates.saturation, sweeps)
     return reference.rate_of_change(*squares, effort, *rates) / community.population
 
 
@@ -73,7 +73,10 @@ def test_relaxing_on_the_links_in_use_finds_the_same_point():
 def test_the_packaged_communities_are_at_equilibrium(name, sizes, levels):
     community = community_of(Webworld(community=name))
     assert community.richness in sizes
-    assert abs(growth_rates(community)).max() < 1e-3
+    assert abs(growth_rates(community, sweeps=0)).max() < 1e-6
+    squares = community.score, community.competition, community.population
+    swept = reference.ess(*squares, community.effort, community.rates.saturation, sweeps=30)
+    assert abs(swept - community.effort).max() < 1e-4
     assert levels in (None, community.food_web().structure()["max_shortest_path_level"])
 
 
@@ -92,12 +95,18 @@ def test_evolution_builds_a_web_of_the_models_form_at_equilibrium():
         assert community.population.min() >= 1
 
 
-def test_no_absent_species_can_invade_a_mature_parent_island():
-    model = WebworldIsland(resources=3000, immigrants=3000)
-    result = model.run(treatment=PARENT, replicates=2)
-    assert (result.richness[:, -500] == result.richness[:, -1]).all()
-    assert abs(growth_rates(from_result(result, 0))).max() < 1e-3
-    assert (result.final_resources == 3000).all()
+def test_a_parent_island_with_its_mainlands_resources_becomes_that_mainland():
+    model = WebworldIsland(community=MODEL.community, resources=ISLAND.resources, immigrants=200)
+    for abundance in model.run(treatment=PARENT, replicates=2).final_abundance:
+        np.testing.assert_allclose(abundance, ISLAND.population[1:], rtol=1e-3)
+
+
+def test_a_small_parent_island_ends_at_an_equilibrium_of_a_few_species():
+    result = WebworldIsland(resources=3000).run(treatment=PARENT, replicates=1)
+    island = from_result(result, 0)
+    assert 2 < island.richness < 30
+    assert island.resources == 3000
+    assert abs(growth_rates(island)).max() < 1e-3
 
 
 def test_the_parent_loses_its_first_species_where_that_falls_below_one():

@@ -42,9 +42,11 @@ def meets_within_errors(n, expected):
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-@pytest.mark.parametrize("omega", [30, 300])
-def test_leaping_meets_the_reference(variant, omega):
-    n, expected = steady(run(variant, omega=omega, duration=200)), REFERENCE[str(omega)][variant]
+@pytest.mark.parametrize(("omega", "duration"), [(30, 200), (300, 600)])
+def test_leaping_meets_the_reference(variant, omega, duration):
+    """At Ω = 300 the reference's SDs have errors of up to 7.5%, which leaves little for ours."""
+    n = steady(run(variant, omega=omega, duration=duration))
+    expected = REFERENCE[str(omega)][variant]
     np.testing.assert_allclose(n.mean(axis=(0, 1)), expected["mean"], rtol=0.03)
     np.testing.assert_allclose(n.std(axis=(0, 1)), expected["sd"], rtol=0.15)
 
@@ -105,16 +107,7 @@ def test_leaping_has_the_extinction_rate_of_our_exact_method(variant):
     }
     print(variant, exact, leaps)
     assert abs(leaps[0.02][0] - exact[0]) < 4 * np.hypot(leaps[0.02][1], exact[1])
-
-
-def test_the_error_of_leaping_shrinks_with_the_step():
-    """The plants' total relaxes fastest, so its variance shows the step most."""
-    expected = REFERENCE["30"]["IIb"]["sd"][6]
-    errors = [
-        abs(steady(run(step=step, duration=100))[..., 6].std() / expected - 1)
-        for step in (0.1, 0.02)
-    ]
-    assert errors[1] < errors[0] / 2
+    assert abs(leaps[0.02][0] - exact[0]) < abs(leaps[0.1][0] - exact[0])
 
 
 def test_populations_beyond_32_bits_are_whole_and_near_the_parents():
@@ -139,6 +132,23 @@ def starving(tmp_path):
     }
     (tmp_path / "starving.json").write_text(json.dumps(fields))
     return str(tmp_path / "starving.json")
+
+
+@pytest.mark.parametrize("variant", VARIANTS)
+def test_the_survivors_of_extinctions_keep_their_numbers(variant):
+    result = run(variant, omega=1, duration=40)
+    assert (result.final_richness < 6).mean() > 0.5
+    plants = result.final_abundance[:, :4].sum("species")
+    assert ((plants > 20) & (plants < 200)).all()
+
+
+def test_the_error_of_leaping_shrinks_in_proportion_to_the_step(starving):
+    """Starving individuals die at the rate 1, and so many of them leave next to no noise."""
+    errors = []
+    for step in (0.1, 0.05, 0.02):
+        result = run("Ia", 4, community=starving, omega=1e8, step=step, duration=1)
+        errors.append(1 - result.final_abundance.sel(species="a").mean() / (3e8 / np.e))
+    np.testing.assert_allclose(errors, [0.05, 0.025, 0.01], rtol=0.1)
 
 
 def test_a_step_too_long_is_divided_and_no_count_goes_negative(starving):
