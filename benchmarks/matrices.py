@@ -69,7 +69,7 @@ def main() -> None:
             str(n): on_cores(n, lambda n=n, m=model, r=count: m.run(replicates=r, workers=n))
             for n in (1, 2)
         }
-        times = best_times(runs, turns=3)
+        times = best_times(runs)
         show(f"{name}: two cores / one", f"{times['1'] / times['2']:.2f}", "at least 1.6")
     code = "import foodweb_jax as f; f.Rozdilsky04().run(replicates=10**6)"
     show(

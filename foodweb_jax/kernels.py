@@ -12,8 +12,11 @@ from typing import Any
 import jax
 from jax.experimental.xla_metadata import set_xla_metadata
 
+# XLA hands a sum over this many numbers or more to a library, which one kernel cannot call.
+LARGE_SUM = 4096
+
 
 def one_kernel(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Call `function`, which must have no scatter, sort, matrix product or LAPACK call."""
+    """Call `function`, which must have no scatter, sort, large sum, matrix product or LAPACK."""
     results = jax.jit(function)(*arguments)
     return set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false")

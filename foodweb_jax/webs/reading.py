@@ -51,7 +51,7 @@ def read_web(settings: FileWeb, notes: list[str]) -> FoodWeb:
     matrix = sparse.coo_array((values, at), shape=(len(names),) * 2)
     web = FoodWeb(matrix, names, signed=kind == "signed")
     if mutual := sparse.triu(web.eats.multiply(web.eats.T), 1).nnz:
-        notes.append(f"{mutual} pairs eat each other; as coefficients, their two links offset.")
+        notes.append(f"Pairs that eat each other: {mutual}. As coefficients, their links offset.")
     return web
 
 

@@ -15,7 +15,7 @@ from foodweb_jax.kernels import one_kernel
 from foodweb_jax.replicates import Arrays
 from foodweb_jax.webworld.community import Community, shares
 from foodweb_jax.webworld.leap import whole_individuals
-from foodweb_jax.webworld.links import Links, at, ess, species_total
+from foodweb_jax.webworld.links import Links, at, ess, product, species_total
 from foodweb_jax.webworld.response import ratio
 from foodweb_jax.webworld.trajectories import PRESENT, STRETCH
 from foodweb_jax.webworld.treatments import Variant
@@ -42,9 +42,8 @@ class Exact:
         self, key: np.ndarray, start: Community, variant: Variant, mutation: float, step: float
     ) -> None:
         self.key, self.community, self.variant, self.step = key, start, variant, step
-        prey, consumer = np.nonzero(
-            start.score.T
-        )  # the busiest links, to the environment, come first
+        # The busiest links, to the environment, come first.
+        prey, consumer = np.nonzero(start.score.T)
         score = start.score[consumer, prey]
         rivalry = start.competition[np.ix_(consumer, consumer)] * score * (prey[:, None] == prey)
         owner = np.equal.outer(np.arange(len(start.score)), consumer).astype(float)
@@ -76,9 +75,8 @@ class Exact:
         now = State(*(state[name][0] for name in State._fields))
         ended, history, present = gillespie(self.links, now, self.step, first, count, self.variant)
         new = {name: np.asarray(array)[None] for name, array in ended._asdict().items()}
-        return new | {"presence": state["presence"] + self._square(present)}, np.asarray(history)[
-            None, :count
-        ]
+        new["presence"] = state["presence"] + self._square(present)
+        return new, np.asarray(history)[None, :count]
 
     def efforts(self, state: Arrays) -> np.ndarray:
         by_link = state["choosing"] + state["sated"] if self.variant.lifelong else state["effort"]
@@ -155,7 +153,7 @@ def _quick_events(
     b, efficiency, death = links.rates
     count, population = len(links.score), state.population
     foragers = _foragers(links, state, variant)
-    crowding = (links.rivalry * foragers[None]).sum(axis=1)
+    crowding = product(links.rivalry, foragers)
     finding, digesting = (
         ratio(links.score, crowding) * (foragers > 0),
         links.score / b,

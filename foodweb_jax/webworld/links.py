@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 
+from foodweb_jax.kernels import LARGE_SUM
 from foodweb_jax.webworld.community import Rates
 from foodweb_jax.webworld.response import ratio
 
@@ -32,13 +33,13 @@ def ess(links: Links, population: jax.Array, last: jax.Array) -> jax.Array:
     supply = links.score * prey
     start = jnp.where(supply > 0, last + 1e-15, 0)
     start = ratio(start, species_total(links, start))
-    rivals = (links.rivalry * (start * consumers > 1e-6)[None]).sum(axis=1)
+    rivals = product(links.rivalry, start * consumers > 1e-6)
     mobility = supply / (rivals + links.score * (start * consumers <= 1e-6))
     slowness = (supply > 0) / jnp.maximum(supply, 1e-100)
 
     def improve(carried: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
         steps, effort, _ = carried
-        crowding = (links.rivalry * (effort * consumers)[None]).sum(axis=1)
+        crowding = product(links.rivalry, effort * consumers)
         meal = (links.rates.saturation * prey + crowding) * slowness
         usual = species_total(links, effort * meal)
         moved = jnp.maximum(effort * consumers + mobility * (usual - meal), 0) * (consumers > 0)
@@ -51,7 +52,16 @@ def ess(links: Links, population: jax.Array, last: jax.Array) -> jax.Array:
 
 def species_total(links: Links, values: jax.Array) -> jax.Array:
     """For each link, the sum over all the links of its consumer."""
-    return at((links.owner * values[None]).sum(axis=1), links.consumer)
+    return at(product(links.owner, values), links.consumer)
+
+
+def product(matrix: jax.Array, vector: jax.Array) -> jax.Array:
+    """Matrix times vector, in a form that `one_kernel` takes at every size."""
+    if matrix.size < LARGE_SUM:
+        return (matrix * vector[None]).sum(axis=1)
+    return jax.lax.fori_loop(
+        0, len(vector), lambda k, sums: sums + matrix[:, k] * vector[k], jnp.zeros(len(matrix))
+    )
 
 
 def at(values: jax.Array, indices: jax.Array) -> jax.Array:

@@ -72,7 +72,7 @@ def save(draw: Callable[[], Any], path: Path) -> None:
         drawn = draw()
         with whole_file(path) as partial:
             if isinstance(drawn, Figure):
-                drawn.savefig(partial, format="png", dpi=130)
+                drawn.savefig(partial, format="png", dpi=130, bbox_inches="tight")
             else:
                 first, *rest = drawn
                 first.save(partial, "gif", save_all=True, append_images=rest, duration=100, loop=0)

@@ -51,7 +51,7 @@ def scalings(
             )
         panel.axhline(float(parent.sel(species=name)), color=RED, ls="--", label="parent")
         panel.set(title=name, xlabel="time", ylabel="mean population / Ω")
-    axes[0].legend(fontsize=7)
+    figure.legend(*axes[0].get_legend_handles_labels(), loc="outside right upper")
     return figure
 
 

@@ -110,6 +110,15 @@ def test_leaping_has_the_extinction_rate_of_our_exact_method(variant):
     assert abs(leaps[0.02][0] - exact[0]) < abs(leaps[0.1][0] - exact[0])
 
 
+@pytest.mark.parametrize("variant", ["Ib", "IIb"])
+def test_the_exact_method_takes_a_web_with_many_links(variant):
+    model = Webworld(community="island_b", omega=5, duration=0.5, method="exact")
+    result = model.run(treatment=Variant(variant=variant), replicates=8)
+    plants = result.final_abundance.values[:, :6].sum(axis=1)
+    assert agrees(plants / 5, community_of(model).population[1:7].sum())
+    assert not agrees(plants / 4, community_of(model).population[1:7].sum())
+
+
 def test_populations_beyond_32_bits_are_whole_and_near_the_parents():
     result = run(omega=1e11, duration=2)
     assert result.population.dtype == np.int64
