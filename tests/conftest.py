@@ -6,6 +6,8 @@ from hypothesis import HealthCheck, settings
 
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
 os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
+# The tests' processes have a core each, and idle BLAS threads would spin on the others'.
+os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 # Much of the tests' time is compiling, which their processes, and later runs, can share.
 os.environ["JAX_COMPILATION_CACHE_DIR"] = str(Path(sys.prefix, "compiled-for-tests"))
