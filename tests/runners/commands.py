@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import signal
 import subprocess
 import sys
 import time
@@ -30,6 +31,8 @@ def call(capsys, command, *words):
 
 
 def start(command, *words, env=None, **options):
+    # A shell's background job ignores Ctrl-C, and would pass that on.
+    signal.signal(signal.SIGINT, signal.default_int_handler)
     return subprocess.Popen(
         [sys.executable, "-m", f"runners.{command}", *words],
         env=os.environ | {"PYTHONPATH": str(ROOT)} | (env or {}),
