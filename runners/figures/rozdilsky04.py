@@ -1,5 +1,7 @@
 """The figures of Rozdilsky, Stone and Solow (2004)."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -56,8 +58,8 @@ def comparison(
     table: pd.DataFrame, x: str, measures: list[str], lines: str, split: list[str]
 ) -> Figure:
     """A panel for each measure and each level of `split`, and a line for each level of `lines`."""
-    groups = list(table.groupby(split, observed=True)) if split else [((), table)]
-    cases = [(measure, *group) for measure in measures for group in groups]
+    groups: list[Any] = list(table.groupby(split, observed=True)) if split else [((), table)]
+    cases = [(measure, levels, rows) for measure in measures for levels, rows in groups]
     figure, axes = panel_grid(len(cases), 2 if len(cases) == 4 else 3, size=(3.8, 3))
     for panel, (measure, levels, rows) in zip(axes, cases, strict=False):
         draw = shares if measure in ("stable", "reactive") else means

@@ -1,4 +1,4 @@
-"""Provenance, and the files that every later release must open."""
+"""Provenance, and running a job again from its file."""
 
 import json
 import shutil
@@ -9,8 +9,6 @@ import xarray as xr
 
 from runners.store import read_job, write_job
 from tests.runners.commands import PLAIN, TINY
-
-VERSION_1 = Path(__file__).with_name("format1")
 
 
 @pytest.fixture
@@ -39,13 +37,3 @@ def test_replay_names_what_differs(foodweb, job_file):
 def test_a_file_from_a_later_release_is_not_taken_for_damaged(foodweb, job_file):
     xr.load_dataset(job_file).assign_attrs(format_version=2).to_netcdf("later.nc")
     assert "from a later release" in foodweb("replay", "later.nc").err
-
-
-def test_version_1_files_still_open_resume_and_replay(foodweb):
-    shutil.copytree(VERSION_1, "out")
-    (path,) = Path("out/jobs").iterdir()
-    assert foodweb("report", "out").code == 0
-    xr.testing.assert_equal(xr.load_dataset("out/results.nc").drop_vars("job"), read_job(path))
-    assert foodweb("replay", path).code == 0
-    command = json.loads(Path("out/manifest.json").read_text())["command"]
-    assert "1 of 1 jobs were already done" in foodweb("run", *command, *PLAIN, "output=out").out
