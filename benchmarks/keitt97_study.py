@@ -9,8 +9,8 @@ from pathlib import Path
 
 from benchmarks.lattice import c_loop
 from benchmarks.timing import cores, measure_process, seconds, show
-from runners.composition import Composer
-from runners.job import Job
+from runners.planning.composition import Composer
+from runners.planning.job import Job
 
 EXPERIMENTS = ["keitt97_homogeneous", "keitt97_percolation", "keitt97_fbm"]
 

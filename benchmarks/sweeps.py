@@ -6,14 +6,14 @@ from pathlib import Path
 
 from benchmarks.timing import measure_process, seconds, show
 from foodweb_jax import Keitt97, Uniform
-from runners.composition import Composer
-from runners.folder import Folder
-from runners.job import Job
-from runners.manifest import Manifest
-from runners.merge import write_merged
-from runners.results import Results
-from runners.spreadsheet import write_summary
-from runners.store import write_job
+from runners.planning.composition import Composer
+from runners.planning.job import Job
+from runners.storage.folder import Folder
+from runners.storage.job_files import write_job
+from runners.storage.manifest import Manifest
+from runners.storage.merge import write_merged
+from runners.storage.results import Results
+from runners.storage.tables import write_summary
 
 
 def command(folder: str, *words: str) -> float:

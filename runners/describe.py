@@ -21,7 +21,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     )
     arguments = parser.parse_intermixed_args(argv)
     with plain_errors():
-        from runners.description import describe
+        from runners.workflows.description import describe
 
         describe(**vars(arguments))
 

@@ -19,7 +19,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     )
     arguments = parser.parse_args(argv)
     with plain_errors():
-        from runners.reporting import rebuild
+        from runners.workflows.conclusion import rebuild
 
         raise SystemExit(rebuild(arguments.folder, arguments.settings))
 

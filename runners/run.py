@@ -3,8 +3,8 @@
 import argparse
 from collections.abc import Sequence
 
-from runners.catalogue import listing
 from runners.errors import plain_errors
+from runners.planning.catalogue import listing
 
 _EXAMPLES = """examples:
   foodweb run model=keitt97 landscape=fbm
@@ -28,7 +28,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     if arguments.cfg:  # Hydra's own spelling is --cfg job
         arguments.overrides = [word for word in arguments.overrides if word != "job"]
     with plain_errors():
-        from runners.composition import Composer
+        from runners.planning.composition import Composer
 
         composer = Composer(arguments.overrides, arguments.config_dir)
         if arguments.cfg:
@@ -36,7 +36,7 @@ def main(argv: Sequence[str] | None = None) -> None:
             return
         composer.require_multirun(arguments.multirun)
 
-        from runners.sweep import run_sweep
+        from runners.workflows.sweep import run_sweep
 
         raise SystemExit(run_sweep(composer))
 

@@ -7,7 +7,12 @@ import sys
 from collections.abc import Sequence
 
 from runners.errors import UserError, plain_errors
-from runners.mlflow_store import DEFAULT_URI, absolute_uri, configure_mlflow, sqlite_path
+from runners.reporting.tracking.store import (
+    DEFAULT_URI,
+    absolute_uri,
+    configure_mlflow,
+    sqlite_path,
+)
 
 _LOOPBACK = "127.0.0.1"
 

@@ -12,14 +12,14 @@ import xarray as xr
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 
 from foodweb_jax.datasets import Status
-from runners.catalogue import config_folder
-from runners.checkpoints import Checkpoints
-from runners.composition import Composer
 from runners.errors import UserError
-from runners.job import Job
-from runners.mlflow_store import absolute_uri, open_store
-from runners.progress import Bar, Watcher
-from runners.store import write_job
+from runners.planning.catalogue import config_folder
+from runners.planning.composition import Composer
+from runners.planning.job import Job
+from runners.reporting.tracking.store import absolute_uri, open_store
+from runners.running.checkpoints import Checkpoints
+from runners.running.progress import Bar, Watcher
+from runners.storage.job_files import write_job
 from tests.landscapes.test_files import geotiff
 from tests.runners.commands import call
 from tests.small_models import SMALL

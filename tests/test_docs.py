@@ -7,8 +7,8 @@ from pathlib import Path
 
 import pytest
 
-from runners.composition import Composer
-from runners.job import Job
+from runners.planning.composition import Composer
+from runners.planning.job import Job
 from tests.runners.commands import call
 from tests.small_models import SMALL
 

@@ -13,9 +13,9 @@ from tests.small_models import SMALL
 ROOT = Path(__file__).parents[1]
 RUN_EACH = """
 import json, sys
-import runners.catalogue, runners.run
+import runners.planning.catalogue, runners.run
 
-assert runners.catalogue.config_folder().is_relative_to(sys.argv[1])
+assert runners.planning.catalogue.config_folder().is_relative_to(sys.argv[1])
 for model, words in json.loads(sys.argv[2]).items():
     try:
         runners.run.main([f"model={model}", *words, "replicates=1", "tracking=none"])

@@ -6,8 +6,8 @@ import pytest
 
 from foodweb_jax.randomness import replicate_keys
 from foodweb_jax.replicates import run_replicates
-from runners.checkpoints import Checkpoints
-from runners.progress import Bar, Watcher
+from runners.running.checkpoints import Checkpoints
+from runners.running.progress import Bar, Watcher
 
 
 class Counter:
@@ -72,7 +72,8 @@ SEVERAL_DEVICES = """
 import jax
 jax.config.update("jax_num_cpu_devices", 3)
 import foodweb_jax as fw
-from foodweb_jax.lattice import engine, simulation
+from foodweb_jax.lattice import engine
+from foodweb_jax.lattice import simulation
 
 arguments = dict(landscape=fw.FBM(height=20, width=30), replicates=8)
 alone = fw.Keitt97(species=20, iterations=20, scheduler="serial").run(workers=1, **arguments)

@@ -10,8 +10,8 @@ from pathlib import Path
 import pytest
 import xarray as xr
 
-from runners.job import Job
-from runners.store import read_job
+from runners.planning.job import Job
+from runners.storage.job_files import read_job
 from tests.runners.commands import PLAIN, ROOT, call
 
 STORED = sorted(Path(__file__).with_name("format1").iterdir())

@@ -1,0 +1,1 @@
+"""A folder for each paper, with its claims beside its figures. `index` finds them by name."""

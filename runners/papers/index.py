@@ -1,0 +1,67 @@
+"""Each experiment's analysis and each model's figure, by the names that files store.
+
+They are imported only when they are used, since they bring matplotlib and statsmodels with them.
+"""
+
+import importlib
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import xarray as xr
+
+from runners.errors import UserError, suggest
+from runners.reporting.findings import Finding
+from runners.storage.results import Results
+
+# The analyses of each module. `keitt97_fbm` is the function `fbm` of `keitt97/claims.py`.
+_MODULES = {
+    ("keitt97", "keitt97.claims"): "homogeneous percolation fbm patterns structured",
+    ("keitt95", "keitt95.claims"): (
+        "waves segregation percolation gradient fbm jump mixing fit phase correlation"
+    ),
+    ("may72", "may72.claims"): "transition spectra",
+    ("rozdilsky04", "rozdilsky04.claims"): "stability biomass noise between compartments",
+    ("wilmers02", "wilmers02.claims"): "sizes resistance distributions",
+    ("webworld", "powell08.claims"): "recovery links mutation refuge",
+    ("webworld", "powell08.fluctuation_claims"): "fluctuations",
+    ("webworld", "powell08.island_claims"): "islands island_mutation immigration reduction",
+}
+ANALYSES = {
+    f"{prefix}_{name}": f"{module}.{name}"
+    for (prefix, module), names in _MODULES.items()
+    for name in names.split()
+}
+_JOB_FIGURES = {
+    "keitt97": "keitt97.figures.job",
+    "keitt95": "keitt95.figures.job",
+    "keitt95_kinetics": "keitt95.figures.growth_curves",
+    "keitt95_phase": "keitt95.figures.phase_planes",
+    "may72": "may72.figures.job",
+    "rozdilsky04": "rozdilsky04.figures.job",
+    "wilmers02": "wilmers02.figures.job",
+    "webworld": "powell08.figures.job",
+    "webworld_evolution": "powell08.island_figures.assembly",
+    "webworld_island": "powell08.island_figures.assembly",
+    "webworld_reduction": "powell08.island_figures.shrinking",
+}
+
+
+def find_analysis(name: str | None) -> Callable[[Results], Iterable[Finding]] | None:
+    if name is None:
+        return None
+    if name not in ANALYSES:
+        raise UserError(f"analysis={name}: there is no such analysis. {suggest(name, ANALYSES)}")
+    return _function(ANALYSES[name])
+
+
+def job_figure(result: xr.Dataset) -> Any:
+    """The matplotlib figure of one job. A user's own model gets a general one."""
+    from runners.reporting.figures.generic import any_job
+
+    path = _JOB_FIGURES.get(result.attrs["model"])
+    return (_function(path) if path else any_job)(result)
+
+
+def _function(path: str) -> Callable[..., Any]:
+    module, _, name = path.rpartition(".")
+    return getattr(importlib.import_module(f"runners.papers.{module}"), name)

@@ -1,0 +1,1 @@
+"""Keitt and Johnson (1995)."""

@@ -1,0 +1,1 @@
+"""Powell and Boland (2008), on Webworld."""

@@ -1,0 +1,1 @@
+"""Rozdilsky, Stone and Solow (2004)."""

@@ -1,0 +1,1 @@
+"""Wilmers, Sinha and Brede (2002)."""

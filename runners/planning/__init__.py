@@ -1,0 +1,1 @@
+"""Words in, checked jobs out."""

@@ -1,0 +1,122 @@
+"""A job: one checked point of a sweep, with all its replicates."""
+
+import dataclasses
+import functools
+import hashlib
+import inspect
+import json
+import platform
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from importlib import metadata
+from typing import Any
+
+import jax
+import xarray as xr
+
+from foodweb_jax.parameters import ParameterError, Role, identity
+from foodweb_jax.replicates import Observer
+from runners.errors import UserError
+from runners.planning.schema import component, root_options
+from runners.storage.settings import COMPONENTS
+
+_PACKAGES = ("foodweb-jax", "jax", "jaxlib", "numpy", "scipy", "xarray", "netcdf4", "hydra-core")
+
+
+@dataclasses.dataclass(frozen=True)
+class Job:
+    """`parts` holds the model and whichever of landscape, treatment and web it takes."""
+
+    parts: dict[str, Any]
+    seed: int
+    replicates: int
+    config: dict[str, Any]
+
+    @classmethod
+    def from_config(cls, config: dict[str, Any]) -> "Job":
+        """Build and check a job, from Hydra's config or from a job file's."""
+        options, choices = root_options(config), config["choices"]
+        parts = {group: component(group, config.get(group)) for group in COMPONENTS}
+        if not hasattr(parts["model"], "run"):
+            raise UserError(f"model={choices['model']}: a model needs a run() method.")
+        takes = inspect.signature(parts["model"].run).parameters
+        for group in COMPONENTS[1:]:
+            if group not in takes and parts.pop(group) is not None:
+                raise UserError(
+                    f"{group}={choices[group]}: model={choices['model']} takes no {group}; "
+                    "leave it out."
+                )
+        default = takes["replicates"].default if "replicates" in takes else None
+        replicates = options.replicates or (default if isinstance(default, int) else 1)
+        job = cls(parts, options.seed, replicates, {"choices": choices})
+        if hasattr(parts["model"], "check"):
+            job._call(parts["model"].check)
+        if hasattr(parts["model"], "resolved"):
+            parts["model"] = job._call(parts["model"].resolved)
+        resolved: dict[str, Any] = {
+            group: {"_target_": config[group]["_target_"], **dataclasses.asdict(part)}
+            for group, part in parts.items()
+            if part is not None
+        }
+        resolved |= {"seed": options.seed, "replicates": replicates, "choices": choices}
+        return dataclasses.replace(job, config=resolved)
+
+    @functools.cached_property
+    def id(self) -> str:
+        """A digest of all that the result depends on, with the version of the model's results."""
+        parts = {group: _identity(part) for group, part in self.parts.items() if part is not None}
+        text = json.dumps([parts, self.seed, self.replicates], sort_keys=True, default=repr)
+        return hashlib.sha256(text.encode()).hexdigest()[:16]
+
+    def run(self, workers: int | None, observer: Observer | None) -> xr.Dataset:
+        """Compute the result, and attach its provenance."""
+        result = self._call(self.parts["model"].run, workers=workers, observer=observer)
+        device = jax.local_devices()[0]
+        name = self.config["choices"]["model"]
+        defaults = {"model": name, "title": name}
+        result.attrs = defaults | result.attrs
+        return result.assign_attrs(
+            job_id=self.id,
+            config=json.dumps(self.config, default=repr),
+            versions=versions(),
+            device=f"{device.platform}: {device.device_kind}",
+        )
+
+    def _call(self, method: Callable[..., Any], **extra: Any) -> Any:
+        """Call a method of the model with those arguments that it takes."""
+        offered = {**self.parts, "seed": self.seed, "replicates": self.replicates, **extra}
+        takes = inspect.signature(method).parameters
+        with self._named_errors():
+            return method(**{name: value for name, value in offered.items() if name in takes})
+
+    @contextmanager
+    def _named_errors(self) -> Iterator[None]:
+        """Show a refused landscape, treatment or web by the name that the user typed."""
+        try:
+            yield
+        except ParameterError as error:
+            value = self.config["choices"].get(error.key, error.value)
+            raise UserError(str(ParameterError(error.key, value, error.problem))) from None
+
+
+def _identity(part: Any) -> list[Any]:
+    """A user's own class may share a name with another, and its defaults may change."""
+    module = type(part).__module__
+    own = not module.startswith("foodweb_jax.")
+    return [
+        identity(part, (Role.EXECUTION,), defaults=own),
+        getattr(part, "version", 1),
+        *[module] * own,
+    ]
+
+
+@functools.cache
+def versions() -> str:
+    """The versions of Python and of the packages that a result passes through, as JSON."""
+    found = {"python": platform.python_version()}
+    for name in _PACKAGES:
+        try:
+            found[name] = metadata.version(name)
+        except metadata.PackageNotFoundError:
+            found[name] = "not installed"
+    return json.dumps(found)

@@ -1,0 +1,99 @@
+"""The few lines that end a command."""
+
+import shlex
+import sys
+from collections import Counter
+from pathlib import Path
+
+import numpy as np
+
+from foodweb_jax.datasets import ADVICE, Status
+from runners.reporting.findings import Claim, Finding, Picture
+from runners.reporting.tracking.store import (
+    DEFAULT_URI,
+    absolute_uri,
+    sqlite_path,
+    without_password,
+)
+from runners.reporting.tracking.tracker import Tracker
+from runners.storage.results import Results
+from runners.storage.settings import label
+
+_MOST_LINES = 12
+
+
+def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -> None:
+    if results.finished():
+        lines = [*_headlines(results), *status_notes(results)]
+        verdicts = Counter(item.verdict for item in findings if isinstance(item, Claim))
+        if verdicts:
+            lines.append(
+                "The paper's claims: " + ", ".join(f"{n} {v}" for v, n in verdicts.items())
+            )
+        print("\n".join([*lines, *_places(results, findings, tracker)]), flush=True)
+
+    missing = list(results.missing())
+    if missing:
+        lines = [f"{len(missing)} of {len(results.points)} jobs have no result:"]
+        lines += [f"  {name}: {reason}" for name, reason in missing[:_MOST_LINES]]
+        if len(missing) > _MOST_LINES:
+            lines.append(f"  and {len(missing) - _MOST_LINES} more")
+        print("\n".join([*lines, "The same command runs only those again."]), file=sys.stderr)
+
+
+def status_notes(results: Results) -> list[str]:
+    """A line for each way in which replicates did not end normally."""
+    codes = np.asarray(results.table.get("status", []))
+    return [
+        f"{np.sum(codes == code)} of {len(codes)} replicates have the status "
+        f"{code.name.lower()}: {ADVICE[code]}."
+        for code in Status
+        if code != Status.OK and np.any(codes == code)
+    ]
+
+
+def _headlines(results: Results) -> list[str]:
+    """Each headline measure of each job or, in a large sweep, of its lowest and highest job."""
+    lines = []
+    pairs = zip(results.points, results.outlines, strict=True)
+    jobs = [(label(point), job.estimates(), job) for point, job in pairs if job]
+    for name, text in results.measures.items():
+        rows = [(where, found[name], job) for where, found, job in jobs if name in job.measures]
+        if not results.manifest.axes:
+            values = rows[0][2].columns[name]
+            count = f"{np.isfinite(values).sum()} of " * (not np.isfinite(values).all())
+            kind = f"mean ± standard error, {count}{len(values)} replicates"
+            lines.append(f"{text}: {rows[0][1]} ({kind if len(values) > 1 else '1 replicate'})")
+            continue
+        lines.append(f"{text} (mean ± standard error):")
+        if len(rows) > _MOST_LINES:
+            ranked = sorted((r for r in rows if np.isfinite(r[1].value)), key=lambda r: r[1].value)
+            lines[-1] = f"{text} (mean ± standard error), lowest and highest of {len(rows)} jobs:"
+            rows = ranked[:1] + ranked[-1:]
+        lines += [f"  {where}: {estimate}" for where, estimate, _ in rows]
+    return lines
+
+
+def _places(results: Results, findings: list[Finding], tracker: Tracker) -> list[str]:
+    folder = results.folder
+    lines = [
+        f"Results: {_short(folder.path / 'results.nc')} and summary.csv",
+        f"Report:  {_short(folder.path / 'report.html')}",
+    ]
+    pictures = [item.path(folder) for item in findings if isinstance(item, Picture)]
+    if len(pictures) == 1:
+        lines.append(f"Figure:  {_short(pictures[0])}")
+    elif pictures:
+        lines.append(f"Figures: {_short(folder.figures)}")
+    if tracker.working:
+        where = without_password(tracker.uri)
+        if sqlite_path(where) or not where.startswith("http"):
+            own = where != absolute_uri(DEFAULT_URI)
+            store = f" {shlex.quote(f'tracking.uri={where}')}" if own else ""
+            where = f"{shlex.quote(_short(Path(sys.executable)))} -m runners.ui{store}"
+        lines.append(f"MLflow:  {where}")
+    return lines
+
+
+def _short(path: Path) -> str:
+    return str(path.relative_to(Path.cwd()) if path.is_relative_to(Path.cwd()) else path)

@@ -1,0 +1,1 @@
+"""Figures that belong to no one paper, and the style of all."""

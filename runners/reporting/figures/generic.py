@@ -1,0 +1,79 @@
+"""Pieces that several models' figures use, and the figure of a model that has none of its own."""
+
+import json
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from foodweb_jax.analysis.estimates import binomial_interval
+from runners.reporting.figures.style import BLUE, panels
+
+_MOST_TRACES = 20
+_MOST_POINTS = 4000
+
+
+def any_job(result: xr.Dataset) -> Figure:
+    """Up to three of the variables that run over time, or that have one value a replicate."""
+    found = [v for v in result.data_vars.values() if v.dims == ("replicate", "time")]
+    found += [v for n, v in result.data_vars.items() if v.dims == ("replicate",) and n != "status"]
+    figure, axes = panels(max(1, len(found[:3])))
+    for panel, values in zip(axes, found, strict=False):
+        if "time" in values.dims:
+            curves(panel, values)
+        else:
+            histogram(panel, values)
+    return figure
+
+
+def long_name(values: xr.DataArray) -> str:
+    return values.attrs.get("long_name", str(values.name))
+
+
+def curves(axes: Axes, values: xr.DataArray, colour: str = BLUE, label: str | None = None) -> None:
+    """Some replicates over time as thin lines, and the mean of all with its standard error."""
+    values = values[:, :: -(-values.shape[1] // _MOST_POINTS)]
+    time, data = values[values.dims[1]], pd.DataFrame(values.values)
+    mean, error = data.mean(), data.sem()
+    if len(data) > 1:
+        axes.plot(time, data[:_MOST_TRACES].T, color=colour, lw=0.5, alpha=0.25)
+        axes.fill_between(time, mean - error, mean + error, color=colour, alpha=0.3, lw=0)
+    axes.plot(time, mean, color=colour, lw=1.6, label=label)
+    axes.set(xlabel=long_name(time), ylabel=long_name(values))
+
+
+def histogram(axes: Axes, values: xr.DataArray) -> None:
+    finite = values.values[np.isfinite(values.values)].astype(float)
+    axes.hist(finite.round(10), bins=min(40, max(5, int(np.sqrt(finite.size)))), color=BLUE)
+    axes.set(xlabel=long_name(values), ylabel="replicates")
+    axes.locator_params(nbins=5)
+
+
+def means(axes: Axes, table: pd.DataFrame, x: str, y: str, **style: Any) -> None:
+    """The mean of `y` at each `x`, with its standard error."""
+    found = table.groupby(x, observed=True)[y].agg(["mean", "sem"])
+    axes.errorbar(found.index, found["mean"], found["sem"], **{"marker": "o", **style})
+
+
+def shares(axes: Axes, table: pd.DataFrame, x: str, y: str, **style: Any) -> None:
+    """The share of ones in `y` at each `x`, with its 95% binomial interval."""
+    found = table.dropna(subset=y).groupby(x, observed=True)[y].agg(["mean", "sum", "size"])
+    errors = abs(
+        np.array(binomial_interval(found["sum"], found["size"])) - found["mean"].to_numpy()
+    )
+    axes.errorbar(found.index, found["mean"], errors, **{"marker": "o", **style})
+
+
+def recorded_config(result: xr.Dataset) -> dict[str, Any]:
+    return json.loads(result.attrs["config"])
+
+
+def grid_labels(axes: Axes, columns: Sequence[str], rows: Sequence[str]) -> None:
+    """Label the cells of a heat map, thinning the labels of a long axis."""
+    for labels, set_ticks in ((columns, axes.set_xticks), (rows, axes.set_yticks)):
+        step = -(-len(labels) // 11)
+        set_ticks(range(0, len(labels), step), labels[::step])

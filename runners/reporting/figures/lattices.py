@@ -1,0 +1,91 @@
+"""Pictures of lattices and their habitat."""
+
+import numpy as np
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import to_rgb
+from matplotlib.figure import Figure
+from matplotlib.patches import Patch
+from PIL import Image
+
+from foodweb_jax import FileLandscape
+from runners.reporting.figures.style import PALETTE, panel_grid, panels
+
+_OUTSIDE, _MASKED, _EMPTY = "#d9d9d9", "#4d4d4d", "#ffffff"
+# Tol's muted colours follow Okabe and Ito's, for lattices with many species.
+_SPECIES = [*PALETTE[:7], "#332288", "#882255", "#999933", "#44aa99", "#aa4499", "#117733"]
+_MOST_FRAMES = 200
+
+
+def species_colours(lattice: np.ndarray, species: int) -> np.ndarray:
+    """RGB rows for a lattice's codes. The commonest species get the plainest colours."""
+    counts = np.bincount(lattice[lattice > 0], minlength=species + 1)[1:]
+    colours = np.random.default_rng(0).uniform(0.2, 0.9, (species, 3))
+    for index, colour in zip(np.argsort(-counts, kind="stable"), _SPECIES, strict=False):
+        colours[index] = to_rgb(colour)
+    return with_background(colours.tolist())
+
+
+def with_background(colours: list) -> np.ndarray:
+    """Index the rows with a lattice's codes: −2 for no data, −1 for no habitat, 0 for empty."""
+    return np.array([to_rgb(colour) for colour in (_EMPTY, *colours, _OUTSIDE, _MASKED)])
+
+
+def with_outside(result: xr.Dataset, lattice: np.ndarray) -> np.ndarray:
+    return np.where(result.mapped, lattice, -2) if "mapped" in result else lattice
+
+
+def name_species(axes: Axes, names: np.ndarray, abundance: np.ndarray, colours: np.ndarray) -> None:
+    """A legend of the commonest species, under the lattice."""
+    common = [i for i in np.argsort(-abundance, kind="stable")[:6] if abundance[i]]
+    patches, labels = [Patch(color=colours[i + 1]) for i in common], [names[i][:26] for i in common]
+    axes.legend(
+        patches, labels, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, fontsize=7
+    )
+
+
+def show_lattice(axes: Axes, lattice: np.ndarray, colours: np.ndarray, title: str) -> None:
+    step = -(-max(lattice.shape) // 2000)
+    height, width = lattice.shape
+    extent = (-0.5, width - 0.5, height - 0.5, -0.5)
+    axes.imshow(colours[lattice[::step, ::step]], extent=extent)
+    axes.set(title=title, xlabel="column", ylabel="row")
+    axes.spines[:].set_visible(True)
+
+
+def show_habitat(axes: Axes, habitat: np.ndarray, title: str = "Habitat (white)") -> None:
+    show_lattice(axes, habitat.astype(np.int8) - 1, with_background([]), title)
+
+
+def animation(frames: np.ndarray, colours: np.ndarray) -> list[Image.Image]:
+    """Frames of shape (time, y, x) as images of about 400 pixels."""
+    scale = 400 / max(frames.shape[1:])
+    size = (max(1, round(frames.shape[2] * scale)), max(1, round(frames.shape[1] * scale)))
+    pixels = (colours * 255).astype(np.uint8)
+    return [
+        Image.fromarray(pixels[frame]).resize(size, Image.Resampling.NEAREST)
+        for frame in frames[-_MOST_FRAMES:]
+    ]
+
+
+def gallery(lattices: dict[str, np.ndarray], colours: np.ndarray) -> Figure:
+    """Small lattices by title, five to a row."""
+    figure, axes = panel_grid(len(lattices), 5, size=(2.2, 2.55))
+    for panel, (title, lattice) in zip(axes, lattices.items(), strict=False):
+        show_lattice(panel, lattice, colours, title)
+        panel.set(xticks=[], yticks=[], xlabel="", ylabel="")
+    return figure
+
+
+def masks(habitats: dict[str, np.ndarray]) -> Figure:
+    codes = {title: habitat.astype(np.int8) - 1 for title, habitat in habitats.items()}
+    return gallery(codes, with_background([]))
+
+
+def whole_map(landscape: FileLandscape) -> Figure:
+    figure, (axes,) = panels(size=(7, 5.5))
+    codes = np.where(landscape.mapped, landscape.draw(np.random.default_rng(0)) - np.int8(1), -2)
+    show_lattice(
+        axes, codes, with_background([]), "Habitat (white), other land (dark), no data (light)"
+    )
+    return figure

@@ -1,0 +1,78 @@
+"""The look that all figures share, and how they are saved."""
+
+import warnings
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import matplotlib as mpl
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+from matplotlib.rcsetup import cycler
+from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
+
+from runners.storage.folder import whole_file
+
+# Okabe and Ito's palette, which colour-blind readers can tell apart.
+PALETTE = ["#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#f0e442", "#000000"]
+BLUE, RED, GREEN, ORANGE = PALETTE[:4]
+GREY = "#777777"
+
+_STYLE: Any = {
+    "axes.prop_cycle": cycler(color=PALETTE),
+    "axes.spines.top": False,
+    "axes.spines.right": False,
+    "axes.titlesize": 10,
+    "errorbar.capsize": 2,
+    "font.size": 9,
+    "image.interpolation": "nearest",
+    "legend.frameon": False,
+    "lines.markersize": 4,
+    "text.parse_math": False,  # a user's name with $ in it stays text
+}
+
+
+def panels(
+    columns: int = 1, rows: int = 1, size: tuple[float, float] = (4.2, 3.3), **options: Any
+) -> tuple[Figure, list[Axes]]:
+    """A figure, and its panels row by row. `size` is one panel's, in inches."""
+    figure = Figure((size[0] * columns, size[1] * rows), layout="constrained")
+    return figure, list(figure.subplots(rows, columns, squeeze=False, **options).flat)
+
+
+def panel_grid(count: int, columns: int, size: tuple[float, float]) -> tuple[Figure, list[Axes]]:
+    """A figure with `count` panels, in rows of at most `columns`."""
+    figure, axes = panels(min(count, columns), -(-count // columns), size)
+    for spare in axes[count:]:
+        spare.remove()
+    return figure, axes[:count]
+
+
+def shades(count: int) -> list[Any]:
+    """Colours for the levels of an ordered quantity, from dark to light."""
+    return list(mpl.colormaps["viridis"](np.linspace(0, 0.9, count)))
+
+
+def log_scale(axes: Axes, which: str) -> None:
+    """Make the axes in `which`, such as "xy", logarithmic. Call it once the data are drawn."""
+    for name in which:
+        axes.set(**{f"{name}scale": "log"})
+        axis = getattr(axes, f"{name}axis")
+        low, high = sorted(axis.get_view_interval())
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high < 300 * low else (1,)))
+        axis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
+        axis.set_minor_formatter(NullFormatter())
+
+
+def save(draw: Callable[[], Any], path: Path) -> None:
+    """Draw a figure, or the frames of an animation, in the shared style and write it."""
+    with mpl.rc_context(_STYLE), warnings.catch_warnings():
+        warnings.filterwarnings("ignore", "Glyph|Data has no positive|No artists|Attempting to set")
+        drawn = draw()
+        with whole_file(path) as partial:
+            if isinstance(drawn, Figure):
+                drawn.savefig(partial, format="png", dpi=130, bbox_inches="tight")
+            else:
+                first, *rest = drawn
+                first.save(partial, "gif", save_all=True, append_images=rest, duration=100, loop=0)

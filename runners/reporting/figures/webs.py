@@ -1,0 +1,88 @@
+"""Draw a food web by trophic level."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from foodweb_jax import FoodWeb
+from runners.reporting.figures.style import BLUE, GREEN, GREY, RED, panels
+
+_MOST_NAMES = 60
+_MOST_LINES = 20_000
+
+
+def figure(web: FoodWeb) -> Figure:
+    drawn, (axes,) = panels(size=(min(12, 5 + len(web.names) / 8), 5.5))
+    draw(axes, web)
+    axes.set_title(f"{len(web.names)} species and {web.eats.nnz} feeding links")
+    return drawn
+
+
+def draw(
+    axes: Axes, web: FoodWeb, presence: np.ndarray | None = None, kind: str = "prey_averaged_level"
+) -> None:
+    """Species with no defined level are red, below the rest.
+
+    `presence[i, j]` is the share of the time that a link is there; an intermittent one is dashed.
+    """
+    level = web.levels()[kind].to_numpy()
+    y = np.nan_to_num(level, nan=0.0)
+    consumers, resources = (ends[:_MOST_LINES] for ends in web.eats.nonzero())
+    x = _spread(y, consumers, resources)
+    points = np.column_stack([x, y])
+    styles = (
+        ["-"]
+        if presence is None
+        else ["-" if p > 0.99 else (0, (1 + 6 * p, 2)) for p in presence[consumers, resources]]
+    )
+    faint = float(np.clip(8 / np.sqrt(1 + len(consumers)), 0.08, 0.9))
+    segments = np.stack([points[resources], points[consumers]], axis=1)
+    axes.add_collection(
+        LineCollection(list(segments), colors=GREY, lw=0.9, alpha=faint, linestyles=styles or "-")
+    )
+    colours = np.where(np.isnan(level), RED, np.where(y < 1.5, GREEN, BLUE))
+    axes.scatter(x, y, np.clip(3000 / max(len(x), 1), 4, 50), list(colours), zorder=3)
+    if len(x) <= _MOST_NAMES:
+        for name, point in zip(web.names, points, strict=True):
+            below, tilt = point[1] < 1.01, 45 * (len(x) > 15 and len(name) > 4)
+            place: dict[str, Any] = (
+                {"ha": "right", "va": "top"} if below else {"ha": "left", "va": "bottom"}
+            )
+            offset = (-2, -4) if below else (2, 4)
+            axes.annotate(
+                name[:28],
+                point,
+                offset,
+                textcoords="offset points",
+                rotation=tilt,
+                rotation_mode="anchor",
+                fontsize=7,
+                **place,
+            )
+    axes.set(
+        xticks=[],
+        ylabel=kind.replace("_level", " trophic level").replace("_", "-"),
+        xlim=(-0.06, 1.06),
+    )
+    axes.margins(y=0.2)
+    axes.set_yticks(range(1, int(y.max(initial=1)) + 1, 1 + int(y.max(initial=1)) // 12))
+    axes.spines["bottom"].set_visible(False)
+
+
+def _spread(level: np.ndarray, consumers: np.ndarray, resources: np.ndarray) -> np.ndarray:
+    """Space each half-level evenly, in the order of its species' partners' mean positions."""
+    x = np.linspace(0, 1, len(level))
+    ends, others = np.append(consumers, resources), np.append(resources, consumers)
+    rows = np.round(2 * level)
+    for _ in range(10):
+        pull = (x + np.bincount(ends, x[others], len(x))) / (
+            1 + np.bincount(ends, minlength=len(x))
+        )
+        for row in np.unique(rows):
+            members = np.flatnonzero(rows == row)
+            shift = 0.35 if row % 2 else 0.5  # so that links do not pass through a half-level
+            x[members[np.argsort(pull[members])]] = (np.arange(len(members)) + shift) / len(members)
+    return x

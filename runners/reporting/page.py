@@ -1,0 +1,72 @@
+"""report.html: one file that works offline."""
+
+import base64
+import json
+import shlex
+from pathlib import Path
+
+import jinja2
+
+from runners.reporting.console import status_notes
+from runners.reporting.findings import Claim, Finding, Picture, Table
+from runners.storage.folder import write_text
+from runners.storage.results import Results
+from runners.storage.settings import as_text
+
+_MOST_ROWS = 500
+
+
+def write_page(results: Results, findings: list[Finding]) -> Path:
+    jobs, manifest = results.finished(), results.manifest
+    environment = jinja2.Environment(
+        loader=jinja2.FileSystemLoader(Path(__file__).parent),
+        autoescape=True,
+        undefined=jinja2.StrictUndefined,
+        trim_blocks=True,
+    )
+    pictures = [item for item in findings if isinstance(item, Picture)]
+    html = environment.get_template("page.html").render(
+        title=manifest.analysis or " / ".join(dict.fromkeys(job.attrs["title"] for job in jobs)),
+        command=shlex.join(["foodweb", "run", *manifest.command, *["-m"] * bool(manifest.axes)]),
+        altered=[word for word in manifest.command if not word.startswith("experiment=")],
+        jobs=len(jobs),
+        replicates=len(results.table),
+        missing=list(results.missing()),
+        notes=status_notes(results),
+        claims=[item for item in findings if isinstance(item, Claim)],
+        tables=[item for item in findings if isinstance(item, Table)],
+        pictures=[(item.caption, _embedded(item.path(results.folder))) for item in pictures],
+        means=_means(results),
+        settings=_settings(results),
+        references=dict.fromkeys(job.attrs.get("references", "") for job in jobs),
+        versions=json.loads(jobs[0].attrs["versions"]),
+        device=jobs[0].attrs["device"],
+    )
+    path = results.folder.path / "report.html"
+    write_text(path, html)
+    return path
+
+
+def _embedded(path: Path) -> str:
+    return f"data:image/{path.suffix[1:]};base64,{base64.b64encode(path.read_bytes()).decode()}"
+
+
+def _means(results: Results) -> Table:
+    rows = []
+    for point, job in list(zip(results.points, results.outlines, strict=True))[:_MOST_ROWS]:
+        found = job.estimates() if job else {}
+        means = [str(found.get(name, "–" if job else "missing")) for name in results.measures]
+        rows.append([*map(as_text, point.values()), *means])
+    caption = "Mean ± standard error over replicates"
+    if len(results.points) > _MOST_ROWS:
+        caption += f", for the first {_MOST_ROWS} jobs; summary.csv has them all"
+    return Table(caption, [*results.manifest.axes, *results.measures.values()], rows)
+
+
+def _settings(results: Results) -> Table:
+    values: dict[str, dict[str, None]] = {}
+    for job in results.finished():
+        for key, value in job.parameters.items():
+            values.setdefault(key, {})[as_text(value)] = None
+    rows = [[key, ", ".join(list(seen)[:_MOST_ROWS])] for key, seen in values.items()]
+    return Table("The settings of the finished jobs", ["key", "values"], rows)

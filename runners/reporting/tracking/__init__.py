@@ -1,0 +1,1 @@
+"""MLflow: an index of the job files, which can be rebuilt from them."""

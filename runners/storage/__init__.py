@@ -1,0 +1,1 @@
+"""The output folder: job files, the manifest, and what is merged from them."""

@@ -1,0 +1,88 @@
+"""Job files: the record of one job, as NetCDF."""
+
+import hashlib
+import math
+import threading
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from runners.errors import UserError, first_line
+from runners.storage.folder import whole_file
+
+FORMAT_VERSION = 1
+FILE_ATTRIBUTES = {
+    "Conventions": "CF-1.11",
+    "history": "Computed by foodweb-jax; the attribute `config` says how.",
+    "format_version": FORMAT_VERSION,
+}
+# HDF5 crashes if two threads use it at once, and xarray's own lock leaves gaps.
+_HDF5 = threading.Lock()
+_CHUNK_BYTES = 2**22
+# Below this, compressing a variable costs more room than it saves.
+_WORTH_COMPRESSING = 4096
+
+
+class DamagedFile(Exception):
+    """A file that is not a whole job file."""
+
+
+def write_job(result: xr.Dataset, path: Path) -> None:
+    result = result.drop_encoding().assign_attrs(FILE_ATTRIBUTES)
+    result.attrs["checksum"] = _checksum(result)
+    encoding = {}
+    for name, variable in result.variables.items():
+        encoding[name] = compression(variable.shape, variable.dtype)
+        if name in result.coords:
+            # CF's coordinates are numbers, and its labels arrays of characters.
+            text = variable.dtype.kind in "OUT"
+            encoding[name] |= {"dtype": "S1"} if text else {"_FillValue": None}
+    with whole_file(path) as partial, _HDF5:
+        result.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+
+
+def read_job(path: Path) -> xr.Dataset:
+    """Load a job file, and check that it holds what was written."""
+    if not path.is_file():
+        raise DamagedFile(f"{path} does not exist")
+    try:
+        with _HDF5:
+            result = xr.load_dataset(
+                path, engine="netcdf4", decode_times=False, decode_timedelta=False
+            )
+    except Exception as error:  # a damaged file can fail anywhere in HDF5, netCDF4 or xarray
+        raise DamagedFile(f"{path} cannot be read ({first_line(error)})") from None
+    if not {"checksum", "config", "job_id", "format_version"} <= result.attrs.keys():
+        raise DamagedFile(f"{path} is not a job file")
+    if result.attrs["format_version"] > FORMAT_VERSION:
+        raise UserError(f"{path} is from a later release of foodweb-jax; upgrade to read it.")
+    if result.attrs["checksum"] != _checksum(result):
+        raise DamagedFile(f"{path} has changed since it was written")
+    return result
+
+
+def compression(shape: tuple[int, ...], dtype: np.dtype) -> dict[str, Any]:
+    """NetCDF's settings for an array: compressed, in chunks of a few megabytes at most."""
+    if dtype.kind not in "iuf" or math.prod(shape) * dtype.itemsize < _WORTH_COMPRESSING:
+        return {}
+    chunks = list(shape)
+    for axis in range(len(chunks)):
+        inner = math.prod(chunks[axis + 1 :]) * dtype.itemsize
+        chunks[axis] = max(1, min(chunks[axis], _CHUNK_BYTES // inner))
+    return {"zlib": True, "complevel": 1, "shuffle": True, "chunksizes": tuple(chunks)}
+
+
+def _checksum(result: xr.Dataset) -> str:
+    digest = hashlib.sha256((result.attrs["job_id"] + result.attrs["config"]).encode())
+    for name in sorted(map(str, result.variables)):
+        values = result.variables[name].values
+        if values.dtype.kind == "f":
+            values = np.where(np.isnan(values), np.nan, values)  # NaNs differ in their bits
+        digest.update(f"{name}{values.shape}".encode())
+        if values.dtype.kind in "OUT":
+            digest.update("\0".join(map(str, values.ravel())).encode())
+        else:
+            digest.update(np.ascontiguousarray(values, values.dtype.newbyteorder("<")).tobytes())
+    return digest.hexdigest()

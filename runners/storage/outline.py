@@ -1,0 +1,63 @@
+"""What reports and MLflow need of a job, small enough to hold for thousands of jobs."""
+
+import json
+from typing import Any, NamedTuple
+
+import numpy as np
+import xarray as xr
+
+from foodweb_jax.analysis.estimates import Estimate, mean
+from runners.storage.settings import flat_parameters
+
+_CURVE_POINTS = 101
+
+
+class Layout(NamedTuple):
+    dims: tuple[str, ...]
+    dtype: np.dtype
+    attrs: dict[str, Any]
+
+
+class Outline(NamedTuple):
+    """`columns` holds the variables with one value for each replicate."""
+
+    attrs: dict[str, Any]
+    layouts: dict[str, Layout]
+    coords: dict[str, np.ndarray]
+    columns: dict[str, np.ndarray]
+    curves: dict[str, tuple[np.ndarray, np.ndarray]]
+
+    @classmethod
+    def of(cls, result: xr.Dataset) -> "Outline":
+        layouts, columns, curves = {}, {}, {}
+        coords = {str(dim): result[dim].values for dim in result.dims}
+        for key, variable in result.variables.items():
+            name, dims = str(key), tuple(map(str, variable.dims))
+            dtype = np.dtype(np.int8) if variable.dtype == bool else variable.dtype
+            layouts[name] = Layout(dims, dtype, variable.attrs)
+            if dims == ("replicate",) and name != "replicate" and dtype.kind in "iuf":
+                columns[name] = variable.values.astype(dtype)
+            if dims == ("replicate", "time") and variable.size and dtype.kind in "iuf":
+                kept = np.unique(np.linspace(0, variable.shape[1] - 1, _CURVE_POINTS).astype(int))
+                curves[name] = (coords["time"][kept], variable.values[:, kept].mean(axis=0))
+        return cls(result.attrs, layouts, coords, columns, curves)
+
+    @property
+    def id(self) -> str:
+        return self.attrs["job_id"]
+
+    @property
+    def parameters(self) -> dict[str, Any]:
+        return flat_parameters(json.loads(self.attrs["config"]))
+
+    @property
+    def measures(self) -> list[str]:
+        """The headline variables. A model that names none gets its first."""
+        named = [name for name in self.attrs.get("measures", "").split() if name in self.columns]
+        return named or [name for name in self.columns if name != "status"][:1]
+
+    def long_name(self, name: str) -> str:
+        return self.layouts[name].attrs.get("long_name", name)
+
+    def estimates(self) -> dict[str, Estimate]:
+        return {name: mean(values) for name, values in self.columns.items() if name != "status"}

@@ -1,0 +1,102 @@
+"""A folder's results, as the reports see them."""
+
+import functools
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from runners.errors import warn
+from runners.storage.folder import Folder
+from runners.storage.job_files import DamagedFile, read_job
+from runners.storage.manifest import Manifest
+from runners.storage.outline import Outline
+from runners.storage.settings import label
+
+
+def load_outline(folder: Folder, job_id: str) -> Outline:
+    outline = Outline.of(read_job(folder.job(job_id)))
+    if outline.id != job_id:
+        raise DamagedFile(f"{folder.job(job_id)} holds another job, {outline.id}")
+    return outline
+
+
+class Results:
+    """The manifest's jobs. `outlines` has None for each job without a sound file."""
+
+    def __init__(
+        self, folder: Folder, manifest: Manifest, known: dict[str, Outline] | None = None
+    ) -> None:
+        self.folder, self.manifest = folder, manifest
+        self.points = manifest.points()
+        known = dict(known or {})
+        self._damage: dict[str, str] = {}
+        for job_id in dict.fromkeys(manifest.jobs):
+            if job_id not in known and folder.job(job_id).exists():
+                try:
+                    known[job_id] = load_outline(folder, job_id)
+                except DamagedFile as error:
+                    self._damage[job_id] = str(error)
+                    warn(f"{error}. Run the command again to recompute it.")
+        self.outlines = [known.get(job_id) for job_id in manifest.jobs]
+
+    def finished(self) -> list[Outline]:
+        return [outline for outline in self.outlines if outline is not None]
+
+    def missing(self) -> Iterator[tuple[str, str]]:
+        """The label of each job without a result, and the reason."""
+        for job_id, point, job in zip(self.manifest.jobs, self.points, self.outlines, strict=True):
+            if job is None and job_id:
+                failure, reason = self.folder.failure(job_id), self._damage.get(job_id, "not run")
+                if failure.exists():
+                    first = failure.read_text(encoding="utf-8").partition("\n")[0]
+                    reason = f"{first} (details in {failure.relative_to(self.folder.path)})"
+                yield label(point) or "the job", reason
+
+    def load(self, job_id: str) -> xr.Dataset:
+        return read_job(self.folder.job(job_id))
+
+    def by(self, *keys: str) -> dict[Any, xr.Dataset]:
+        """For each value of a key, or tuple of several keys' values, the first job's result."""
+        first: dict[Any, str] = {}
+        for job in self.finished():
+            values = tuple(job.parameters.get(key) for key in keys)
+            first.setdefault(values if len(keys) > 1 else values[0], job.id)
+        return {value: self.load(job_id) for value, job_id in first.items()}
+
+    @functools.cached_property
+    def dimensions(self) -> dict[str, str]:
+        """Each swept key's dimension: its last part, or all its parts where that is taken."""
+        short = {key: key.rpartition(".")[2] for key in self.manifest.axes}
+        uses = Counter(short.values())
+        uses.update({name for job in self.finished() for name in (*job.layouts, *job.coords)})
+        uses.update(["job", "status"])
+        long = {key: key.replace(".", "_") if "." in key else f"{key}_swept" for key in short}
+        return {key: name if uses[name] == 1 else long[key] for key, name in short.items()}
+
+    @functools.cached_property
+    def measures(self) -> dict[str, str]:
+        """The headline variables, each with its long name."""
+        return {name: job.long_name(name) for job in self.finished() for name in job.measures}
+
+    @functools.cached_property
+    def table(self) -> pd.DataFrame:
+        """A row for each finished replicate: its job, every parameter by key, and its values."""
+        pairs = [pair for pair in zip(self.points, self.outlines, strict=True) if pair[1]]
+        settings: list[dict[str, Any]] = [
+            {"job": job.id, **job.parameters, **point} for point, job in pairs if job
+        ]
+        jobs = self.finished()
+        counts = [len(job.coords.get("replicate", [0])) for job in jobs]
+        table = pd.DataFrame(settings).map(lambda v: str(v) if isinstance(v, list) else v)
+        table = table.astype(dict.fromkeys(table.select_dtypes(exclude="number"), "category"))
+        table = table.loc[np.repeat(table.index, counts)].reset_index(drop=True)
+        table["replicate"] = np.concatenate([np.arange(count) for count in counts])
+        for name in dict.fromkeys(name for job in jobs for name in job.columns):
+            gap = 0 if name == "status" else np.nan
+            parts = [j.columns.get(name, [gap] * n) for j, n in zip(jobs, counts, strict=True)]
+            table[name] = np.concatenate(parts)
+        return table

@@ -1,0 +1,1 @@
+"""What each command does, from its words to its last line."""

@@ -1,0 +1,165 @@
+"""From job files to everything else: results.nc, summary.csv, figures, report and MLflow."""
+
+import dataclasses
+import json
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any
+
+from runners.errors import UserError, first_line, warn
+from runners.papers.index import find_analysis, job_figure
+from runners.reporting.console import print_summary
+from runners.reporting.findings import Claim, Finding, Picture, Table
+from runners.reporting.page import write_page
+from runners.reporting.tracking.store import DEFAULT_URI, absolute_uri
+from runners.reporting.tracking.tracker import Tracker
+from runners.storage.folder import Folder, write_text
+from runners.storage.job_files import read_job
+from runners.storage.manifest import Manifest, read_manifest
+from runners.storage.merge import write_merged
+from runners.storage.outline import Outline
+from runners.storage.results import Results
+from runners.storage.settings import label
+from runners.storage.tables import write_summary
+
+# A larger sweep gets figures of the sweep alone.
+MOST_JOB_FIGURES = 12
+
+
+def rebuild(path: Path, settings: Sequence[str]) -> int:
+    """The `report` command. Returns the exit code."""
+    folder = Folder(path.expanduser().resolve())
+    manifest = read_manifest(folder)
+    if not any(folder.job(job_id).exists() for job_id in manifest.jobs):
+        raise UserError(
+            f"{folder.path} has no job files of its latest command, so it is left as it is."
+        )
+    for setting in settings:
+        manifest = _with_setting(manifest, setting)
+    for job_id in manifest.jobs if manifest.figures else ():
+        _job_figure_path(folder, job_id).unlink(missing_ok=True)
+    return conclude(folder, manifest, Tracker(folder, manifest), {}, latest=False)
+
+
+def conclude(
+    folder: Folder,
+    manifest: Manifest,
+    tracker: Tracker,
+    known: dict[str, Outline],
+    latest: bool = True,
+) -> int:
+    """Write all that derives from the job files, and print the summary. Returns the exit code."""
+    results = Results(folder, manifest, known)
+    findings: list[Finding] = []
+    files: list[Path] = []
+    complete = True
+    with folder.lock("report"):
+        if latest:
+            manifest.write(folder)  # again, in case another command has used the folder since
+        if results.finished():
+            write_summary(results)
+            write_merged(results)
+            findings, complete = _findings(results, tracker)
+            pictures = [item for item in findings if isinstance(item, Picture)]
+            files = [write_page(results, findings), *(p.path(folder) for p in pictures)]
+            _write_index(results, findings)
+        elif (folder.path / "results.nc").exists():
+            warn(f"the results and report in {folder.path} are still those of an earlier command.")
+    tracker.finish(files, missing=len(list(results.missing())))
+    print_summary(results, findings, tracker)
+    return 0 if complete and not any(results.missing()) else 1
+
+
+def log_job(
+    tracker: Tracker, folder: Folder, manifest: Manifest, job: Outline, point: dict[str, Any]
+) -> Picture | None:
+    """Draw a job's own figure, if it gets one, and send both to MLflow."""
+    picture = None
+    if manifest.figures and len(manifest.jobs) <= MOST_JOB_FIGURES:
+        caption = label(point) or job.attrs["title"]
+        name = _job_figure_path(folder, job.id).name
+        picture = Picture(name, caption, lambda: job_figure(read_job(folder.job(job.id))))
+        if not (picture.path(folder).exists() or _draw(picture, folder)):
+            picture = None
+    tracker.log_job(job, point, picture.path(folder) if picture else None)
+    return picture
+
+
+def _findings(results: Results, tracker: Tracker) -> tuple[list[Finding], bool]:
+    """The paper's claims, tables and figures, then the sweep's figures, then the jobs'."""
+    folder, manifest = results.folder, results.manifest
+    findings: list[Finding] = []
+    complete = True
+    if analysis := find_analysis(manifest.analysis):
+        try:
+            findings.extend(analysis(results))
+        except Exception as error:  # an override can take away what the analysis needs
+            warn(f"the analysis {manifest.analysis} stopped: {error!r}.")
+            complete = False
+    if manifest.figures and manifest.axes:
+        from runners.reporting.figures.sweep import sweep_pictures
+
+        findings.extend(sweep_pictures(results))
+    kept = [
+        f for f in findings if not isinstance(f, Picture) or (manifest.figures and _draw(f, folder))
+    ]
+    for point, job in zip(results.points, results.outlines, strict=True):
+        if job and (picture := log_job(tracker, folder, manifest, job, point)):
+            kept.append(picture)
+    return kept, complete
+
+
+def _draw(picture: Picture, folder: Folder) -> bool:
+    from runners.reporting.figures.style import save
+
+    try:
+        save(picture.draw, picture.path(folder))
+    except Exception as error:  # a figure never costs a result
+        warn(f"the figure {picture.name} could not be drawn: {first_line(error)}.")
+        return False
+    return True
+
+
+def _job_figure_path(folder: Folder, job_id: str) -> Path:
+    return folder.figures / f"job-{job_id}.png"
+
+
+def _write_index(results: Results, findings: list[Finding]) -> None:
+    """Write findings.json, and remove what an earlier command derived and this one did not."""
+    folder = results.folder
+    path = folder.path / "findings.json"
+    figures = [item.name for item in findings if isinstance(item, Picture)]
+    try:
+        earlier = json.loads(path.read_text(encoding="utf-8"))["figures"]
+    except (OSError, ValueError, KeyError):
+        earlier = []
+    for name in set(earlier) - set(figures):
+        (folder.figures / Path(name).name).unlink(missing_ok=True)
+    index = {
+        "analysis": results.manifest.analysis,
+        "command": results.manifest.command,
+        "missing_jobs": len(list(results.missing())),
+        "replicates": len(results.table),
+        "claims": [item._asdict() for item in findings if isinstance(item, Claim)],
+        "tables": [item._asdict() for item in findings if isinstance(item, Table)],
+        "figures": figures,
+    }
+    write_text(path, json.dumps(index, indent=1, ensure_ascii=False))
+
+
+def _with_setting(manifest: Manifest, setting: str) -> Manifest:
+    key, _, value = setting.partition("=")
+    tracking = manifest.tracking or {"uri": absolute_uri(DEFAULT_URI), "experiment": "foodweb"}
+    match key, value:
+        case "figures", "true" | "false":
+            return dataclasses.replace(manifest, figures=value == "true")
+        case "tracking", "none" | "mlflow":
+            return dataclasses.replace(manifest, tracking=tracking if value == "mlflow" else None)
+        case "tracking.uri", _ if value:
+            return dataclasses.replace(manifest, tracking=tracking | {"uri": absolute_uri(value)})
+        case "tracking.experiment", _ if value:
+            return dataclasses.replace(manifest, tracking=tracking | {"experiment": value})
+    raise UserError(
+        f"{setting}: report takes tracking=none, tracking=mlflow, tracking.uri=…, "
+        "tracking.experiment=… and figures=true or false."
+    )

@@ -1,0 +1,129 @@
+"""What `describe` says, draws and exports."""
+
+import json as json_text
+import math
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from foodweb_jax import FileLandscape, FileWeb, FoodWeb, stability
+from foodweb_jax.landscapes import measures
+from foodweb_jax.webs import structure
+from runners.errors import UserError
+from runners.planning import overrides
+from runners.planning.schema import build
+from runners.storage.folder import whole_file
+from runners.storage.tables import inert
+
+_WORDS = {
+    **structure.DESCRIPTIONS,
+    **measures.DESCRIPTIONS,
+    "height": "rows",
+    "width": "columns",
+    "habitat": "cells of habitat",
+    "outside": "cells with no data",
+    "crs": "coordinate system",
+    "leading_eigenvalue": "largest real part of an eigenvalue",
+    "verdict": "as a community matrix, it is",
+    "undefined_levels": "species with no prey-averaged level",
+}
+_MOST_EIGENVALUES = 2000
+
+
+def describe(
+    kind: str, file: str, settings: list[str], json: bool, picture: Path | None, export: Path | None
+) -> None:
+    group = {"web": "web", "map": "landscape"}[kind]
+    values: dict[str, Any] = {"path": file}
+    for key, setting in overrides.parse(settings, None).items():
+        if setting.swept:
+            raise UserError(f"{setting.text}: write a list in brackets, as in {key}=[a,b].")
+        values[key.removeprefix(f"{group}.")] = setting.values[0]
+    _check_outputs(kind, Path(file), picture, export)
+    part = build(FileWeb if kind == "web" else FileLandscape, values, f"{group}.")
+    facts = _web_facts(part.web) if kind == "web" else _map_facts(part)
+    if json:
+        plain = {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in facts.items()}
+        print(json_text.dumps(plain | {"notes": part.notes}))
+    else:
+        print(
+            "\n".join(
+                [
+                    *part.notes,
+                    *(
+                        f"  {_WORDS[k]}: {_shown(v)}"
+                        for k, v in facts.items()
+                        if not isinstance(v, list) or v
+                    ),
+                ]
+            )
+        )
+    if picture:
+        from runners.reporting.figures import lattices, style, webs
+
+        style.save(
+            partial(webs.figure, part.web) if kind == "web" else partial(lattices.whole_map, part),
+            picture,
+        )
+    if export:
+        _export(part.web, export)
+
+
+def _check_outputs(kind: str, file: Path, picture: Path | None, export: Path | None) -> None:
+    if picture and picture.suffix.lower() != ".png":
+        raise UserError(f"--picture {picture}: the name must end in .png.")
+    if export and (kind != "web" or export.suffix.lower() not in (".csv", ".graphml")):
+        raise UserError(f"--export {export}: only a web can be exported, as .csv or .graphml.")
+    for path in filter(None, (picture, export)):
+        if path.resolve() == file.expanduser().resolve():
+            raise UserError(f"{path} is the file being read; choose another name.")
+
+
+def _web_facts(web: FoodWeb) -> dict[str, Any]:
+    facts: dict[str, Any] = dict(web.structure())
+    level = web.levels()["prey_averaged_level"]
+    facts["undefined_levels"] = level.index[level.isna()].tolist()
+    if web.signed and len(web.names) <= _MOST_EIGENVALUES:
+        judged = stability(web.links.toarray())
+        facts |= {
+            "leading_eigenvalue": float(judged.leading_eigenvalue),
+            "verdict": str(judged.verdict),
+        }
+    return facts
+
+
+def _map_facts(landscape: FileLandscape) -> dict[str, Any]:
+    habitat = landscape.draw(np.random.default_rng(0))
+    facts = {
+        "height": landscape.height,
+        "width": landscape.width,
+        "habitat": int(habitat.sum()),
+        "outside": int(np.sum(~landscape.mapped)),
+        **measures.structure(habitat, landscape.mapped)._asdict(),
+    }
+    if landscape.place and landscape.place.crs:
+        import pyproj
+
+        facts["crs"] = pyproj.CRS.from_wkt(landscape.place.crs).name
+    return facts
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(value[:20]) + (", …" if len(value) > 20 else "")
+    if isinstance(value, float):
+        return "undefined" if math.isnan(value) else f"{value:.5g}"
+    return {True: "yes", False: "no"}[value] if isinstance(value, bool) else str(value)
+
+
+def _export(web: FoodWeb, path: Path) -> None:
+    with whole_file(path) as partial_file:
+        if path.suffix.lower() == ".csv":
+            links = web.edge_list().map(lambda cell: inert(cell) if isinstance(cell, str) else cell)
+            links.to_csv(partial_file, index=False, lineterminator="\n")
+        else:
+            import networkx
+
+            networkx.write_graphml(web.to_networkx(), partial_file)

@@ -1,0 +1,118 @@
+"""Every packaged experiment at a tiny size, and how claims are judged."""
+
+import json
+import math
+from pathlib import Path
+
+import pytest
+
+from foodweb_jax.analysis.estimates import Estimate
+from runners.papers.index import ANALYSES
+from runners.planning.catalogue import config_folder
+from runners.reporting import findings
+from tests.runners.commands import TINY
+
+KEITT97 = [*TINY, "replicates=2"]
+LATTICE = ["landscape.height=40", "landscape.width=50", "replicates=2"]
+KINETICS = [*LATTICE, "model.density=0.002"]
+SYSTEMS = ["model.species=6,12", "replicates=30"]
+CHAINS = ["model.strength=0.9,1.2", "model.iterations=1500", "replicates=1"]
+DYNAMICS = ["model.duration=5", "replicates=3", "workers=1"]
+ISLANDS = ["model.community=island_a", "model.immigrants=12", "replicates=3", "workers=1"]
+TWO = ["model.connectance=0.5,1"]
+SHRUNK = {
+    "keitt97_homogeneous": [*KEITT97, *TWO, "model.strength=0.5,1", "treatment=global,local"],
+    "keitt97_percolation": [*KEITT97, *TWO, "landscape.p=0.3,0.6,1"],
+    "keitt97_fbm": [*KEITT97, *TWO, "landscape.hurst=0,1"],
+    "keitt97_structured": [*KEITT97, "model.connectance=0.2", "treatment.mortality=0"],
+    "keitt97_patterns": KEITT97,
+    "may72_transition": ["model.species=10,20", "model.strength=0.2,0.5,0.9", "replicates=20"],
+    "may72_spectra": ["model.species=20", "replicates=2"],
+    "rozdilsky04_stability": [*SYSTEMS, "model.connectance=0.1"],
+    "rozdilsky04_biomass": SYSTEMS,
+    "rozdilsky04_noise": [*SYSTEMS, "model.strength_noise=0,0.2"],
+    "rozdilsky04_between": [*SYSTEMS, "treatment.between=0,0.1,0.7"],
+    "rozdilsky04_compartments": ["treatment.compartments=1,2,6", "replicates=30"],
+    "wilmers02_sizes": CHAINS,
+    "wilmers02_resistance": [*CHAINS, "model.connectance=0.1,0.15"],
+    "wilmers02_distributions": [*CHAINS, "model.connectance=0.1,0.15"],
+    "webworld_recovery": [*DYNAMICS, "model.omega=100,300"],
+    "webworld_fluctuations": [*DYNAMICS, "model.omega=100,300", "model.community=island_a"],
+    "webworld_links": [*DYNAMICS, "model.omega=100,300", "model.community=island_a"],
+    "webworld_mutation": [*DYNAMICS, "model.mutation=0.1,1", "treatment=IIb"],
+    "webworld_refuge": [*DYNAMICS, "model.omega=100", "treatment=IIb"],
+    "webworld_islands": [*ISLANDS, "model.resources=300,1e4", "treatment=parent,IIb"],
+    "webworld_island_mutation": [*ISLANDS, "model.mutation=0.1,1", "treatment=IIb"],
+    "webworld_immigration": [*ISLANDS, "model.founders=1,10", "model.immigration_rate=5"],
+    "webworld_reduction": [
+        "model.community=island_a",
+        "model.rate=0.5",
+        "replicates=3",
+        "workers=1",
+    ],
+    "keitt95_waves": [*LATTICE, "model.iterations=50"],
+    "keitt95_segregation": [*LATTICE, "model.iterations=20"],
+    "keitt95_percolation": [*KINETICS, "landscape.p=0.2,0.5,1"],
+    "keitt95_gradient": [*KINETICS, "landscape.gamma=0.01,54.6"],
+    "keitt95_fbm": [*KINETICS, "landscape.hurst=0,1"],
+    "keitt95_jump": [*KINETICS, "treatment.distance=1,10"],
+    "keitt95_mixing": KINETICS,
+    "keitt95_fit": [*LATTICE, "model.density=0.002,0.01", "model.like_meeting=nothing"],
+    "keitt95_phase": [*LATTICE, "model.starts=40", "model.times=[1,3]", "replicates=1"],
+    "keitt95_correlation": [*LATTICE, "model.iterations=20"],
+}
+
+
+def test_every_experiment_has_an_analysis_and_a_test():
+    packaged = {path.stem for path in (config_folder() / "experiment").glob("*.yaml")}
+    assert packaged == set(ANALYSES) == set(SHRUNK)
+
+
+@pytest.mark.parametrize("name", SHRUNK)
+def test_an_experiment_runs_at_a_tiny_size(foodweb, monkeypatch, name):
+    # Each job's and each sweep's own figures have their own tests.
+    monkeypatch.setattr("runners.workflows.conclusion.MOST_JOB_FIGURES", 0)
+    monkeypatch.setattr("runners.reporting.figures.sweep.sweep_pictures", lambda results: [])
+    done = foodweb("run", f"experiment={name}", *SHRUNK[name], "tracking=none", "output=out", "-m")
+    assert (done.code, done.err) == (0, "")
+    found = json.loads(Path("out/findings.json").read_text(encoding="utf-8"))
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert found["claims"]
+    assert page.count("<img") == len(found["figures"]) > 0
+    assert "departs from the packaged experiment" in page
+
+    Path("page.md").write_text(f"Before\n<!-- {name} -->old<!-- end of {name} -->\nAfter\n")
+    assert foodweb("reproduction", "page.md", "out").code == 0
+    written = Path("page.md").read_text(encoding="utf-8")
+    assert written.startswith("Before")
+    assert written.endswith("After\n")
+    assert ">old<" not in written
+    assert all(claim["verdict"] in written for claim in found["claims"])
+
+
+@pytest.mark.parametrize("name", ["keitt97_homogeneous", "keitt97_percolation", "keitt97_fbm"])
+def test_an_experiment_shrunk_to_one_run_says_what_it_cannot_test(foodweb, name):
+    point = [word.split(",")[0] for word in SHRUNK[name]]
+    words = [*point, "replicates=1", "tracking=none", "figures=false"]
+    done = foodweb("run", f"experiment={name}", *words)
+    assert (done.code, done.err) == (0, "")
+    assert "not tested" in done.out
+
+
+def test_verdicts_follow_the_data():
+    def verdicts(value):
+        ours = Estimate(value, 0.1)
+        claims = [
+            findings.near("", 1.0, ours, within=0.15),
+            findings.near("", 1.0, ours, percent=25),
+            findings.positive("", "", ours),
+            findings.negative("", "", ours),
+        ]
+        return [claim.verdict for claim in claims]
+
+    yes, no = "reproduced", "not reproduced"
+    assert verdicts(1.1) == [yes, yes, yes, no]
+    assert verdicts(0.8) == [no, yes, yes, no]
+    assert verdicts(0.1) == [no, no, no, no]
+    assert verdicts(-0.3) == [no, no, no, yes]
+    assert verdicts(math.nan) == ["not tested"] * 4
