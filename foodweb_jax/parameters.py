@@ -57,6 +57,7 @@ class Role(enum.Enum):
 
 
 Probability = Annotated[float, Range(0, 1)]
+Share = Annotated[float, Range(0, 1, above=True)]
 Positive = Annotated[float, Range(0, above=True)]
 Count = Annotated[int, Range(1)]
 Seed = Annotated[int, Range(0, 2**63 - 1)]

@@ -20,7 +20,7 @@ from runners.reporting.tracking.store import absolute_uri, open_store
 from runners.running.checkpoints import Checkpoints
 from runners.running.progress import Bar, Watcher
 from runners.storage.job_files import write_job
-from tests.landscapes.test_files import geotiff
+from tests.readers.test_maps import geotiff
 from tests.runners.commands import call
 from tests.small_models import SMALL
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from foodweb_jax.landscapes.landscape import Share, Side, highest_share
+from foodweb_jax.landscapes.landscape import Side, highest_share
 from foodweb_jax.machine import Need, require_memory
-from foodweb_jax.parameters import ParameterError, Probability, check_fields
+from foodweb_jax.parameters import ParameterError, Probability, Share, check_fields
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,7 +7,6 @@ import numpy as np
 from foodweb_jax.parameters import ParameterError, Range
 
 Side = Annotated[int, Range(1, 1_000_000)]
-Share = Annotated[float, Range(0, 1, above=True)]
 
 
 @runtime_checkable

@@ -5,41 +5,21 @@ import functools
 import hashlib
 import json
 from dataclasses import dataclass
-from typing import Annotated, Literal
 
 import numpy as np
+from scipy import sparse
 
-from foodweb_jax import files
-from foodweb_jax.parameters import Range, Role, check_fields
+from foodweb_jax.parameters import check_fields
+from foodweb_jax.readers import files
+from foodweb_jax.readers.webs.reading import read_web
+from foodweb_jax.readers.webs.settings import WebSettings
 from foodweb_jax.webs.food_web import FoodWeb
-
-Orientation = Literal[
-    "columns_eat_rows", "rows_eat_columns", "second_eats_first", "first_eats_second"
-]
 
 
 @dataclass(frozen=True, kw_only=True)
-class FileWeb:
-    """A table, an edge list, GraphML, or the web in a result file. None means "work it out"."""
+class FileWeb(WebSettings):
+    """A table, an edge list, GraphML, or the web in a result file."""
 
-    path: Annotated[str, Role.EXECUTION]
-    layout: Annotated[Literal["table", "list"] | None, Role.EXECUTION] = None
-    orientation: Annotated[Orientation | None, Role.EXECUTION] = None
-    values: Annotated[Literal["binary", "weighted", "signed"] | None, Role.EXECUTION] = None
-    exclude: Annotated[tuple[str, ...], Role.EXECUTION] = ()
-    header: Annotated[bool | None, Role.EXECUTION] = None
-    match: Annotated[Literal["names", "position"] | None, Role.EXECUTION] = None
-    resource_column: files.Text = None
-    consumer_column: files.Text = None
-    weight_column: files.Text = None
-    repeats: Annotated[Literal["sum", "mean"] | None, Role.EXECUTION] = None
-    similar: Annotated[Literal["merge", "distinct"] | None, Role.EXECUTION] = None
-    missing_as_zero: Annotated[bool, Role.EXECUTION] = False
-    sheet: files.Text = None
-    replicate: Annotated[int, Range(0), Role.EXECUTION] = 0
-    encoding: files.Text = None
-    delimiter: Annotated[files.Delimiter | None, Role.EXECUTION] = None
-    decimal: Annotated[files.Decimal | None, Role.EXECUTION] = None
     contents: str = dataclasses.field(default="", init=False, compare=False)
 
     def __post_init__(self) -> None:
@@ -67,10 +47,11 @@ class FileWeb:
 @functools.lru_cache(maxsize=8)
 def _read(settings: FileWeb, version: object) -> tuple[FoodWeb, list[str], str]:
     """Every point of a sweep asks for the file, which is parsed once."""
-    from foodweb_jax.webs.reading import read_web
-
     notes: list[str] = []
-    web = read_web(settings, notes)
+    matrix, names, signed = read_web(settings, notes)
+    web = FoodWeb(matrix, names, signed=signed)
+    if mutual := sparse.triu(web.eats.multiply(web.eats.T), 1).nnz:
+        notes.append(f"Pairs that eat each other: {mutual}. As coefficients, their links offset.")
     links = web.links.tocoo()
     digest = hashlib.sha256(json.dumps([web.names, web.signed]).encode())
     digest.update(np.array([links.row, links.col, links.data], "<f8").tobytes())

@@ -9,7 +9,7 @@ import rasterio
 import xarray as xr
 
 from foodweb_jax import FileWeb
-from tests.landscapes.test_files import GRID, geotiff
+from tests.readers.test_maps import GRID, geotiff
 from tests.runners.commands import PLAIN, TINY
 
 WEB = "prey,predator,flux\ngrass,=hare,2\n=hare,<fox>,1\na,b,1\nb,a,1\nstone,,\n"

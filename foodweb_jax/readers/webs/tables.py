@@ -5,16 +5,16 @@ from collections import Counter
 
 import numpy as np
 
-from foodweb_jax.cells import Grid, is_number
-from foodweb_jax.files import FileProblem
-from foodweb_jax.webs.file import FileWeb
-from foodweb_jax.webs.links import Links, limit_species
+from foodweb_jax.readers.cells import Grid, is_number
+from foodweb_jax.readers.files import FileProblem
+from foodweb_jax.readers.webs.links import Links, limit_species
+from foodweb_jax.readers.webs.settings import WebSettings
 
 # Headings that only number the columns, as R and pandas write them.
 _COUNTER = re.compile(r"(v|x|var|col|column|unnamed)?\d+")
 
 
-def read(grid: Grid, settings: FileWeb, notes: list[str]) -> Links:
+def read(grid: Grid, settings: WebSettings, notes: list[str]) -> Links:
     header, body = _split_header(grid, settings, notes)
     labels = _label_columns(header, body)
     numbers = body.cut(slice(None), slice(labels, None))
@@ -53,7 +53,9 @@ def read(grid: Grid, settings: FileWeb, notes: list[str]) -> Links:
     return Links(names, rows[i], columns_at[j], values[i, j], table=True)
 
 
-def _split_header(grid: Grid, settings: FileWeb, notes: list[str]) -> tuple[list[str] | None, Grid]:
+def _split_header(
+    grid: Grid, settings: WebSettings, notes: list[str]
+) -> tuple[list[str] | None, Grid]:
     """Drop a title and footnotes, and part the row of names from the rows of values."""
     filled, numeric = (~grid.blank).sum(axis=1), grid.numeric
     words = (~(numeric | grid.missing)).sum(axis=1)

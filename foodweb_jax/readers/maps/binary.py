@@ -2,19 +2,16 @@
 
 import warnings
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.files import FileProblem
-from foodweb_jax.landscapes.raster import Place, Raster, limit_cells
-
-if TYPE_CHECKING:
-    from foodweb_jax.landscapes.file import FileLandscape
+from foodweb_jax.readers.files import FileProblem
+from foodweb_jax.readers.maps.raster import Place, Raster, limit_cells
+from foodweb_jax.readers.maps.settings import MapSettings
 
 
-def read_image(settings: "FileLandscape", kind: str, notes: list[str]) -> Raster:
+def read_image(settings: MapSettings, kind: str, notes: list[str]) -> Raster:
     import rasterio
     from rasterio.enums import ColorInterp
 
@@ -55,7 +52,7 @@ def read_image(settings: "FileLandscape", kind: str, notes: list[str]) -> Raster
     return Raster(_colours(values, mapped, settings) if coloured else values, mapped, place)
 
 
-def _colours(rgb: np.ndarray, mapped: np.ndarray, settings: "FileLandscape") -> np.ndarray:
+def _colours(rgb: np.ndarray, mapped: np.ndarray, settings: MapSettings) -> np.ndarray:
     """Grey is its own value. Any other colour is the class 65536·red + 256·green + blue."""
     if (rgb[0] == rgb[1:])[:, mapped].all():
         return rgb[0]
@@ -69,7 +66,7 @@ def _colours(rgb: np.ndarray, mapped: np.ndarray, settings: "FileLandscape") -> 
     return classes
 
 
-def read_netcdf(settings: "FileLandscape", notes: list[str]) -> Raster:
+def read_netcdf(settings: MapSettings, notes: list[str]) -> Raster:
     try:
         with xr.open_dataset(settings.path, engine="netcdf4", decode_times=False) as file:
             bounds = {variable.attrs.get("bounds") for variable in file.variables.values()}

@@ -2,21 +2,18 @@
 
 import re
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from foodweb_jax import cells, files
-from foodweb_jax.files import FileProblem
-from foodweb_jax.landscapes.raster import Place, Raster, limit_cells
-
-if TYPE_CHECKING:
-    from foodweb_jax.landscapes.file import FileLandscape
+from foodweb_jax.readers import cells, files
+from foodweb_jax.readers.files import FileProblem
+from foodweb_jax.readers.maps.raster import Place, Raster, limit_cells
+from foodweb_jax.readers.maps.settings import MapSettings
 
 _GRID_KEYS = r"ncols|nrows|[xy]ll(?:corner|center|centre)|cellsize|d[xy]|nodata(?:_value)?"
 
 
-def read_ascii_grid(text: str, settings: "FileLandscape", notes: list[str]) -> Raster:
+def read_ascii_grid(text: str, settings: MapSettings, notes: list[str]) -> Raster:
     """GDAL reads a stray word, or a number with a decimal comma, as a wrong value in silence."""
     found = list(
         re.finditer(rf"(?im)^[^\w\n]*({_GRID_KEYS})\b[^\w\n.+-]+([\w.,+-]+).*$", text[:2000])
@@ -67,7 +64,7 @@ def _prj_crs(path: Path) -> str:
         ) from None
 
 
-def read_table(grid: cells.Grid, settings: "FileLandscape", notes: list[str]) -> Raster:
+def read_table(grid: cells.Grid, settings: MapSettings, notes: list[str]) -> Raster:
     """A title, headings and row numbers are dropped. An empty cell is no data."""
     whole, grid = grid, grid.cut(~grid.blank.all(axis=1))
     text = ~(grid.numeric | grid.missing)

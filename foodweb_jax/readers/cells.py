@@ -13,7 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from foodweb_jax.files import LARGEST_FILE, FileProblem, tidy
+from foodweb_jax.readers.files import LARGEST_FILE, FileProblem, tidy
 
 MOST_CELLS = 110_000_000
 MISSING = {

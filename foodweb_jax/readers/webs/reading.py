@@ -9,15 +9,15 @@ import pandas as pd
 import xarray as xr
 from scipy import sparse
 
-from foodweb_jax import cells, files
-from foodweb_jax.files import FileProblem, tidy
-from foodweb_jax.webs import edge_lists, tables
-from foodweb_jax.webs.file import FileWeb
-from foodweb_jax.webs.food_web import FoodWeb
-from foodweb_jax.webs.links import Links, limit_species
+from foodweb_jax.readers import cells, files
+from foodweb_jax.readers.files import FileProblem, tidy
+from foodweb_jax.readers.webs import edge_lists, tables
+from foodweb_jax.readers.webs.links import Links, limit_species
+from foodweb_jax.readers.webs.settings import WebSettings
 
 
-def read_web(settings: FileWeb, notes: list[str]) -> FoodWeb:
+def read_web(settings: WebSettings, notes: list[str]) -> tuple[sparse.coo_array, list[str], bool]:
+    """The links as [consumer, resource], the species' names, and whether the links are signed."""
     links = _without(_links(settings, notes), settings.exclude, notes)
     links = links if links.table else _with_similar_names(links, settings.similar, notes)
     if not links.values.any():
@@ -49,13 +49,10 @@ def read_web(settings: FileWeb, notes: list[str]) -> FoodWeb:
     values = np.ones(len(pairs)) if kind == "binary" else pairs["value"]
     names = [re.sub(r"^'(?=[=+@-])", "", name) for name in links.names]  # as we export them
     matrix = sparse.coo_array((values, at), shape=(len(names),) * 2)
-    web = FoodWeb(matrix, names, signed=kind == "signed")
-    if mutual := sparse.triu(web.eats.multiply(web.eats.T), 1).nnz:
-        notes.append(f"Pairs that eat each other: {mutual}. As coefficients, their links offset.")
-    return web
+    return matrix, names, kind == "signed"
 
 
-def _links(settings: FileWeb, notes: list[str]) -> Links:
+def _links(settings: WebSettings, notes: list[str]) -> Links:
     kind = files.signature(settings.path)
     if kind == "netcdf":
         return _from_result(settings, notes)
@@ -76,7 +73,7 @@ def _links(settings: FileWeb, notes: list[str]) -> Links:
     return tables.read(grid, settings, notes)
 
 
-def _from_graphml(text: str, settings: FileWeb, notes: list[str]) -> Links:
+def _from_graphml(text: str, settings: WebSettings, notes: list[str]) -> Links:
     import networkx
 
     limit_species(text.count("<node "))
@@ -111,7 +108,7 @@ def _from_graphml(text: str, settings: FileWeb, notes: list[str]) -> Links:
     return Links(names, ends[:, 0], ends[:, 1], values)
 
 
-def _from_result(settings: FileWeb, notes: list[str]) -> Links:
+def _from_result(settings: WebSettings, notes: list[str]) -> Links:
     try:
         with xr.open_dataset(settings.path, engine="netcdf4") as result:
             chosen = result[["eats", "final_abundance"]].isel(replicate=settings.replicate).load()

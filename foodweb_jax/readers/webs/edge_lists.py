@@ -5,10 +5,10 @@ import re
 import numpy as np
 import pandas as pd
 
-from foodweb_jax.cells import Grid, is_number
-from foodweb_jax.files import FileProblem, tidy
-from foodweb_jax.webs.file import FileWeb
-from foodweb_jax.webs.links import Links, limit_species
+from foodweb_jax.readers.cells import Grid, is_number
+from foodweb_jax.readers.files import FileProblem, tidy
+from foodweb_jax.readers.webs.links import Links, limit_species
+from foodweb_jax.readers.webs.settings import WebSettings
 
 _SUFFIX = r"(s?|s?(names?|species|sp|taxon|taxa|taxonomy|id))"
 _RESOURCE = re.compile(rf"(resource|prey|res|food|eaten|host|plant|victim){_SUFFIX}")
@@ -24,7 +24,7 @@ _WEIGHT = re.compile(
 _TITLE_LINES = 30
 
 
-def is_list(grid: Grid, settings: FileWeb) -> bool:
+def is_list(grid: Grid, settings: WebSettings) -> bool:
     if settings.resource_column or settings.consumer_column:
         return True
     if (row := _header_row(grid, settings)) is not None:
@@ -49,7 +49,7 @@ def is_list(grid: Grid, settings: FileWeb) -> bool:
     return len(body.codes) == 1 and not body.numeric[0, :2].any()
 
 
-def read(grid: Grid, settings: FileWeb, notes: list[str]) -> Links:
+def read(grid: Grid, settings: WebSettings, notes: list[str]) -> Links:
     row = None if settings.header is False else _header_row(grid, settings)
     grid = _without_title(grid) if row is None else grid.cut(slice(row, None))
     grid = grid.cut(slice(None), ~grid.blank.all(axis=0))
@@ -110,7 +110,7 @@ def _matching(headings: list[str], pattern: re.Pattern[str], chosen: str | None)
     return [i for i, name in enumerate(headings) if pattern.fullmatch(_key(name))]
 
 
-def _ends(headings: list[str], settings: FileWeb) -> tuple[list[int], list[int]]:
+def _ends(headings: list[str], settings: WebSettings) -> tuple[list[int], list[int]]:
     """The columns that may hold the resource or the first, and the consumer or the second."""
     ends = _stated_ends(headings, settings)
     return (
@@ -120,14 +120,14 @@ def _ends(headings: list[str], settings: FileWeb) -> tuple[list[int], list[int]]
     )
 
 
-def _stated_ends(headings: list[str], settings: FileWeb) -> tuple[list[int], list[int]]:
+def _stated_ends(headings: list[str], settings: WebSettings) -> tuple[list[int], list[int]]:
     return (
         _matching(headings, _RESOURCE, settings.resource_column),
         _matching(headings, _CONSUMER, settings.consumer_column),
     )
 
 
-def _header_row(grid: Grid, settings: FileWeb) -> int | None:
+def _header_row(grid: Grid, settings: WebSettings) -> int | None:
     """The first row with headings for both ends. In a list of names, they are no species."""
     if any(
         (column or "").isdigit() for column in (settings.resource_column, settings.consumer_column)
@@ -161,7 +161,7 @@ def _without_footnotes(body: Grid, notes: list[str]) -> Grid:
     return body.cut(~remarks)
 
 
-def _has_header(grid: Grid, settings: FileWeb) -> bool:
+def _has_header(grid: Grid, settings: WebSettings) -> bool:
     if settings.header is not None:
         return settings.header
     if not all(
@@ -197,7 +197,7 @@ def _numbers_rows(body: Grid) -> bool:
 
 
 def _columns(
-    headings: list[str], body: Grid, settings: FileWeb
+    headings: list[str], body: Grid, settings: WebSettings
 ) -> tuple[int, int, int | None, bool]:
     """The columns of the first, the second and the value, and whether the first is the resource."""
     listed = ", ".join(name or str(i + 1) for i, name in enumerate(headings))
@@ -232,7 +232,7 @@ def _columns(
     return first, second, weights[0] if weights else None, stated
 
 
-def _weights(column: Grid, settings: FileWeb) -> np.ndarray:
+def _weights(column: Grid, settings: WebSettings) -> np.ndarray:
     values = column.numbers(settings.decimal)[:, 0]
     if settings.values == "binary" and not settings.missing_as_zero:
         return np.nan_to_num(values, nan=1)

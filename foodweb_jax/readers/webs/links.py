@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foodweb_jax.files import FileProblem
+from foodweb_jax.readers.files import FileProblem
 
 MOST_SPECIES = 10_000
 
