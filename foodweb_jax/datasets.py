@@ -76,3 +76,31 @@ def dataset(
             "measures": measures,
         },
     )
+
+
+def join_replicates(first: xr.Dataset, rest: xr.Dataset) -> xr.Dataset:
+    """Two runs of one of our models, as if they had been one. The descriptions are the second's.
+
+    Where they differ in their number of species, the smaller is filled up with zeros.
+    """
+    longer = {
+        dim: max(first[dim], rest[dim], key=len).variable for dim in rest.dims if dim != "replicate"
+    }
+    variables = {}
+    for name in rest.data_vars:
+        pair = [first[name].variable, rest[name].variable]
+        if "replicate" not in {*pair[0].dims, *pair[1].dims} and pair[0].equals(pair[1]):
+            variables[name] = pair[1]
+            continue
+        arrays = []
+        for part in pair:  # a lone replicate may have been stored without its dimension
+            values = part.values if "replicate" in part.dims else part.values[None]
+            dims = ("replicate", *(dim for dim in part.dims if dim != "replicate"))
+            lacking = [len(longer[dim]) - part.sizes[dim] for dim in dims[1:]]
+            arrays.append(np.pad(values, [(0, n) for n in (0, *lacking)]))
+        variables[name] = xr.Variable(dims, np.concatenate(arrays), pair[1].attrs)
+    count = first.sizes["replicate"] + rest.sizes["replicate"]
+    labels = {dim: values.values for dim, values in longer.items()}
+    labels["replicate"] = np.arange(count, dtype=np.int32)
+    coords = {dim: xr.Variable(dim, labels[dim], rest[dim].attrs) for dim in rest.coords}
+    return xr.Dataset(variables, coords, rest.attrs)

@@ -115,6 +115,12 @@ def identity(parameters: Any, without: tuple[Role, ...], defaults: bool = False)
     return described
 
 
+def takes_text(kind: type, name: str) -> bool:
+    """Whether a dataclass's field holds text, alone or in a list or a mapping."""
+    inner = _unpack(_annotations(kind).get(name))[0]
+    return inner is str or typing.get_args(inner) in ((str, ...), (str, str))
+
+
 @functools.cache
 def _annotations(kind: Any) -> dict[str, Any]:
     hints = typing.get_type_hints(kind, include_extras=True)

@@ -10,15 +10,27 @@ import numpy as np
 from foodweb_jax.parameters import Count, Role, Seed, checked, identity
 
 
+class LaterSeed(int):
+    """A seed whose replicates start at the number `first`, to add to those that are done."""
+
+    first: int
+
+    def __new__(cls, seed: int, first: int = 0) -> "LaterSeed":
+        self = super().__new__(cls, seed)
+        self.first = first
+        return self
+
+
 def replicate_keys(seed: int, replicates: int, *system: Any) -> np.ndarray:
     """Keys of shape (replicates, 2), uint32, for the system that these dataclasses define.
 
     They are the start of one endless stream, so a replicate's key is the same alone or among many.
     """
+    first = getattr(seed, "first", 0)
     seed, replicates = checked("seed", seed, Seed), checked("replicates", replicates, Count)
     parts = [identity(part, without=(Role.OBSERVATION, Role.EXECUTION)) for part in system]
     stream = np.random.PCG64(_digest(json.dumps([seed, parts], sort_keys=True, default=repr)))
-    words = stream.random_raw(replicates)
+    words = stream.advance(first).random_raw(replicates)
     return np.stack([words >> 32, words & 0xFFFFFFFF], axis=-1).astype(np.uint32)
 
 

@@ -6,7 +6,7 @@ import queue
 import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import jax
 import numpy as np
@@ -66,6 +66,16 @@ class Observer(Protocol):
     def update(self, replicates: range, snapshot: Snapshot, steps: int) -> None: ...
 
 
+@runtime_checkable
+class Archive(Protocol):
+    """An observer that also keeps the results of a run, for a later one with more replicates."""
+
+    def recall(self, keys: np.ndarray) -> tuple[int, Arrays]:
+        """How many of the first keys have been run before, and their results."""
+
+    def keep(self, keys: np.ndarray, results: Arrays) -> None: ...
+
+
 def stack(trees: list[Any]) -> Any:
     """Like trees of arrays, one for each replicate, as one tree with a new first axis."""
     return jax.tree.map(lambda *leaves: np.stack(leaves), *trees)
@@ -93,8 +103,10 @@ def run_replicates(
     how many run at once. On any but the listed `accelerators`, the host's CPU does the work.
     """
     lanes = _lanes(checked("workers", workers, Count | None), memory, accelerators)
-    size = _batch_size(len(keys), lanes, largest_batch, memory)
-    firsts = range(0, len(keys), size)
+    earlier: Arrays
+    done, earlier = observer.recall(keys) if isinstance(observer, Archive) else (0, {})
+    size = _batch_size(max(len(keys) - done, 1), lanes, largest_batch, memory)
+    firsts = range(done, len(keys), size)
     waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
     for first in firsts:
         waiting.put(first)
@@ -139,7 +151,10 @@ def run_replicates(
             stop.set()
     for thread in threads:
         thread.result()
-    return _join(tuple(results[first] for first in firsts), axis=0)
+    joined = _join((earlier, *(results[first] for first in firsts)), axis=0)
+    if isinstance(observer, Archive):
+        observer.keep(keys, joined)
+    return joined
 
 
 @functools.cache

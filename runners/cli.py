@@ -2,7 +2,6 @@
 
 import importlib
 import sys
-from pathlib import Path
 
 from runners.errors import UserError, plain_errors, suggest
 
@@ -25,5 +24,4 @@ def main() -> None:
     with plain_errors():
         if name not in COMMANDS:
             raise UserError(f"{name} is not a command. {suggest(name, COMMANDS)}")
-    sys.path.append(str(Path.cwd()))  # for the user's own modules, as under python -m
     importlib.import_module(f"runners.{name}").main(arguments)

@@ -2,17 +2,37 @@
 
 import contextlib
 import difflib
+import os
+import re
 import signal
 import sys
 from collections.abc import Iterable, Iterator
+
+_WARNED: set[str] = set()
 
 
 class UserError(Exception):
     """Ends a command with its message alone, and no traceback."""
 
 
+class WriteError(OSError):
+    """A file could not be written. It stops a sweep, whose later results would be lost too."""
+
+
 def warn(message: str) -> None:
-    print(f"Warning: {message}", file=sys.stderr, flush=True)
+    print(f"Warning: {without_password(message)}", file=sys.stderr, flush=True)
+
+
+def warn_once(message: str) -> None:
+    if message not in _WARNED:
+        _WARNED.add(message)
+        warn(message)
+
+
+def without_password(text: str) -> str:
+    """The text, less the name and password of each URL in it."""
+    text = re.sub(r"://([^/\s:]*:\S*|[^/\s]*)@", "://", text)
+    return re.sub(r"(?i)([?&;](?:password|passwd|pwd|token|secret)=)[^&;\s]*", r"\1…", text)
 
 
 def suggest(word: str, choices: Iterable[str]) -> str:
@@ -24,20 +44,24 @@ def suggest(word: str, choices: Iterable[str]) -> str:
 
 
 def first_line(error: BaseException) -> str:
-    return (str(error).strip().splitlines() or [type(error).__name__])[0][:300]
+    lines = str(error).strip().splitlines() or [type(error).__name__]
+    return without_password(lines[0])[:300]
 
 
 @contextlib.contextmanager
 def plain_errors() -> Iterator[None]:
     """Run a command, and turn mistakes, interruptions and disk faults into a line and an exit."""
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _WARNED.clear()
+    # No file is ever written in place, so HDF5's locks guard nothing, and some NFS refuses them.
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     for stream in (sys.stdout, sys.stderr):
         if hasattr(stream, "reconfigure"):
             stream.reconfigure(errors="replace")
     try:
         yield
     except (UserError, OSError) as error:
-        print(f"Error: {error}", file=sys.stderr)
+        print(f"Error: {without_password(str(error))}", file=sys.stderr)
         raise SystemExit(2 if isinstance(error, UserError) else 1) from None
     except KeyboardInterrupt:
         print("\nInterrupted. The same command carries on from here.", file=sys.stderr)

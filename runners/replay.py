@@ -10,11 +10,14 @@ from runners.errors import plain_errors
 def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser("foodweb replay", description=__doc__)
     parser.add_argument("file", type=Path, metavar="FILE", help="a file from a run's jobs/ folder")
+    parser.add_argument(
+        "settings", nargs="*", metavar="key=FILE", help="where an input is now, as in web.path=…"
+    )
     arguments = parser.parse_args(argv)
     with plain_errors():
         from runners.workflows.replaying import replay
 
-        raise SystemExit(0 if replay(arguments.file) else 1)
+        raise SystemExit(0 if replay(arguments.file, arguments.settings) else 1)
 
 
 if __name__ == "__main__":

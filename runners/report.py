@@ -14,14 +14,17 @@ def main(argv: Sequence[str] | None = None) -> None:
         "settings",
         nargs="*",
         metavar="key=value",
-        help="tracking.uri=…, tracking.experiment=…, tracking=none or figures=true|false, "
-        "in place of what the run used",
+        help="tracking.uri=…, tracking.experiment=…, tracking=none, analysis=… or "
+        "figures=true|false, in place of what the run used",
     )
-    arguments = parser.parse_args(argv)
+    parser.add_argument(
+        "--all", action="store_true", help="merge the jobs of every command, not just the latest"
+    )
+    arguments = parser.parse_intermixed_args(argv)
     with plain_errors():
-        from runners.workflows.conclusion import rebuild
+        from runners.workflows.rebuilding import rebuild
 
-        raise SystemExit(rebuild(arguments.folder, arguments.settings))
+        raise SystemExit(rebuild(arguments.folder, arguments.settings, arguments.all))
 
 
 if __name__ == "__main__":

@@ -5,6 +5,8 @@ from pathlib import Path
 from hypothesis import HealthCheck, settings
 
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
+for name in ("MLFLOW_TRACKING_URI", "MLFLOW_EXPERIMENT_NAME", "MLFLOW_EXPERIMENT_ID"):
+    os.environ.pop(name, None)
 os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
 # The tests' processes have a core each, and idle BLAS threads would spin on the others'.
 os.environ["OPENBLAS_NUM_THREADS"] = "1"

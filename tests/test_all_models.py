@@ -16,10 +16,13 @@ from runners.errors import UserError
 from runners.planning.catalogue import config_folder
 from runners.planning.composition import Composer
 from runners.planning.job import Job
-from runners.reporting.tracking.store import absolute_uri, open_store
+from runners.reporting.tracking.location import Location
+from runners.reporting.tracking.store import open_store
 from runners.running.checkpoints import Checkpoints
+from runners.running.execution import Order, Worker
 from runners.running.progress import Bar, Watcher
-from runners.storage.job_files import write_job
+from runners.storage.folder import Folder
+from runners.storage.job_files import read_job, write_job
 from tests.readers.test_maps import geotiff
 from tests.runners.commands import call
 from tests.small_models import SMALL
@@ -82,6 +85,27 @@ def test_a_longer_run_extends_a_shorter_one(model):
     assert short.time[-1] < long.time[-1]
     series = [name for name, values in short.data_vars.items() if "time" in values.dims]
     xr.testing.assert_equal(*xr.align(short[series], long[series]))
+
+
+@every_model
+@pytest.mark.parametrize(("before", "after"), [(1, 3), (3, 2)])
+def test_a_job_takes_the_replicates_that_are_done(model, before, after, tmp_path, monkeypatch):
+    first, second = (job(model, f"replicates={n}") for n in (before, after))
+    whole = result(model) if after == 3 else second.run(1, None)
+    write_job(result(model) if before == 3 else first.run(1, None), tmp_path / f"{first.id}.nc")
+    write_job(whole, tmp_path / "at_once.nc")
+    computed, run = [], Job.run
+
+    def spy(job, workers, observer, first):
+        computed.append(job.replicates - first)
+        return run(job, workers, observer, first)
+
+    monkeypatch.setattr(Job, "run", spy)
+    order = Order(second.id, second.config, {}, [tmp_path / f"{first.id}.nc"], {})
+    Worker(Folder(tmp_path), 1, 30).execute(second, order, Bar(None, 1))
+    assert computed == ([2] if after == 3 or model == "webworld_evolution" else [])
+    ours, at_once = read_job(Folder(tmp_path).job(second.id)), read_job(tmp_path / "at_once.nc")
+    xr.testing.assert_identical(ours, at_once)
 
 
 class Interruption(Checkpoints):
@@ -200,7 +224,7 @@ def test_it_leaves_files_a_figure_and_metrics_and_replays(
     )
     assert passes_the_cf_checker(file)
 
-    client, experiment = open_store(absolute_uri(store), model)
+    client, experiment = open_store(Location.of(store, model))
     (run,) = client.search_runs([experiment], f"params.model = '{model}'")
     main = result(model).attrs["measures"].split()[0]
     assert run.data.metrics[main] == pytest.approx(float(result(model)[main].mean()))

@@ -1,3 +1,3 @@
 # Record each job in MLflow.
-uri: mlflow.db # a SQLite file, relative to the launch directory, or any MLflow tracking URI
-experiment: foodweb
+uri: null # a SQLite file or any MLflow URI; null: MLFLOW_TRACKING_URI, or else mlflow.db
+experiment: null # null: MLFLOW_EXPERIMENT_NAME, or else foodweb

@@ -16,6 +16,8 @@ Delimiter = Literal["comma", "semicolon", "tab", "space", "bar"]
 Decimal = Literal["point", "comma"]
 
 LARGEST_FILE = 10**9
+# A map's projection and its world files.
+_COMPANIONS = (".prj", ".tfw", ".tifw", ".pgw", ".pngw", ".wld")
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -33,10 +35,22 @@ def load(settings: Any, key: str, read: Callable[[Any, object], Any]) -> Any:
     """Make the path in the field `key` absolute, and return `read(settings, version)`."""
     given = getattr(settings, key)
     path = vars(settings)[key] = _located(key, given)
+    vars(settings).setdefault("_files", {})[key] = path
     try:
         return read(settings, version(path))
     except FileProblem as problem:
         raise ParameterError(key, given, str(problem)) from None
+
+
+def files_read(settings: Any) -> dict[str, list[Path]]:
+    """For each key that `load` has read, its file and then those that readers look for with it."""
+    found = {}
+    for key, name in getattr(settings, "_files", {}).items():
+        path = Path(name)
+        beside = [path.with_suffix(suffix) for suffix in _COMPANIONS]
+        beside += [path.with_name(path.name + suffix) for suffix in (".aux.xml", ".msk")]
+        found[key] = [path, *(other for other in beside if other != path and other.is_file())]
+    return found
 
 
 def _located(key: str, path: str) -> str:

@@ -31,6 +31,8 @@ class WebworldEvolution:
     resources: Annotated[float, Range(100, 1e12)] = 1e5
     competition: Probability = 0.5
     events: Annotated[int, Range(1, 10**9), Role.OBSERVATION] = 5000
+    # A result has as many species as its richest replicate, so a part of it is no smaller job's.
+    ragged = True
 
     def __post_init__(self) -> None:
         check_fields(self)

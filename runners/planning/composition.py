@@ -1,163 +1,237 @@
 """Compose each point of a command with Hydra.
 
-Composing takes a tenth of a second, so it is done once for each choice of groups. The plain values
-are then set on a copy, which lets thousands of points be checked before any of them runs.
+Each choice of groups is composed once. The plain values are then set on a copy, which lets
+thousands of points be checked before any of them runs.
 """
 
-import copy
 import itertools
 import math
+import re
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
 import yaml
-from hydra import initialize_config_dir
-from hydra.core.global_hydra import GlobalHydra
-from hydra.errors import HydraException
 from hydra.types import RunMode
-from omegaconf import DictConfig, OmegaConf
-from omegaconf.errors import OmegaConfBaseException
+from omegaconf import DictConfig
 
-from runners.errors import UserError, first_line, suggest, warn
-from runners.planning import overrides
-from runners.planning.catalogue import GROUPS, config_folder
-from runners.planning.overrides import MOST_JOBS
-from runners.storage.settings import COMPONENTS
+from foodweb_jax.parameters import takes_text
+from runners.errors import UserError, suggest, without_password
+from runners.planning import hydra_keys, overrides, schema
+from runners.planning.catalogue import GROUPS
+from runners.planning.config_files import ConfigFiles, missing_header
+from runners.planning.naming import default_output
+from runners.planning.overrides import MOST_JOBS, Setting
+from runners.storage.settings import COMPONENTS, as_text
 
-_SWEEPABLE = (*COMPONENTS, "seed", "replicates")
+_ROOT_KEYS = tuple(schema.Options.__dataclass_fields__)
+_UNSWEPT = {*_ROOT_KEYS, *GROUPS, "hydra"} - {*COMPONENTS, "seed", "replicates"}
 
 
 class Composer:
     """One command line: its settings, its swept axes, and the config of each point."""
 
     def __init__(self, words: Sequence[str], config_dir: str | None = None) -> None:
-        self.words = list(words)
-        self._extra = [_search_path(config_dir)] if config_dir else []
-        self._extra += [word for word in words if word.lstrip("+").startswith("hydra.searchpath")]
-        with initialize_config_dir(str(config_folder()), "foodweb", version_base="1.3"):
-            self.loader = GlobalHydra.instance().config_loader()
-        self._composed: dict[tuple[str, ...], dict[str, Any]] = {}
-        self.load([])  # from here on, the loader also sees the user's folders
-
-        self.given = overrides.parse(words, self.loader)
-        self.settings = self.given
-        self._check_settings()
-        self.hydra = self.load(self._group_words(self._first_point())).hydra
-        if not self.hydra.sweeper._target_.endswith(".BasicSweeper"):
-            raise UserError("hydra/sweeper: only grids are supported, so that sweeps can resume.")
-        params = [f"{key}={value}" for key, value in (self.hydra.sweeper.params or {}).items()]
-        self.settings = overrides.parse(params, self.loader) | self.given
-        self._check_settings()
+        self.words, self.config_dir = list(words), config_dir
+        self.files, self._resolver = ConfigFiles(words, config_dir), hydra_keys.Resolver()
+        self.axes: list[Setting] = []
+        given = self.settings = self._parse(words)
+        params = self.hydra_section("sweeper", "params") or {}
+        self.settings = self._parse([f"{key}={value}" for key, value in params.items()]) | given
+        self.settings = {name: self._as_meant(s) for name, s in self.settings.items()}
         self.axes = [setting for setting in self.settings.values() if setting.swept]
         if (count := math.prod(len(axis.values) for axis in self.axes)) > MOST_JOBS:
             keys = " × ".join(axis.key for axis in self.axes)
             raise UserError(f"{keys} gives {count:,} jobs; the limit is {MOST_JOBS:,}.")
+        if len({axis.key for axis in self.axes}) < len(self.axes):
+            raise UserError(f"{self.axes[-1].text}: sweep over its keys one by one, as group.key.")
+        self._checked: set[tuple[str, ...]] = set()
+        self.hydra = self.files.composed(self._group_words(self._first_point()))["hydra"]
 
     def require_multirun(self, multirun: bool) -> None:
-        if self.axes and not multirun and self.hydra.mode != RunMode.MULTIRUN:
+        if self.axes and not multirun and not self.sweeps_by_itself:
             raise UserError(
                 f"{self.axes[0].text} has several values. Add -m to sweep over them. "
                 "If it is one value, write decimals with a point, and quote text with commas."
             )
 
+    @property
+    def sweeps_by_itself(self) -> bool:
+        return self.hydra["mode"] == RunMode.MULTIRUN
+
     def configs(self) -> Iterator[dict[str, Any]]:
-        """The resolved config of each point. The last axis varies fastest."""
-        keys = [axis.key for axis in self.axes]
-        for values in itertools.product(*(axis.values for axis in self.axes)):
-            yield self._config(self._first_point() | dict(zip(keys, values, strict=True)))
+        """The resolved config of each point. The last axis varies fastest.
+
+        Its `choices` are the groups' names, and its `hydra` holds the job's `chdir` and `env_set`.
+        """
+        names = [name for name, setting in self.settings.items() if setting.swept]
+        for number, values in enumerate(itertools.product(*(axis.values for axis in self.axes))):
+            yield self._config(self._first_point() | dict(zip(names, values, strict=True)), number)
 
     def as_yaml(self) -> str:
         config = next(self.configs())
-        del config["choices"]
+        schema.check_keys(config)
+        del config["choices"], config["hydra"]
         swept = "".join(f"# swept: {axis.text}\n" for axis in self.axes)
-        return swept + yaml.safe_dump(config, sort_keys=False, allow_unicode=True)
+        return without_password(swept + yaml.safe_dump(config, sort_keys=False, allow_unicode=True))
+
+    def hydra_section(self, *path: str, sweep_dir: Path | None = None) -> Any:
+        """A section of Hydra's node at the first point, resolved."""
+        config = self._unresolved(self._first_point(), 0)
+        if sweep_dir:
+            config["hydra"]["sweep"] = {"dir": str(sweep_dir).replace("${", "\\${")}
+        section = config["hydra"]
+        for name in path:
+            section = section.get(name)
+        return self._resolver.resolve(section, config, ".".join(["hydra", *path]))
 
     def launcher_config(self) -> DictConfig:
         """The whole config at the first point, with the `hydra` node that launchers read."""
-        return self.load(self._group_words(self._first_point()))
+        return self.files.load(self._group_words(self._first_point()))
 
-    def load(self, words: Sequence[str]) -> DictConfig:
-        try:
-            return self.loader.load_configuration(
-                "config", [*self._extra, *words], RunMode.RUN, from_shell=False
-            )
-        except (HydraException, OmegaConfBaseException, yaml.YAMLError, ValueError) as error:
-            message = str(error).split("Config search path")[0].split("Available options")[0]
-            if "submitit" in message:
-                message += " Install the slurm extra for this launcher."
-            raise UserError(" ".join(message.split())) from None
+    def _parse(self, words: Sequence[str]) -> dict[str, Setting]:
+        """The settings by name. A later word replaces an earlier one with the same key."""
+        settings = {}
+        for setting in overrides.parse(words, self.files.loader):
+            key, value = setting.key, setting.values[0]
+            if setting.swept and re.split("[./]", key)[0] in _UNSWEPT:
+                raise UserError(f"{setting.text}: {key} takes one value, and cannot be swept.")
+            if key in GROUPS and isinstance(value, dict):  # it sets keys, and chooses no file
+                if setting.swept:
+                    settings[f"{key}={{}}"] = setting
+                    continue
+                typed = overrides.as_typed(setting)[0]
+                for name, item in value.items():
+                    text = f"{key}.{name}={as_text(typed[name])}"
+                    text = text if isinstance(item, int | float) else setting.text
+                    settings[f"{key}.{name}"] = Setting(f"{key}.{name}", [item], False, text)
+            else:
+                settings[key] = self._checked_choice(setting) if self._is_group(key) else setting
+        return settings
+
+    def _checked_choice(self, setting: Setting) -> Setting:
+        key, options = setting.key, self.files.options(setting.key.partition("@")[0])
+        values = [value if value is None else str(value) for value in overrides.as_typed(setting)]
+        for value in values:
+            if value not in options and not (
+                value is None and key not in (*COMPONENTS, "tracking")
+            ):
+                hint = suggest(str(value), options)
+                raise UserError(f"{key}={value}: there is no such {key}. {hint}")
+        return setting._replace(values=values)
+
+    def _as_meant(self, setting: Setting) -> Setting:
+        """Where a key takes text, a value that looks like a number stays as it was typed."""
+        typed = setting.values if self._is_group(setting.key) else overrides.as_typed(setting)
+        if typed == setting.values or not setting.text.lstrip("+").startswith(f"{setting.key}="):
+            return setting
+        group, _, name = setting.key.rpartition(".")
+        if group in GROUPS:
+            section = self._unresolved(self._first_point(), 0).get(group)
+            text = section and takes_text(schema.section_class(group, section), name)
+        else:
+            text = setting.key in hydra_keys.FOLDERS or takes_text(schema.Options, setting.key)
+        return setting._replace(values=typed) if text else setting
 
     def _first_point(self) -> dict[str, Any]:
-        return {key: setting.values[0] for key, setting in self.settings.items()}
+        return {name: setting.values[0] for name, setting in self.settings.items()}
 
-    def _is_group(self, key: str) -> bool:
-        return key in GROUPS and not isinstance(self.settings[key].values[0], dict)
+    def _is_group(self, name: str) -> bool:
+        group = name.partition("@")[0]
+        if group in _ROOT_KEYS or re.search("[.=]|^hydra/", group):
+            return False
+        return group in GROUPS or bool(self.files.options(group))
 
     def _group_words(self, point: dict[str, Any]) -> tuple[str, ...]:
-        return tuple(
-            self.settings[key].text if _is_hydras(key) else f"{key}={value or 'null'}"
-            for key, value in point.items()
-            if self._is_group(key) or _is_hydras(key)
-        )
+        """The words that Hydra must see. One that adds a group of the user's own keeps its +."""
+        words = []
+        for name, value in point.items():
+            text = self.settings[name].text
+            if _is_hydras(name) and name not in hydra_keys.FOLDERS:
+                words.append(text)
+            elif self._is_group(name):
+                added = "+" * (name not in GROUPS and text.startswith("+"))
+                chosen = "null" if value is None else f"'{value}'"
+                words.append(f"{added}{name}={chosen}")
+        return tuple(words)
 
-    def _check_settings(self) -> None:
-        for key, setting in self.settings.items():
-            if setting.swept and key.split(".")[0] not in _SWEEPABLE:
-                raise UserError(f"{setting.text}: {key} takes one value, and cannot be swept.")
-            if self._is_group(key):
-                options = self.loader.get_group_options(
-                    key, config_name="config", overrides=self._extra
-                )
-                for value in setting.values:
-                    if value not in options and (key, value) != ("experiment", None):
-                        hint = suggest(str(value), options)
-                        raise UserError(f"{key}={value}: there is no such {key}. {hint}")
-
-    def _config(self, point: dict[str, Any]) -> dict[str, Any]:
-        words = self._group_words(point)
-        if words not in self._composed:
-            composed: Any = OmegaConf.to_container(self.load(words))
-            choices = composed.pop("hydra")["runtime"]["choices"]
-            self._composed[words] = composed | {"choices": {g: choices[g] for g in COMPONENTS}}
-        config: Any = copy.deepcopy(self._composed[words])
-        for key, value in point.items():
-            if not (self._is_group(key) or _is_hydras(key)):
-                _set(config, key, value)
-        if "${" not in repr(config):
-            return config
-        try:
-            config = OmegaConf.to_container(OmegaConf.create(config), resolve=True)
-        except OmegaConfBaseException as error:
-            raise UserError(f"{error.full_key}: {first_line(error)}.") from None
+    def _unresolved(self, point: dict[str, Any], number: int) -> dict[str, Any]:
+        config = self.files.composed(self._group_words(point))
+        node = config["hydra"]
+        for name, value in point.items():
+            if not (self._is_group(name) or _is_hydras(name)):
+                _set(config, self.settings[name].key, value, node["runtime"]["choices"])
+        config["output"] = self._output(config["output"], node, point)
+        folder = config["output"] or default_output(self.words, node["runtime"]["choices"]["model"])
+        rules = node["job"]["config"]["override_dirname"]
+        keys = sorted(k for k in point if not (_is_hydras(k) or k in rules["exclude_keys"]))
+        shown = rules["item_sep"].join(f"{k}{rules['kv_sep']}{as_text(point[k])}" for k in keys)
+        own = {"num": number, "id": str(number), "override_dirname": shown.replace("${", "{")}
+        config["hydra"] = {key: node[key] for key in ("launcher", "sweeper", "overrides")} | {
+            "job": node["job"] | own,
+            "runtime": node["runtime"] | {"output_dir": folder},
+            "run": {"dir": folder},
+            "sweep": {"dir": folder},
+        }
         return config
+
+    def _output(self, output: Any, node: dict[str, Any], point: dict[str, Any]) -> Any:
+        """`output`, or Hydra's name for it. The command line wins over a file."""
+        usual = self.files.composed(())["hydra"]
+        kinds = ("sweep", "run") if self.axes else ("run", "sweep")
+        typed = [key for kind in kinds if (key := f"hydra.{kind}.dir") in point]
+        if typed and point.get("output") not in (None, point[typed[0]]):
+            both = f"output={point['output']} and {typed[0]}={point[typed[0]]}"
+            raise UserError(f"{both} both set the output folder; give one of them.")
+        filed = [node[kind]["dir"] for kind in kinds if node[kind]["dir"] != usual[kind]["dir"]]
+        return point[typed[0]] if typed else output or next(iter(filed), output)
+
+    def _config(self, point: dict[str, Any], number: int) -> dict[str, Any]:
+        config = self._unresolved(point, number)
+        if (words := self._group_words(point)) not in self._checked:
+            self._check_hydra(self.files.composed(words)["hydra"])
+            self._checked.add(words)
+        node = config["hydra"]
+        choices, job = node["runtime"]["choices"], node["job"]
+        ours = {key: value for key, value in config.items() if key != "hydra"}
+        resolved = self._resolver.resolve(ours, config)
+        # A key of the user's own has a use only if another key is made from it.
+        for key in ours.keys() - {*_ROOT_KEYS, *GROUPS[:-1]}:
+            if re.search(rf"\$\{{\s*{re.escape(str(key))}\b", repr([ours, job, node["launcher"]])):
+                del resolved[key]
+            elif key in choices:
+                raise missing_header(key, choices[key])
+        environment = self._resolver.resolve(job["env_set"], config, "hydra.job.env_set")
+        return resolved | {
+            "choices": {group: choices[group] for group in COMPONENTS},
+            "hydra": {"chdir": bool(job["chdir"]), "env_set": environment},
+        }
+
+    def _check_hydra(self, node: dict[str, Any]) -> None:
+        hydra_keys.refuse_unsupported(node, self.files.composed(())["hydra"], self._first_point())
+        for name in ("sweeper", "launcher"):
+            if node[name] != self.hydra[name]:
+                swept = " ".join(axis.text for axis in self.axes if self._is_group(axis.key))
+                raise UserError(f"{swept}: these differ in hydra.{name}; run them one by one.")
 
 
 def _is_hydras(key: str) -> bool:
     return key.startswith(("hydra.", "hydra/"))
 
 
-def _set(config: dict[str, Any], key: str, value: Any) -> None:
+def _set(config: dict[str, Any], key: str, value: Any, choices: dict[str, Any]) -> None:
     """Set a dotted key. The schema refuses unknown keys later, with or without Hydra's +."""
-    if isinstance(value, dict):
+    if key in GROUPS and isinstance(value, dict):
         for name, item in value.items():
-            _set(config, f"{key}.{name}", item)
+            _set(config, f"{key}.{name}", item, choices)
         return
     group, dot, name = key.partition(".")
-    if dot and group in GROUPS and isinstance(config.get(group), dict):
-        config[group][name] = value
-    elif key == "choices":
+    if group in ("choices", "hydra"):
         raise UserError(f"{key}={value}: there is no such key.")
+    if group == "tracking" and choices["tracking"] == "none":
+        raise UserError(f"{key}={value}: nothing is logged under tracking=none; leave one out.")
+    section = config.get(group)
+    if dot and isinstance(section, dict) and (group in GROUPS or name in section):
+        section[name] = value
     else:
         config[key] = value
-
-
-def _search_path(config_dir: str) -> str:
-    folder = Path(config_dir).expanduser().resolve()
-    if not folder.is_dir():
-        raise UserError(f"--config-dir {config_dir}: there is no such folder.")
-    for path in folder.glob("*/*.yaml"):
-        if (config_folder() / path.relative_to(folder)).exists():
-            warn(f"{path} is ignored, since a packaged config has its name. Rename it.")
-    quoted = str(folder).replace("'", "\\'")
-    return f"hydra.searchpath=['file://{quoted}']"

@@ -9,12 +9,15 @@ import platform
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from importlib import metadata
+from pathlib import Path
 from typing import Any
 
 import jax
 import xarray as xr
 
 from foodweb_jax.parameters import ParameterError, Role, identity
+from foodweb_jax.randomness import LaterSeed
+from foodweb_jax.readers.files import files_read
 from foodweb_jax.replicates import Observer
 from runners.errors import UserError
 from runners.planning.schema import component, root_options
@@ -64,23 +67,45 @@ class Job:
     @functools.cached_property
     def id(self) -> str:
         """A digest of all that the result depends on, with the version of the model's results."""
-        parts = {group: _identity(part) for group, part in self.parts.items() if part is not None}
-        text = json.dumps([parts, self.seed, self.replicates], sort_keys=True, default=repr)
+        return self.id_with(self.replicates)
+
+    def id_with(self, replicates: int) -> str:
+        """The ID that this job would have with another number of replicates."""
+        text = f"[{self._identities}, {self.seed}, {replicates}]"
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
-    def run(self, workers: int | None, observer: Observer | None) -> xr.Dataset:
-        """Compute the result, and attach its provenance."""
-        result = self._call(self.parts["model"].run, workers=workers, observer=observer)
-        device = jax.local_devices()[0]
-        name = self.config["choices"]["model"]
-        defaults = {"model": name, "title": name}
-        result.attrs = defaults | result.attrs
-        return result.assign_attrs(
-            job_id=self.id,
-            config=json.dumps(self.config, default=repr),
-            versions=versions(),
-            device=f"{device.platform}: {device.device_kind}",
+    @functools.cached_property
+    def _identities(self) -> str:
+        parts = {group: _identity(part) for group, part in self.parts.items() if part is not None}
+        return json.dumps(parts, sort_keys=True, default=repr)
+
+    @property
+    def files(self) -> dict[str, list[Path]]:
+        """The user's files that it reads, by key."""
+        return {
+            f"{group}.{key}": paths
+            for group, part in self.parts.items()
+            for key, paths in files_read(part).items()
+        }
+
+    def run(self, workers: int | None, observer: Observer | None, first: int = 0) -> xr.Dataset:
+        """Compute the replicates from the number `first` on, and attach the job's provenance."""
+        later = {"seed": LaterSeed(self.seed, first), "replicates": self.replicates - first}
+        result = self._call(
+            self.parts["model"].run, workers=workers, observer=observer, **(later if first else {})
         )
+        name = self.config["choices"]["model"]
+        result.attrs = {"model": name, "title": name} | result.attrs
+        return result.assign_attrs(self.provenance())
+
+    def provenance(self) -> dict[str, str]:
+        device = jax.local_devices()[0]
+        return {
+            "job_id": self.id,
+            "config": json.dumps(self.config, default=repr),
+            "versions": versions(),
+            "device": f"{device.platform}: {device.device_kind}",
+        }
 
     def _call(self, method: Callable[..., Any], **extra: Any) -> Any:
         """Call a method of the model with those arguments that it takes."""

@@ -6,15 +6,19 @@ from collections.abc import Sequence
 
 # These settings change neither the jobs nor their results.
 _INCIDENTAL = re.compile(r"\+*(output|workers|figures|checkpoint_seconds|tracking|hydra)\b")
+# But for these of Hydra's.
+_SHAPING = re.compile(r"\+*hydra\.(searchpath|sweeper\.params)\b")
 
 
-def scientific_words(words: Sequence[str]) -> list[str]:
-    return [word for word in words if not _INCIDENTAL.match(word)]
+def command_words(words: Sequence[str], config_dir: str | None) -> list[str]:
+    """The words that are needed to get the same jobs again."""
+    needed = [word for word in words if _SHAPING.match(word) or not _INCIDENTAL.match(word)]
+    return [*(["-cd", config_dir] if config_dir else []), *needed]
 
 
 def default_output(words: Sequence[str], model: str) -> str:
     """A folder name from the command: the same for the same settings, in any order."""
-    words = sorted(word.lstrip("+") for word in scientific_words(words))
+    words = sorted(word.lstrip("+") for word in words if not _INCIDENTAL.match(word))
     chosen = dict(word.partition("=")[::2] for word in words)
     names = [chosen.pop("experiment", None) or chosen.pop("model", model)]
     names += [

@@ -1,13 +1,20 @@
 """Read `key=value` words with Hydra's grammar."""
 
 import itertools
-from collections.abc import Iterable
+import math
+from collections.abc import Iterable, Iterator
+from fractions import Fraction
 from typing import Any, NamedTuple
 
+from antlr4 import CommonTokenStream, InputStream
+from hydra._internal.grammar import grammar_functions
 from hydra.core.config_loader import ConfigLoader
 from hydra.core.override_parser.overrides_parser import OverridesParser
-from hydra.core.override_parser.types import Override, Transformer
+from hydra.core.override_parser.overrides_visitor import HydraOverrideVisitor
+from hydra.core.override_parser.types import Override, RangeSweep, Transformer
 from hydra.errors import HydraException
+from hydra.grammar.gen.OverrideLexer import OverrideLexer
+from hydra.grammar.gen.OverrideParser import OverrideParser
 
 from runners.errors import UserError, first_line
 
@@ -23,10 +30,35 @@ class Setting(NamedTuple):
     text: str
 
 
-def parse(words: Iterable[str], loader: ConfigLoader | None) -> dict[str, Setting]:
-    """The settings by key. A later word replaces an earlier one with the same key."""
+def parse(words: Iterable[str], loader: ConfigLoader | None) -> list[Setting]:
     parser = OverridesParser.create(loader)
-    return {s.key: s for s in (_parse_word(word, parser) for word in words)}
+    parser.functions.functions["sort"] = _sort
+    return [_parse_word(word, parser) for word in words]
+
+
+def as_typed(setting: Setting) -> list[Any]:
+    """The values for a key that takes text, where 2026_12 or 1.50 is no number."""
+    if all(isinstance(value, str) for value in setting.values):
+        return setting.values
+    lexer = OverrideLexer(InputStream(setting.text))
+    lexer.removeErrorListeners()
+    grammar = OverrideParser(CommonTokenStream(lexer))
+    grammar.removeErrorListeners()
+    try:
+        override = _Verbatim(OverridesParser.create().functions).visit(grammar.override())
+    except HydraException:  # it has a function of numbers, such as range
+        return setting.values
+    if override.is_choice_sweep():
+        return _distinct([_plain(item) for item in override.sweep_iterator()])
+    return setting.values if setting.swept else [override.value()]
+
+
+class _Verbatim(HydraOverrideVisitor):
+    def visitPrimitive(self, ctx: Any) -> Any:
+        value = super().visitPrimitive(ctx)
+        text = ctx.getText().strip()
+        plain = type(value) is int and str(value) == text  # such a number reads back as typed
+        return text if isinstance(value, int | float) and not plain else value
 
 
 def _parse_word(word: str, parser: OverridesParser) -> Setting:
@@ -49,17 +81,41 @@ def _parse_word(word: str, parser: OverridesParser) -> Setting:
 def _swept_values(word: str, override: Override) -> list[Any]:
     if not override.is_discrete_sweep():
         raise UserError(f"{word}: sweep over a list such as 0.1,0.2, or range(start,stop,step).")
-    items = override.sweep_iterator(Transformer.identity)
+    sweep = override.value()
+    items = (
+        _range(sweep)
+        if isinstance(sweep, RangeSweep)
+        else override.sweep_iterator(Transformer.identity)
+    )
     try:
         values = [_plain(item) for item in itertools.islice(items, MOST_JOBS + 1)]
     except (HydraException, ValueError, ArithmeticError) as error:
         raise UserError(f"{word}: {first_line(error)}.") from None
     if not 0 < len(values) <= MOST_JOBS:
         raise UserError(f"{word}: a sweep takes from 1 to {MOST_JOBS:,} values.")
-    if override.is_range_sweep():
-        # Rounding turns range(0.1,0.4,0.1) into 0.1, 0.2, 0.30000000000000004, and may add 0.4.
-        values = [float(f"{v:.12g}") if isinstance(v, float) else v for v in values]
-        values = [v for v in values if v != getattr(override.value(), "stop", None)]
+    return _distinct(values)
+
+
+def _range(sweep: RangeSweep) -> Iterator[float]:
+    """Count in exact decimals. In floats, 0.3 − 3 × 0.1 is below zero, and may add a point."""
+    given = (sweep.start, sweep.stop, sweep.step)
+    start, stop, step = (Fraction(repr(number)) for number in given)
+    if not step:
+        raise ValueError("the step must not be zero")
+    whole = all(isinstance(number, int) for number in given)
+    for n in range(math.ceil((stop - start) / step)):
+        value = int(start + n * step) if whole else float(f"{float(start + n * step):.12g}")
+        if value != sweep.stop:
+            yield value
+
+
+def _sort(*args: Any, **kwargs: Any) -> Any:
+    """Hydra's sort moves the points of a range. Swept numbers are sorted in any case."""
+    ranges = [value for value in (*args, *kwargs.values()) if isinstance(value, RangeSweep)]
+    return ranges[0] if ranges and len(args) < 2 else grammar_functions.sort(*args, **kwargs)
+
+
+def _distinct(values: list[Any]) -> list[Any]:
     if all(type(value) in (int, float) for value in values):
         return sorted(set(values))
     return list({repr(value): value for value in values}.values())
@@ -67,6 +123,8 @@ def _swept_values(word: str, override: Override) -> list[Any]:
 
 def _plain(item: Any) -> Any:
     """A parsed element without Hydra's wrapper for quoted text."""
+    if isinstance(item, dict):
+        return {key: _plain(value) for key, value in item.items()}
     return (
         [_plain(part) for part in item] if isinstance(item, list) else getattr(item, "text", item)
     )

@@ -1,13 +1,18 @@
 """Turn sections of a config into their checked dataclasses."""
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any
 
 from hydra._internal.utils import _locate
 
 from foodweb_jax.parameters import Count, ParameterError, Range, Seed, check_fields
+from runners import own_modules
 from runners.errors import UserError, first_line, suggest
+from runners.storage.settings import COMPONENTS
+
+_SECTIONS = (*COMPONENTS, "tracking")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -28,56 +33,90 @@ class Options:
 
 @dataclass(frozen=True, kw_only=True)
 class Tracking:
-    uri: str
-    experiment: str = "foodweb"
+    """None stands for MLflow's environment variable or, without that, our default."""
+
+    uri: str | None = None
+    experiment: str | None = None
 
     def __post_init__(self) -> None:
         check_fields(self)
 
 
 def root_options(config: dict[str, Any]) -> Options:
-    groups = ("model", "landscape", "treatment", "web", "tracking")
-    values = {key: value for key, value in config.items() if key not in (*groups, "choices")}
-    nested = [f"{group}.{key}" for group in groups for key in config.get(group) or ()]
-    return build(Options, values, "", also=[key for key in nested if "._" not in key])
+    values, nested = _root(config)
+    return build(Options, values, "", also=nested)
 
 
 def component(group: str, section: dict[str, Any] | None) -> Any:
     """The dataclass that a section's `_target_` names, or None for an empty section."""
     if not section:
         return None
-    values = dict(section)
-    target = values.pop("_target_", None)
+    kind = section_class(group, section)
+    return build(kind, _given(kind, section), f"{group}.")
+
+
+def check_keys(config: dict[str, Any]) -> None:
+    """Refuse unknown keys, and leave the values unchecked: some may be still to give."""
+    values, nested = _root(config)
+    _refuse_unknown(Options, values, "", nested)
+    for group in _SECTIONS:
+        if section := config.get(group):
+            kind = section_class(group, section)
+            _refuse_unknown(kind, _given(kind, section), f"{group}.", [])
+
+
+def section_class(group: str, section: dict[str, Any]) -> type:
+    if group == "tracking":
+        return Tracking
+    target = section.get("_target_")
     if target is None:
         key, value = next(iter(section.items()))
         raise UserError(f"{group}.{key}={value}: this job has no {group}, or no {group}._target_.")
+    if not str(target).startswith("foodweb_jax."):
+        own_modules.let_in()
     try:
-        kind = _locate(target)
+        kind = _locate(str(target))
     except (ImportError, ValueError, AttributeError) as error:
         cause = first_line(error.__cause__ or error)
         raise UserError(f"{group}._target_={target}: it cannot be imported ({cause}).") from None
     # Job files name their targets too, so nothing but a parameter class is ever called.
     if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
         raise UserError(f"{group}._target_={target}: must name a dataclass.")
-    derived = {field.name for field in dataclasses.fields(kind) if not field.init}
-    return build(kind, {k: v for k, v in values.items() if k not in derived}, f"{group}.")
+    return kind
 
 
-def build(kind: type, values: dict[str, Any], prefix: str, also: list[str] | None = None) -> Any:
+def build(kind: type, values: dict[str, Any], prefix: str, also: Sequence[str] = ()) -> Any:
     """Construct a dataclass, and word any mistake with the key's full name."""
-    fields = {field.name: field for field in dataclasses.fields(kind) if field.init}
-    for key, value in values.items():
-        if key not in fields:
-            homes = [name for name in also or () if name.endswith(f".{key}")]
-            hint = f"Did you mean {homes[0]}?" if homes else suggest(key, [*fields, *(also or ())])
-            raise UserError(f"{prefix}{key}={value}: there is no such key. {hint}")
-    for name, field in fields.items():
-        required = field.default is field.default_factory is dataclasses.MISSING
-        if values.get(name, "???" if required else None) == "???":
-            raise UserError(f"{prefix}{name} needs a value.")
+    _refuse_unknown(kind, values, prefix, also)
+    for field in dataclasses.fields(kind):
+        required = field.init and field.default is field.default_factory is dataclasses.MISSING
+        if values.get(field.name, "???" if required else None) == "???":
+            raise UserError(f"{prefix}{field.name} needs a value.")
     try:
         return kind(**values)
     except ParameterError as error:
         raise UserError(f"{prefix}{error}") from None
     except ValueError as error:
         raise UserError(f"{prefix.rstrip('.')}: {first_line(error)}") from None
+
+
+def _root(config: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
+    """The keys at the root with their values, and the full names of those in the sections."""
+    values = {k: v for k, v in config.items() if k not in (*_SECTIONS, "choices", "hydra")}
+    nested = [f"{group}.{key}" for group in _SECTIONS for key in config.get(group) or ()]
+    return values, [key for key in nested if "._" not in key]
+
+
+def _given(kind: type, section: dict[str, Any]) -> dict[str, Any]:
+    """A job file also records the fields that the class works out for itself."""
+    derived = {field.name for field in dataclasses.fields(kind) if not field.init}
+    return {key: value for key, value in section.items() if key not in {"_target_", *derived}}
+
+
+def _refuse_unknown(kind: type, values: dict[str, Any], prefix: str, also: Sequence[str]) -> None:
+    fields = [field.name for field in dataclasses.fields(kind) if field.init]
+    for key, value in values.items():
+        if key not in fields:
+            homes = [name for name in also if name.endswith(f".{key}")]
+            hint = f"Did you mean {homes[0]}?" if homes else suggest(str(key), [*fields, *also])
+            raise UserError(f"{prefix}{key}={value}: there is no such key. {hint}")

@@ -9,12 +9,7 @@ import numpy as np
 
 from foodweb_jax.datasets import ADVICE, Status
 from runners.reporting.findings import Claim, Finding, Picture
-from runners.reporting.tracking.store import (
-    DEFAULT_URI,
-    absolute_uri,
-    sqlite_path,
-    without_password,
-)
+from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.tracker import Tracker
 from runners.storage.results import Results
 from runners.storage.settings import label
@@ -85,13 +80,19 @@ def _places(results: Results, findings: list[Finding], tracker: Tracker) -> list
         lines.append(f"Figure:  {_short(pictures[0])}")
     elif pictures:
         lines.append(f"Figures: {_short(folder.figures)}")
-    if tracker.working:
-        where = without_password(tracker.uri)
-        if sqlite_path(where) or not where.startswith("http"):
-            own = where != absolute_uri(DEFAULT_URI)
-            store = f" {shlex.quote(f'tracking.uri={where}')}" if own else ""
+    if tracker.working and tracker.location:
+        where = tracker.location.shown
+        if not where.startswith("http"):
+            usual = tracker.location.store == Location.of(None, None).store
+            store = "" if usual else f" {shlex.quote(f'tracking.uri={where}')}"
             where = f"{shlex.quote(_short(Path(sys.executable)))} -m runners.ui{store}"
         lines.append(f"MLflow:  {where}")
+    if others := len(folder.job_ids().difference(results.manifest.jobs)):
+        lines.append(
+            f"These results leave out {others} other job{'s' * (others > 1)} of earlier commands "
+            "in this folder. To merge them all: "
+            + shlex.join(["foodweb", "report", _short(folder.path), "--all"])
+        )
     return lines
 
 

@@ -27,8 +27,8 @@ def write_page(results: Results, findings: list[Finding]) -> Path:
     pictures = [item for item in findings if isinstance(item, Picture)]
     html = environment.get_template("page.html").render(
         title=manifest.analysis or " / ".join(dict.fromkeys(job.attrs["title"] for job in jobs)),
-        command=shlex.join(["foodweb", "run", *manifest.command, *["-m"] * bool(manifest.axes)]),
-        altered=[word for word in manifest.command if not word.startswith("experiment=")],
+        command=shlex.join(manifest.words),
+        altered=[word for word in manifest.command if not word.startswith(("experiment=", "-m"))],
         jobs=len(jobs),
         replicates=len(results.table),
         missing=list(results.missing()),

@@ -1,6 +1,5 @@
 """Save a long job's batches now and then, so that an interruption costs seconds."""
 
-import shutil
 import threading
 import time
 from pathlib import Path
@@ -8,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from foodweb_jax.replicates import Arrays, Observer, Snapshot
-from runners.errors import first_line, warn
+from runners.errors import warn
 from runners.storage.folder import whole_file
 
 
@@ -20,7 +19,6 @@ class Checkpoints:
         self._unsaved: dict[range, Snapshot] = {}
         self._saved_at = time.monotonic()
         self._lock = threading.Lock()
-        self._warned = False
 
     def restore(self, replicates: range) -> Snapshot | None:
         if not self._path(replicates).exists():
@@ -51,16 +49,8 @@ class Checkpoints:
         with self._lock:
             unsaved, self._unsaved = self._unsaved, {}
             self._saved_at = time.monotonic()
-        try:
-            for replicates, snapshot in unsaved.items():
-                self._write(replicates, snapshot)
-        except OSError as error:
-            if not self._warned:
-                warn(f"no checkpoint could be saved ({first_line(error)}). The job goes on.")
-            self._warned = True
-
-    def discard(self) -> None:
-        shutil.rmtree(self.folder, ignore_errors=True)
+        for replicates, snapshot in unsaved.items():
+            self._write(replicates, snapshot)
 
     def _write(self, replicates: range, snapshot: Snapshot) -> None:
         parts = enumerate((snapshot.state, *snapshot.records))

@@ -1,50 +1,114 @@
 """Compute one job into a folder, leaving either its file or the reason that it failed."""
 
 import contextlib
-import errno
 import hashlib
+import json
+import logging
+import threading
 import traceback
+from pathlib import Path
+from typing import Any, NamedTuple
 
 import xarray as xr
+from hydra.core.utils import env_override
 
+from foodweb_jax.datasets import join_replicates
 from foodweb_jax.replicates import Observer
-from runners.errors import UserError, first_line
+from runners.errors import UserError, WriteError, first_line
 from runners.planning.job import Job, versions
+from runners.running import reuse
 from runners.running.checkpoints import Checkpoints
+from runners.running.progress import Bar, Watcher
 from runners.storage.folder import Folder, write_text
 from runners.storage.job_files import write_job
 
+# Set when a cluster takes this process's place away. What is raised then is no fault of the job's.
+EVICTED = threading.Event()
 
-def execute(
-    job: Job, folder: Folder, workers: int | None, checkpoint_seconds: float, observer: Observer
-) -> xr.Dataset | None:
-    """The result, or None if the job failed. Only a full disk or an interruption is raised."""
-    # Another release may lay its state out differently.
-    release = hashlib.sha256(versions().encode()).hexdigest()[:8]
-    checkpoints = Checkpoints(
-        folder.checkpoints(f"{job.id}-{release}"), checkpoint_seconds, observer
-    )
-    try:
-        result = job.run(workers, checkpoints)
-        write_job(result, folder.job(job.id))
-    except KeyboardInterrupt:
-        checkpoints.save()
-        raise
-    except (Exception, SystemExit) as error:
-        if getattr(error, "errno", None) == errno.ENOSPC:
-            raise UserError(
-                f"{error.args[1]}. Free some space and run the command again."
-            ) from None
-        record_failure(folder, job.id, error)
-        return None
-    checkpoints.discard()
-    folder.failure(job.id).unlink(missing_ok=True)
-    return result
+
+class Order(NamedTuple):
+    """A checked job as plain values, which can be sent to another process."""
+
+    id: str
+    config: dict[str, Any]
+    inputs: dict[str, str]  # where the folder keeps its copies of the files that the job reads
+    relatives: list[Path]  # the job's files with other numbers of replicates
+    environment: dict[str, str]
+
+
+class Worker(NamedTuple):
+    """How a command's jobs are computed, in this process or in another."""
+
+    folder: Folder
+    threads: int | None
+    checkpoint_seconds: float
+    chdir: bool = False
+
+    def carry_out(self, order: Order) -> None:
+        """In a launcher's process: build the job again, and execute it."""
+        logging.getLogger("jax._src.xla_bridge").setLevel(logging.WARNING)
+        if self.folder.job(order.id).exists():
+            return
+        try:
+            job = Job.from_config(order.config)
+            if job.id != order.id:
+                raise UserError("an input file or the model changed while the job was queued.")
+        except (Exception, SystemExit) as error:
+            if EVICTED.is_set():
+                raise
+            record_failure(self.folder, order.id, error)
+        else:
+            self.execute(job, order, Bar(None, 1))
+
+    def execute(self, job: Job, order: Order, bar: Bar) -> xr.Dataset | None:
+        """The result, or None if the job failed. An interruption or a failed write is raised."""
+        place = contextlib.chdir(self.folder.path) if self.chdir else contextlib.nullcontext()
+        try:
+            with place, env_override(order.environment):
+                result = self._compute(job, order, bar)
+            if order.inputs:
+                result.attrs["inputs"] = json.dumps(order.inputs)
+            write_job(result, self.folder.job(job.id))
+        except (Exception, SystemExit) as error:
+            if isinstance(error, WriteError) or EVICTED.is_set():
+                raise
+            record_failure(self.folder, job.id, error)
+            return None
+        self.folder.discard_checkpoints(job.id)
+        self.folder.failure(job.id).unlink(missing_ok=True)
+        return result
+
+    def _compute(self, job: Job, order: Order, bar: Bar) -> xr.Dataset:
+        earlier = reuse.earlier_replicates(job, order.relatives) if reuse.is_ours(job) else None
+        if earlier is not None:
+            if (done := earlier.sizes["replicate"]) == job.replicates:
+                return earlier
+            rest = self._run(job, order, bar, done)
+            if rest.variables.keys() == earlier.variables.keys():  # a release may add variables
+                return join_replicates(earlier, rest)
+        return self._run(job, order, bar, 0)
+
+    def _run(self, job: Job, order: Order, bar: Bar, first: int) -> xr.Dataset:
+        # Another release may lay its state out differently.
+        release = hashlib.sha256(versions().encode()).hexdigest()[:8]
+        name = f"{job.id}-{release}" + (f"-from{first}" if first else "")
+        watcher = Watcher(bar, job.replicates - first)
+        checkpoints = Checkpoints(self.folder.checkpoints(name), self.checkpoint_seconds, watcher)
+        observer: Observer = checkpoints
+        if not reuse.is_ours(job):
+            file = self.folder.job(job.id)
+            observer = reuse.DriverResults(checkpoints, file, order.relatives, release)
+        try:
+            return job.run(self.threads, observer, first)
+        except BaseException as error:
+            if isinstance(error, KeyboardInterrupt) or EVICTED.is_set():
+                with contextlib.suppress(WriteError):
+                    checkpoints.save()
+            raise
 
 
 def record_failure(folder: Folder, job_id: str, error: BaseException) -> None:
     """Write the reason on the first line, and the traceback below it."""
     kind = "" if isinstance(error, UserError | OSError) else f"{type(error).__name__}: "
-    with contextlib.suppress(OSError):
-        details = "".join(traceback.format_exception(error))
-        write_text(folder.failure(job_id), f"{kind}{first_line(error)}\n\n{details}")
+    details = "".join(traceback.format_exception(error))
+    write_text(folder.failure(job_id), f"{kind}{first_line(error)}\n\n{details}")

@@ -1,12 +1,11 @@
-"""Hand jobs to one of Hydra's launchers: joblib on this machine, or submitit on a cluster."""
+"""Hand jobs to the launcher that `hydra/launcher` names."""
 
-import json
+import functools
 import logging
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 from hydra._internal.callbacks import Callbacks
 from hydra.core.hydra_config import HydraConfig
@@ -14,95 +13,100 @@ from hydra.core.plugins import Plugins
 from hydra.types import HydraContext
 from omegaconf import DictConfig, open_dict
 
-from foodweb_jax.machine import usable_cores
-from runners.errors import UserError, first_line, warn
+from runners.errors import UserError, WriteError, first_line, warn
 from runners.planning.composition import Composer
-from runners.planning.job import Job
-from runners.planning.schema import Options
-from runners.running.execution import execute, record_failure
-from runners.running.progress import Bar, Watcher
-from runners.storage.folder import Folder, write_text
+from runners.running import cluster, processes
+from runners.running.execution import Order, Worker
+from runners.storage.folder import Folder
+
+_SCHEDULERS = {"SlurmLauncher": "slurm", "LocalLauncher": "local"}
 
 
-class Task(NamedTuple):
-    """What a launcher runs in another process. The job was checked, and waits in a file."""
+class Launcher:
+    """Its settings are checked when it is made, before anything is written."""
 
-    folder: Path
-    workers: int | None
-    checkpoint_seconds: float
+    def __init__(self, composer: Composer, folder: Folder) -> None:
+        self._composer = composer
+        self._settings = composer.hydra_section("launcher", sweep_dir=folder.work / "launcher")
+        self._kind = str(self._settings["_target_"]).rpartition(".")[2]
+        if self._kind == "JoblibLauncher":
+            processes.check(self._settings)
+        if self._kind == "BasicLauncher" and (extra := self._settings.keys() - {"_target_"}):
+            raise UserError(f"hydra.launcher.{min(extra)}: first choose a hydra/launcher.")
 
-    def run(self, config: DictConfig) -> None:
-        logging.getLogger("jax._src.xla_bridge").setLevel(logging.WARNING)
-        folder, job_id = Folder(self.folder), config.queued.removeprefix("job_")
-        if folder.job(job_id).exists():
+    def launch(
+        self,
+        orders: Sequence[Order],
+        worker: Worker,
+        compute: Callable[[Order], None],
+        ended: Callable[[str], None],
+    ) -> None:
+        """`compute` runs a job in this process. `ended` is told of each that ran in another."""
+        if self._kind in _SCHEDULERS:
+            cluster.launch(_SCHEDULERS[self._kind], self._settings, orders, worker, ended)
+            return
+        tasks = cluster.live_tasks(worker.folder, {order.id for order in orders})
+        queued = {order.id for order in orders} & {job for task in tasks for job in task.jobs}
+        self._run([order for order in orders if order.id not in queued], worker, compute, ended)
+        if queued:
+            queued -= cluster.wait(worker.folder, tasks, queued, ended)
+            self._run([order for order in orders if order.id in queued], worker, compute, ended)
+
+    def _run(
+        self,
+        orders: Sequence[Order],
+        worker: Worker,
+        compute: Callable[[Order], None],
+        ended: Callable[[str], None],
+    ) -> None:
+        if self._kind == "BasicLauncher" or not orders:
+            for order in orders:
+                compute(order)
             return
         try:
-            job = Job.from_config(json.loads(_queued(folder, job_id).read_text(encoding="utf-8")))
-            if job.id != job_id:
-                raise UserError("an input file or the model changed while the job was queued.")
-            watcher = Watcher(Bar(None, 1), job.replicates)
-            execute(job, folder, self.workers, self.checkpoint_seconds, watcher)
-        except UserError as error:
-            record_failure(folder, job_id, error)
+            if self._kind == "JoblibLauncher":
+                processes.launch(self._settings, orders, worker, ended)
+            else:
+                _through_plugin(self._composer, orders, worker, ended)
+        except (WriteError, UserError):
+            raise
+        except Exception as error:  # each launcher has its own errors
+            warn(f"the launcher stopped: {first_line(error)}")
 
 
-def is_basic(composer: Composer) -> bool:
-    return composer.hydra.launcher._target_.endswith(".BasicLauncher")
-
-
-def launch(
-    composer: Composer,
-    jobs: Sequence[Job],
-    folder: Folder,
-    options: Options,
-    ended: Callable[[Job], None],
+def _through_plugin(
+    composer: Composer, orders: Sequence[Order], worker: Worker, ended: Callable[[str], None]
 ) -> None:
-    """Launch the jobs, and call `ended` from another thread as each one's file or failure shows."""
-    for job in jobs:
-        write_text(_queued(folder, job.id), json.dumps(job.config))
+    """Any other launcher of Hydra's. Another thread watches for its jobs' files."""
     config = composer.launcher_config()
-    task = Task(folder.path, _share_cores(config, options, len(jobs)), options.checkpoint_seconds)
-    _keep_hydra_quiet(config, folder)
-    context = HydraContext(config_loader=composer.loader, callbacks=Callbacks(config))
-    launcher = Plugins.instance().instantiate_launcher(context, task.run, config)
-
+    _keep_hydra_quiet(config, worker.folder)
+    context = HydraContext(config_loader=composer.files.loader, callbacks=Callbacks())
+    task = functools.partial(_carry_out, worker, orders)
+    launcher = Plugins.instance().instantiate_launcher(context, task, config)
     finished = threading.Event()
 
     def watch() -> None:
-        pending, last = {job.id: job for job in jobs}, False
+        pending, last = {order.id for order in orders}, False
         while pending and not last:
             last = finished.wait(timeout=1)
-            written = [*folder.path.glob("jobs/*.nc"), *folder.path.glob("failed/*.txt")]
-            for job_id in pending.keys() & {path.stem for path in written}:
-                _queued(folder, job_id).unlink(missing_ok=True)
-                ended(pending.pop(job_id))
+            for job_id in pending & worker.folder.ended_ids():
+                pending.remove(job_id)
+                ended(job_id)
 
     # The launcher keeps the main thread, so that an interruption reaches it and ends its workers.
     with ThreadPoolExecutor(1) as pool:
         watching = pool.submit(watch)
         try:
-            launcher.launch([[f"+queued=job_{job.id}"] for job in jobs], initial_job_idx=0)
-        except Exception as error:  # a worker was killed, or the cluster refused the jobs
-            warn(f"the launcher stopped: {first_line(error)}")
+            returns = launcher.launch([[f"+order={n}"] for n in range(len(orders))], 0)
         finally:
             finished.set()
     watching.result()
+    for each in returns:
+        each.return_value  # noqa: B018  (it raises what the job raised)
 
 
-def _queued(folder: Folder, job_id: str) -> Path:
-    return folder.work / "queued" / f"{job_id}.json"
-
-
-def _share_cores(config: Any, options: Options, jobs: int) -> int | None:
-    """The threads for each job. Local processes share the cores, or `workers` of them."""
-    launcher = config.hydra.launcher
-    if "n_jobs" not in launcher:
-        return options.workers
-    cores = options.workers or usable_cores()
-    asked = launcher.n_jobs if launcher.n_jobs > 0 else cores + 1 + launcher.n_jobs
-    launcher.n_jobs = max(1, min(asked, jobs))
-    launcher.batch_size = "1"
-    return max(1, cores // launcher.n_jobs)
+def _carry_out(worker: Worker, orders: Sequence[Order], config: DictConfig) -> None:
+    worker.carry_out(orders[config.order])
 
 
 def _keep_hydra_quiet(config: Any, folder: Folder) -> None:
@@ -110,6 +114,7 @@ def _keep_hydra_quiet(config: Any, folder: Folder) -> None:
     place = str(folder.work / "launcher").replace("${", "\\${")
     quoted = place.replace("'", "\\'")
     with open_dict(config):
+        config.tracking = {}  # a launcher may write the config down, and it may hold a password
         config.hydra.sweep.dir = place
         config.hydra.hydra_logging = {"root": None}
         config.hydra.overrides.hydra += [

@@ -12,7 +12,15 @@ from typing import NamedTuple
 
 from filelock import FileLock
 
+from runners.errors import WriteError, warn_once
+
 _DAY = 24 * 3600
+_NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL)
+_CAUSES = {
+    errno.ENOSPC: "The disk is full; free some space",
+    errno.EDQUOT: "Your disk quota is used up; free some space",
+    errno.EFBIG: "It is over the file size limit; raise that (ulimit -f), or record less",
+}
 
 
 class Folder(NamedTuple):
@@ -36,10 +44,20 @@ class Folder(NamedTuple):
     def checkpoints(self, job_id: str) -> Path:
         return self.work / "checkpoints" / job_id
 
-    def lock(self, name: str) -> FileLock:
-        """A lock between the commands that use this folder. It dies with its process."""
-        self.work.mkdir(parents=True, exist_ok=True)
-        return FileLock(self.work / f"{name}.lock")
+    def discard_checkpoints(self, job_id: str) -> None:
+        for path in self.work.glob(f"checkpoints/{job_id}-*"):
+            shutil.rmtree(path, ignore_errors=True)
+
+    def job_ids(self) -> set[str]:
+        return {path.stem for path in self.path.glob("jobs/*.nc")}
+
+    def ended_ids(self) -> set[str]:
+        """The jobs that have a file, or the record of a failure."""
+        return self.job_ids() | {path.stem for path in self.path.glob("failed/*.txt")}
+
+    def lock(self, name: str) -> contextlib.AbstractContextManager[None]:
+        """A lock between the commands that use this folder."""
+        return locked(self.work / f"{name}.lock")
 
     def clear_leftovers(self) -> None:
         """Remove what a killed command was writing, once no live one can still be at it."""
@@ -51,21 +69,46 @@ class Folder(NamedTuple):
 
 
 @contextlib.contextmanager
+def locked(path: Path) -> Iterator[None]:
+    """Hold a lock, which dies with its process. Where files cannot be locked, go on without."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with contextlib.ExitStack() as stack:
+        try:
+            stack.enter_context(FileLock(path))
+        except (OSError, NotImplementedError) as error:
+            if getattr(error, "errno", errno.ENOSYS) not in _NO_LOCKS:
+                raise
+            warn_once("this file system has no locks, so run one command at a time in a folder.")
+        yield
+
+
+@contextlib.contextmanager
 def whole_file(path: Path) -> Iterator[Path]:
     """Yield a temporary sibling to write, which then replaces `path` in one step."""
-    path.parent.mkdir(parents=True, exist_ok=True)
     partial = path.with_name(f".{path.name}.{uuid.uuid4().hex[:8]}.partial")
     try:
+        path.parent.mkdir(parents=True, exist_ok=True)
         yield partial
         with partial.open("r+b") as written:
             os.fsync(written.fileno())
         partial.replace(path)
-    except (OSError, RuntimeError) as error:  # NetCDF reports a full disk as a RuntimeError
-        if getattr(error, "errno", 0) == errno.ENOSPC or shutil.disk_usage(path.parent).free < 1e6:
-            raise OSError(errno.ENOSPC, f"The disk is full, so {path} was not written") from error
-        raise OSError(f"{path} could not be written: {error}") from error
+    except (OSError, RuntimeError) as error:
+        raise WriteError(f"{path} could not be written. {_cause(error, partial)}.") from error
     finally:
-        partial.unlink(missing_ok=True)
+        with contextlib.suppress(OSError):
+            partial.unlink()
+
+
+def _cause(error: Exception, partial: Path) -> str:
+    """NetCDF gives one error for every fault of the disk, so the system is asked by writing on."""
+    if getattr(error, "errno", None) not in _CAUSES:
+        try:
+            with partial.open("ab") as file:
+                file.write(os.urandom(2**23))
+                os.fsync(file.fileno())
+        except OSError as refusal:
+            error = refusal
+    return _CAUSES.get(getattr(error, "errno", 0)) or getattr(error, "strerror", "") or str(error)
 
 
 def write_text(path: Path, text: str) -> None:

@@ -1,11 +1,15 @@
 """Job files: the record of one job, as NetCDF."""
 
+import contextlib
 import hashlib
 import math
+import os
 import threading
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+import netCDF4
 import numpy as np
 import xarray as xr
 
@@ -19,7 +23,7 @@ FILE_ATTRIBUTES = {
     "format_version": FORMAT_VERSION,
 }
 # HDF5 crashes if two threads use it at once, and xarray's own lock leaves gaps.
-_HDF5 = threading.Lock()
+HDF5 = threading.RLock()
 _CHUNK_BYTES = 2**22
 # Below this, compressing a variable costs more room than it saves.
 _WORTH_COMPRESSING = 4096
@@ -39,7 +43,7 @@ def write_job(result: xr.Dataset, path: Path) -> None:
             # CF's coordinates are numbers, and its labels arrays of characters.
             text = variable.dtype.kind in "OUT"
             encoding[name] |= {"dtype": "S1"} if text else {"_FillValue": None}
-    with whole_file(path) as partial, _HDF5:
+    with whole_file(path) as partial, HDF5:
         result.to_netcdf(partial, engine="netcdf4", encoding=encoding)
 
 
@@ -47,13 +51,18 @@ def read_job(path: Path) -> xr.Dataset:
     """Load a job file, and check that it holds what was written."""
     if not path.is_file():
         raise DamagedFile(f"{path} does not exist")
+    # A fault of the system is raised here, as itself: only bad content is damage.
+    content = path.read_bytes()
     try:
-        with _HDF5:
-            result = xr.load_dataset(
-                path, engine="netcdf4", decode_times=False, decode_timedelta=False
-            )
+        with opened(content) as file:
+            store = xr.backends.NetCDF4DataStore(file)
+            result = xr.open_dataset(store, decode_times=False, decode_timedelta=False).load()
+            result.set_close(None)
+    except MemoryError:
+        raise UserError(f"{path} does not fit in the memory that is free.") from None
     except Exception as error:  # a damaged file can fail anywhere in HDF5, netCDF4 or xarray
-        raise DamagedFile(f"{path} cannot be read ({first_line(error)})") from None
+        reason = getattr(error, "strerror", None) or first_line(error)
+        raise DamagedFile(f"{path} cannot be read ({reason})") from None
     if not {"checksum", "config", "job_id", "format_version"} <= result.attrs.keys():
         raise DamagedFile(f"{path} is not a job file")
     if result.attrs["format_version"] > FORMAT_VERSION:
@@ -61,6 +70,13 @@ def read_job(path: Path) -> xr.Dataset:
     if result.attrs["checksum"] != _checksum(result):
         raise DamagedFile(f"{path} has changed since it was written")
     return result
+
+
+@contextlib.contextmanager
+def opened(content: bytes) -> Iterator[netCDF4.Dataset]:
+    """A file's bytes as NetCDF. Read thus, it is not barred by another program's lock on it."""
+    with HDF5, netCDF4.Dataset(os.devnull, memory=content) as file:
+        yield file
 
 
 def compression(shape: tuple[int, ...], dtype: np.dtype) -> dict[str, Any]:

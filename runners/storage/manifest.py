@@ -4,7 +4,9 @@ import dataclasses
 import hashlib
 import itertools
 import json
+import math
 import re
+from pathlib import Path
 from typing import Any
 
 from runners.errors import UserError, warn
@@ -12,10 +14,16 @@ from runners.storage.folder import Folder, write_text
 from runners.storage.job_files import FORMAT_VERSION, DamagedFile, read_job
 from runners.storage.settings import flat_parameters
 
+_DERIVED = ("summary.csv", "results.nc", "report.html", "findings.json", "manifest.json")
+
 
 @dataclasses.dataclass(frozen=True)
 class Manifest:
-    """`jobs` has an ID for each point of the grid of `axes`, with the last axis varying fastest."""
+    """`jobs` has an ID for each point of the grid of `axes`, with the last axis varying fastest.
+
+    Two fields outlast the command. `name` is the folder's in MLflow, which a move does not change.
+    `replicates` has each number of replicates that was ever asked for here.
+    """
 
     axes: dict[str, list[Any]]
     jobs: list[str]
@@ -23,11 +31,21 @@ class Manifest:
     analysis: str | None = None
     figures: bool = True
     tracking: dict[str, str] | None = None
+    name: str | None = None
+    replicates: list[int] = dataclasses.field(default_factory=list)
     format_version: int = FORMAT_VERSION
 
     @property
     def id(self) -> str:
         return hashlib.sha256(" ".join(self.jobs).encode()).hexdigest()[:16]
+
+    @property
+    def words(self) -> list[str]:
+        """The command that gives these jobs, or that merges them if no one command does."""
+        if self.axes and not self.command:
+            return ["foodweb", "report", ".", "--all"]
+        flag = ["-m"] if self.axes and "-m" not in self.command else []
+        return ["foodweb", "run", *self.command, *flag]
 
     def points(self) -> list[dict[str, Any]]:
         """The swept keys' values for each job."""
@@ -36,29 +54,93 @@ class Manifest:
 
     def write(self, folder: Folder) -> None:
         write_text(folder.path / "manifest.json", json.dumps(dataclasses.asdict(self), indent=1))
+        _next(folder).unlink(missing_ok=True)
+
+    def announce(self, folder: Folder) -> None:
+        """Take the place of the folder's manifest once a new job is done, whoever writes its file.
+
+        Until then the earlier command's stands, so an interruption leaves the folder as it was.
+        """
+        earlier, done = find_manifest(folder), folder.job_ids()
+        if not (earlier and done.intersection(earlier.jobs)):
+            self.write(folder)
+            return
+        if _next(folder).exists():
+            earlier.write(folder)
+        waiting = {"awaits": sorted(set(self.jobs) - done), "manifest": dataclasses.asdict(self)}
+        write_text(_next(folder), json.dumps(waiting))
 
 
-def read_manifest(folder: Folder) -> Manifest:
-    """The folder's manifest or, without a sound one, a grid that holds all its job files."""
-    path = folder.path / "manifest.json"
+def find_manifest(folder: Folder) -> Manifest | None:
+    """The folder's manifest, if it has a sound one."""
+    waiting = _load(_next(folder))
+    awaited = waiting.get("awaits")
+    if isinstance(awaited, list) and folder.job_ids().intersection(map(str, awaited)):
+        return _checked(waiting.get("manifest"))
+    fields = _load(folder.path / "manifest.json")
+    if type(version := fields.get("format_version")) is int and version > FORMAT_VERSION:
+        raise UserError(f"{folder.path} is from a later release of foodweb-jax; upgrade to use it.")
+    return _checked(fields)
+
+
+def refuse_others_files(folder: Folder, setting: str) -> None:
+    """In a folder that no command has used, nothing that is there may be written over."""
+    if find_manifest(folder):
+        return
+    if folder.job_ids():  # its manifest is lost; the rest may be ours
+        summary = folder.path / "summary.csv"
+        taken = [summary] if summary.is_file() and not _is_our_summary(summary) else []
+    else:
+        taken = [path for name in _DERIVED if (path := folder.path / name).exists()]
+        taken += [path for path in folder.figures.glob("*") if path.suffix in (".png", ".gif")]
+    if taken:
+        raise UserError(
+            f"{setting}: it holds {taken[0].relative_to(folder.path)}, which foodweb did not write "
+            "and could write over. Move that, or choose another folder."
+        )
+
+
+def _is_our_summary(path: Path) -> bool:
+    with path.open("rb") as file:
+        return re.fullmatch(rb"(job,.*,status\s*)?", file.readline()) is not None
+
+
+def _next(folder: Folder) -> Path:
+    return folder.work / "next-manifest.json"
+
+
+def _load(path: Path) -> dict[str, Any]:
     try:
-        manifest = Manifest(**json.loads(path.read_text(encoding="utf-8-sig")))
-        if len(manifest.points()) == len(manifest.jobs) and all(
-            re.fullmatch(r"[0-9a-f]*", job_id) for job_id in manifest.jobs
-        ):
-            return manifest
-    except (FileNotFoundError, NotADirectoryError, ValueError, TypeError, AttributeError):
-        pass
-    inferred = _infer(folder)
-    warn(f"{path} is missing or damaged, so all the job files are merged.")
-    return inferred
+        fields = json.loads(path.read_text(encoding="utf-8-sig"))
+    except (FileNotFoundError, NotADirectoryError, ValueError, RecursionError):
+        return {}
+    return fields if isinstance(fields, dict) else {}
 
 
-def _infer(folder: Folder) -> Manifest:
+def _checked(fields: Any) -> Manifest | None:
+    """The folder may be anyone's, so nothing is assumed of what its manifest holds."""
+    try:
+        found = Manifest(**fields)
+        texts = [*found.command, *(found.tracking or {}).values(), found.analysis or ""]
+        sound = (
+            all(isinstance(values, list) for values in (found.jobs, *found.axes.values()))
+            and math.prod(map(len, found.axes.values())) == len(found.jobs)
+            and all(re.fullmatch(r"[0-9a-f]*", word) for word in (*found.jobs, found.name or ""))
+            and all(isinstance(text, str) for text in texts)
+            and all(isinstance(count, int) for count in found.replicates)
+        )
+    except (TypeError, AttributeError):
+        return None
+    return found if sound else None
+
+
+def of_all_jobs(folder: Folder) -> Manifest:
+    """A grid that holds all the folder's job files, whichever commands wrote them."""
     found = {}
     for path in sorted(folder.path.glob("jobs/*.nc")):
         try:
             found[path.stem] = flat_parameters(json.loads(read_job(path).attrs["config"]))
+            found[path.stem]["job"] = path.stem  # jobs of one config differ if their model did
         except DamagedFile as error:
             warn(f"{error}.")
     if not found:
@@ -76,5 +158,5 @@ def _infer(folder: Folder) -> Manifest:
     grid = itertools.islice(itertools.product(*axes.values()), 100_001)
     jobs = [at.get(tuple(map(repr, values)), "") for values in grid]
     if len(jobs) > 100_000:
-        raise UserError(f"{folder.path} has no manifest, and its jobs form no grid. Run again.")
+        raise UserError(f"the jobs in {folder.path} form no grid of at most 100,000 points.")
     return Manifest(axes, jobs)

@@ -12,7 +12,7 @@ import pandas as pd
 
 from foodweb_jax.datasets import Status, status_variable
 from runners.storage.folder import whole_file
-from runners.storage.job_files import FILE_ATTRIBUTES, compression
+from runners.storage.job_files import FILE_ATTRIBUTES, compression, opened
 from runners.storage.outline import Layout, Outline
 from runners.storage.results import Results
 from runners.storage.settings import as_text
@@ -145,7 +145,8 @@ def _attributes(results: Results) -> dict[str, Any]:
         attrs[name] = "\n".join(values)
     if results.manifest.axes:
         del attrs["job_id"]
-    attrs.pop("checksum", None)
+    for name in ("checksum", "inputs"):
+        attrs.pop(name, None)
     sweep = json.dumps(results.manifest.axes)
     return attrs | FILE_ATTRIBUTES | {"config": jobs[0].attrs["config"], "sweep": sweep}
 
@@ -194,7 +195,7 @@ def _copy(
         for dim, labels in job.coords.items()
     }
     in_place = {dim: np.array_equal(at, range(len(coords[dim]))) for dim, at in positions.items()}
-    with netCDF4.Dataset(results.folder.job(job.id)) as source:
+    with opened(results.folder.job(job.id).read_bytes()) as source:
         source.set_auto_maskandscale(False)
         arrays = {
             name: np.asarray(source[own][...]) for own, name in names.items() if name != "crs"

@@ -1,6 +1,7 @@
 """A folder's results, as the reports see them."""
 
 import functools
+import re
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -52,7 +53,7 @@ class Results:
             if job is None and job_id:
                 failure, reason = self.folder.failure(job_id), self._damage.get(job_id, "not run")
                 if failure.exists():
-                    first = failure.read_text(encoding="utf-8").partition("\n")[0]
+                    first = failure.read_text(encoding="utf-8", errors="replace").partition("\n")[0]
                     reason = f"{first} (details in {failure.relative_to(self.folder.path)})"
                 yield label(point) or "the job", reason
 
@@ -70,11 +71,11 @@ class Results:
     @functools.cached_property
     def dimensions(self) -> dict[str, str]:
         """Each swept key's dimension: its last part, or all its parts where that is taken."""
-        short = {key: key.rpartition(".")[2] for key in self.manifest.axes}
+        short = {key: re.split("[./@]", key)[-1] for key in self.manifest.axes}
         uses = Counter(short.values())
         uses.update({name for job in self.finished() for name in (*job.layouts, *job.coords)})
         uses.update(["job", "status"])
-        long = {key: key.replace(".", "_") if "." in key else f"{key}_swept" for key in short}
+        long = {k: re.sub("[./@]", "_", k) if k != short[k] else f"{k}_swept" for k in short}
         return {key: name if uses[name] == 1 else long[key] for key, name in short.items()}
 
     @functools.cached_property

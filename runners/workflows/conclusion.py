@@ -1,21 +1,18 @@
 """From job files to everything else: results.nc, summary.csv, figures, report and MLflow."""
 
-import dataclasses
 import json
-from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-from runners.errors import UserError, first_line, warn
+from runners.errors import first_line, warn
 from runners.papers.index import find_analysis, job_figure
 from runners.reporting.console import print_summary
 from runners.reporting.findings import Claim, Finding, Picture, Table
 from runners.reporting.page import write_page
-from runners.reporting.tracking.store import DEFAULT_URI, absolute_uri
 from runners.reporting.tracking.tracker import Tracker
 from runners.storage.folder import Folder, write_text
 from runners.storage.job_files import read_job
-from runners.storage.manifest import Manifest, read_manifest
+from runners.storage.manifest import Manifest
 from runners.storage.merge import write_merged
 from runners.storage.outline import Outline
 from runners.storage.results import Results
@@ -24,21 +21,6 @@ from runners.storage.tables import write_summary
 
 # A larger sweep gets figures of the sweep alone.
 MOST_JOB_FIGURES = 12
-
-
-def rebuild(path: Path, settings: Sequence[str]) -> int:
-    """The `report` command. Returns the exit code."""
-    folder = Folder(path.expanduser().resolve())
-    manifest = read_manifest(folder)
-    if not any(folder.job(job_id).exists() for job_id in manifest.jobs):
-        raise UserError(
-            f"{folder.path} has no job files of its latest command, so it is left as it is."
-        )
-    for setting in settings:
-        manifest = _with_setting(manifest, setting)
-    for job_id in manifest.jobs if manifest.figures else ():
-        _job_figure_path(folder, job_id).unlink(missing_ok=True)
-    return conclude(folder, manifest, Tracker(folder, manifest), {}, latest=False)
 
 
 def conclude(
@@ -54,9 +36,9 @@ def conclude(
     files: list[Path] = []
     complete = True
     with folder.lock("report"):
-        if latest:
-            manifest.write(folder)  # again, in case another command has used the folder since
         if results.finished():
+            if latest:
+                manifest.write(folder)
             write_summary(results)
             write_merged(results)
             findings, complete = _findings(results, tracker)
@@ -77,7 +59,7 @@ def log_job(
     picture = None
     if manifest.figures and len(manifest.jobs) <= MOST_JOB_FIGURES:
         caption = label(point) or job.attrs["title"]
-        name = _job_figure_path(folder, job.id).name
+        name = job_figure_path(folder, job.id).name
         picture = Picture(name, caption, lambda: job_figure(read_job(folder.job(job.id))))
         if not (picture.path(folder).exists() or _draw(picture, folder)):
             picture = None
@@ -120,7 +102,7 @@ def _draw(picture: Picture, folder: Folder) -> bool:
     return True
 
 
-def _job_figure_path(folder: Folder, job_id: str) -> Path:
+def job_figure_path(folder: Folder, job_id: str) -> Path:
     return folder.figures / f"job-{job_id}.png"
 
 
@@ -130,11 +112,12 @@ def _write_index(results: Results, findings: list[Finding]) -> None:
     path = folder.path / "findings.json"
     figures = [item.name for item in findings if isinstance(item, Picture)]
     try:
-        earlier = json.loads(path.read_text(encoding="utf-8"))["figures"]
-    except (OSError, ValueError, KeyError):
-        earlier = []
-    for name in set(earlier) - set(figures):
-        (folder.figures / Path(name).name).unlink(missing_ok=True)
+        earlier = set(json.loads(path.read_text(encoding="utf-8"))["figures"])
+    except (OSError, ValueError, KeyError, TypeError):
+        earlier = set()
+    for old in folder.figures.glob("*"):
+        if old.name in earlier.difference(figures) and old.suffix in (".png", ".gif"):
+            old.unlink(missing_ok=True)
     index = {
         "analysis": results.manifest.analysis,
         "command": results.manifest.command,
@@ -145,21 +128,3 @@ def _write_index(results: Results, findings: list[Finding]) -> None:
         "figures": figures,
     }
     write_text(path, json.dumps(index, indent=1, ensure_ascii=False))
-
-
-def _with_setting(manifest: Manifest, setting: str) -> Manifest:
-    key, _, value = setting.partition("=")
-    tracking = manifest.tracking or {"uri": absolute_uri(DEFAULT_URI), "experiment": "foodweb"}
-    match key, value:
-        case "figures", "true" | "false":
-            return dataclasses.replace(manifest, figures=value == "true")
-        case "tracking", "none" | "mlflow":
-            return dataclasses.replace(manifest, tracking=tracking if value == "mlflow" else None)
-        case "tracking.uri", _ if value:
-            return dataclasses.replace(manifest, tracking=tracking | {"uri": absolute_uri(value)})
-        case "tracking.experiment", _ if value:
-            return dataclasses.replace(manifest, tracking=tracking | {"experiment": value})
-    raise UserError(
-        f"{setting}: report takes tracking=none, tracking=mlflow, tracking.uri=…, "
-        "tracking.experiment=… and figures=true or false."
-    )

@@ -10,6 +10,7 @@ import numpy as np
 
 from foodweb_jax import FileLandscape, FileWeb, FoodWeb, stability
 from foodweb_jax.landscapes import measures
+from foodweb_jax.parameters import takes_text
 from foodweb_jax.webs import structure
 from runners.errors import UserError
 from runners.planning import overrides
@@ -37,12 +38,17 @@ def describe(
 ) -> None:
     group = {"web": "web", "map": "landscape"}[kind]
     values: dict[str, Any] = {"path": file}
-    for key, setting in overrides.parse(settings, None).items():
-        if setting.swept:
-            raise UserError(f"{setting.text}: write a list in brackets, as in {key}=[a,b].")
-        values[key.removeprefix(f"{group}.")] = setting.values[0]
+    reader = FileWeb if kind == "web" else FileLandscape
+    for setting in overrides.parse(settings, None):
+        key = setting.key.removeprefix(f"{group}.")
+        if setting.swept or key == "path":
+            advice = f"write a list in brackets, as in {key}=[a,b]"
+            raise UserError(f"{setting.text}: {advice if setting.swept else 'FILE is the path'}.")
+        values[key] = (overrides.as_typed(setting) if takes_text(reader, key) else setting.values)[
+            0
+        ]
     _check_outputs(kind, Path(file), picture, export)
-    part = build(FileWeb if kind == "web" else FileLandscape, values, f"{group}.")
+    part = build(reader, values, f"{group}.")
     facts = _web_facts(part.web) if kind == "web" else _map_facts(part)
     if json:
         plain = {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in facts.items()}

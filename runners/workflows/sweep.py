@@ -1,22 +1,24 @@
 """Run a command's jobs: check them all, compute those that are missing, and report."""
 
-import dataclasses
 from pathlib import Path
 
-from runners.errors import UserError, warn
+from runners.errors import UserError, WriteError, warn
 from runners.papers.index import find_analysis
 from runners.planning.composition import Composer
 from runners.planning.job import Job
-from runners.planning.naming import default_output, scientific_words
-from runners.planning.schema import Options, Tracking, build, root_options
-from runners.reporting.tracking.store import absolute_uri
+from runners.planning.naming import command_words
+from runners.planning.plan import Plan
+from runners.reporting.tracking.location import Location
+from runners.reporting.tracking.records import folder_name
 from runners.reporting.tracking.tracker import Tracker
-from runners.running import launchers
-from runners.running.execution import execute
-from runners.running.progress import Bar, Watcher, progress_bar
+from runners.running.execution import Order, Worker
+from runners.running.launchers import Launcher
+from runners.running.progress import progress_bar
+from runners.running.reuse import Stock, replicate_counts
+from runners.storage import inputs
 from runners.storage.folder import Folder
 from runners.storage.job_files import DamagedFile
-from runners.storage.manifest import Manifest
+from runners.storage.manifest import Manifest, find_manifest, refuse_others_files
 from runners.storage.outline import Outline
 from runners.storage.results import load_outline
 from runners.workflows.conclusion import conclude, log_job
@@ -24,44 +26,109 @@ from runners.workflows.conclusion import conclude, log_job
 
 def run_sweep(composer: Composer) -> int:
     """Returns the exit code, which is 0 if every job has its result."""
-    jobs = [Job.from_config(config) for config in composer.configs()]
-    config = next(composer.configs())
-    options = root_options(config)
+    plan = Plan.of(composer)
+    folder, options = plan.folder, plan.options
     find_analysis(options.analysis)
-    manifest = Manifest(
-        axes={axis.key: axis.values for axis in composer.axes},
-        jobs=[job.id for job in jobs],
-        command=scientific_words(composer.words),
-        analysis=options.analysis,
-        figures=options.figures,
-        tracking=_tracking(config["tracking"]),
-    )
-    output = options.output or default_output(composer.words, config["choices"]["model"])
-    folder = _prepare(output, manifest)
+    launcher = Launcher(composer, folder)
+    location = Location.of(plan.tracking.uri, plan.tracking.experiment) if plan.tracking else None
+    jobs = {job.id: job for job in plan.jobs}
+    manifest, done = _prepare(composer, plan, location)
 
-    _print_notes(jobs)
-    tracker = Tracker(folder, manifest)
-    done = _finished_earlier(folder, manifest)
-    missing = list({job.id: job for job in jobs if job.id not in done}.values())
-    if repeated := len(jobs) - len(set(manifest.jobs)):
-        print(f"{repeated} of {len(jobs)} points repeat another's job, and share its results.")
-    if done:
-        print(f"{len(done)} of {len(done) + len(missing)} jobs were already done.", flush=True)
+    _print_notes(plan.jobs)
+    if repeated := len(plan.jobs) - len(jobs):
+        print(f"{repeated} of {len(plan.jobs)} points repeat another's job, and share its results.")
     points = dict(zip(manifest.jobs, manifest.points(), strict=True))
-    with progress_bar(len(missing)) as bar:
+    worker = Worker(folder, options.workers, options.checkpoint_seconds, plan.chdir)
+    with Tracker(folder, manifest, location) as tracker:
+        orders = _orders(plan, done)
+        with progress_bar(len(orders)) as bar:
 
-        def ended(job: Job, outline: Outline | None = None) -> None:
-            bar.finish_job()
-            if outline := outline or _outline_if_any(folder, job):
-                done[job.id] = outline
-                log_job(tracker, folder, manifest, outline, points[job.id])
+            def ended(job_id: str, outline: Outline | None = None) -> None:
+                bar.finish_job()
+                if outline := outline or _outline_if_any(folder, job_id):
+                    if len(done) + len(orders) == len(jobs):  # the first new job
+                        manifest.write(folder)
+                    done[job_id] = outline
+                    log_job(tracker, folder, manifest, outline, points[job_id])
 
-        if missing and not launchers.is_basic(composer):
-            launchers.launch(composer, missing, folder, options, ended)
-        else:
-            for job in missing:
-                ended(job, _outline_if_any(folder, job) or _compute(job, folder, options, bar))
-    return conclude(folder, manifest, tracker, done)
+            def compute(order: Order) -> None:
+                result = None
+                if not folder.job(order.id).exists():  # another command may have written it
+                    result = worker.execute(jobs[order.id], order, bar)
+                ended(order.id, None if result is None else Outline.of(result))
+
+            launcher.launch(orders, worker, compute, ended)
+        return conclude(folder, manifest, tracker, done)
+
+
+def _prepare(
+    composer: Composer, plan: Plan, location: Location | None
+) -> tuple[Manifest, dict[str, Outline]]:
+    """Announce the command in its folder. Returns its manifest, and the jobs that are there."""
+    folder = plan.folder
+    command = command_words(composer.words, composer.config_dir)
+    try:
+        folder.path.mkdir(parents=True, exist_ok=True)
+        refuse_others_files(folder, f"output={plan.output}")
+        manifest = Manifest(
+            axes={axis.key: axis.values for axis in composer.axes},
+            jobs=[job.id for job in plan.jobs],
+            command=command + ["-m"] * bool(composer.axes and not composer.sweeps_by_itself),
+            analysis=plan.options.analysis,
+            figures=plan.options.figures,
+            tracking=location.record(folder) if location else None,
+            name=folder_name(folder, find_manifest(folder)),
+            replicates=sorted(replicate_counts(folder) | {job.replicates for job in plan.jobs}),
+        )
+        done = _finished_earlier(folder, manifest)
+        manifest.announce(folder)
+    except OSError as error:
+        if folder.job_ids() and not isinstance(error, WriteError):
+            raise
+        reason = error.strerror or error
+        raise UserError(
+            f"output={plan.output}: must be a folder that can be written ({reason})."
+        ) from None
+    folder.clear_leftovers()
+    return manifest, done
+
+
+def _orders(plan: Plan, done: dict[str, Outline]) -> list[Order]:
+    """The jobs that are still to compute. Those that a neighbour has are added to `done`."""
+    jobs = {job.id: job for job in plan.jobs}
+    missing, here = [job for job in jobs.values() if job.id not in done], len(done)
+    orders, extended = [], 0
+    copies: dict[Path, str | None] = {}
+    stock = Stock(plan.folder, bool(missing) and not plan.options.output, missing)
+    for job in missing:
+        if outline := stock.adopt(job):
+            done[job.id] = outline
+            continue
+        for files in job.files.values():
+            if files[0] not in copies:
+                copies[files[0]] = _keep_input(plan.folder, files)
+        kept = {key: place for key, files in job.files.items() if (place := copies[files[0]])}
+        relatives = stock.relatives(job)
+        extended += any(path.exists() for path in relatives)
+        orders.append(Order(job.id, job.config, kept, relatives, plan.environments[job.id]))
+    if done:
+        elsewhere = f", {len(done) - here} of them in other folders of outputs/" * (
+            len(done) > here
+        )
+        print(f"{len(done)} of {len(jobs)} jobs were already done{elsewhere}.", flush=True)
+    if extended:
+        print(
+            f"{extended} of {len(jobs)} jobs were run before with other numbers of replicates.",
+            flush=True,
+        )
+    return orders
+
+
+def _keep_input(folder: Folder, files: list[Path]) -> str | None:
+    if (place := inputs.keep(folder, files)) is None:
+        limit = f"{inputs.LARGEST_COPY / 1e6:,.0f} MB"
+        print(f"{files[0].name} is over {limit}, so no copy is kept. A replay will need it.")
+    return place
 
 
 def _print_notes(jobs: list[Job]) -> None:
@@ -74,26 +141,6 @@ def _print_notes(jobs: list[Job]) -> None:
     }
     for path, *notes in sorted(parts)[:10]:
         print(f"{Path(path).name}: {' '.join(notes)}", flush=True)
-
-
-def _tracking(section: dict[str, str]) -> dict[str, str] | None:
-    if not section:
-        return None
-    tracking = build(Tracking, section, "tracking.")
-    return dataclasses.asdict(tracking) | {"uri": absolute_uri(tracking.uri)}
-
-
-def _prepare(output: str, manifest: Manifest) -> Folder:
-    folder = Folder(Path(output).expanduser().resolve())
-    try:
-        manifest.write(folder)
-    except OSError as error:
-        reason = error.strerror or error
-        raise UserError(
-            f"output={output}: must be a folder that can be written ({reason})."
-        ) from None
-    folder.clear_leftovers()
-    return folder
 
 
 def _finished_earlier(folder: Folder, manifest: Manifest) -> dict[str, Outline]:
@@ -111,15 +158,9 @@ def _finished_earlier(folder: Folder, manifest: Manifest) -> dict[str, Outline]:
     return done
 
 
-def _compute(job: Job, folder: Folder, options: Options, bar: Bar) -> Outline | None:
-    watcher = Watcher(bar, job.replicates)
-    result = execute(job, folder, options.workers, options.checkpoint_seconds, watcher)
-    return None if result is None else Outline.of(result)
-
-
-def _outline_if_any(folder: Folder, job: Job) -> Outline | None:
+def _outline_if_any(folder: Folder, job_id: str) -> Outline | None:
     """The job's result, if a launcher or another command has written it."""
     try:
-        return load_outline(folder, job.id)
+        return load_outline(folder, job_id)
     except DamagedFile:
         return None

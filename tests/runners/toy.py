@@ -1,6 +1,7 @@
 """A user's own model, from outside the package: quick, and able to fail or to dawdle."""
 
 import os
+import signal
 import time
 from dataclasses import dataclass
 from pathlib import Path
@@ -21,6 +22,8 @@ class Walk:
     def run(self, seed=0, replicates=3, workers=None, observer=None):
         if os.environ.get("TOY_FAILS_AT") == str(self.drift):
             raise RuntimeError("the <b>toy</b> broke")
+        if os.environ.get("TOY_DIES_AT") == str(self.drift):
+            os.kill(os.getpid(), signal.SIGKILL)
         keys = replicate_keys(seed, replicates, self)
         found = run_replicates(
             lambda keys: _Walkers(self, keys),
@@ -33,6 +36,7 @@ class Walk:
             {
                 "end": ("replicate", found["path"][:, -1]),
                 "path": (("replicate", "time"), found["path"]),
+                "lead": ("replicate", found["path"][:, -1] - found["path"][:, -1].mean()),
             },
             {"replicate": np.arange(replicates), "time": np.arange(1, self.steps + 1)},
         )
@@ -46,6 +50,8 @@ class _Walkers:
         return {"position": np.zeros(1)}
 
     def advance(self, state, step):
+        while not Path(os.environ.get("TOY_WAITS_FOR", ".")).exists():
+            time.sleep(0.1)
         time.sleep(float(os.environ.get("TOY_PAUSE", 0)))
         if "TOY_LOG" in os.environ:
             with Path(os.environ["TOY_LOG"]).open("a") as log:

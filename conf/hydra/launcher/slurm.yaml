@@ -1,4 +1,4 @@
-# One Slurm array task for each job. Needs the `slurm` extra.
+# A Slurm array, whose tasks share the jobs. Needs the `slurm` extra.
 defaults:
   - submitit_slurm
 

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from foodweb_jax import Gradient
+from foodweb_jax import FBM, Gradient, Percolation
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from foodweb_jax.analysis.kinetics import FULLEST, fitted_steps, log_slope
 from foodweb_jax.analysis.regression import regress
 from foodweb_jax.lattice.predation import PREDATOR, PREY
 from runners.papers.keitt95 import figures
-from runners.planning.schema import component
 from runners.reporting.figures import lattices
 from runners.reporting.findings import Finding, Picture, Table, judged, near, negative, positive
 from runners.storage.results import Results
 
+_MASKS = {kind.__name__: kind for kind in (FBM, Gradient, Percolation)}
 ORDERS = {"prey": "prey_order", "predator": "predator_order"}
 # The abstract's total orders, by p.
 TOTALS = {1.0: 1.27, 0.5: 0.47}
@@ -233,7 +233,9 @@ def _masks(results: Results, number: int, key: str, symbol: str) -> Iterator[Fin
         habitats = {}
         for job in results.finished()[:10]:
             section = json.loads(job.attrs["config"])["landscape"] | {"height": 100, "width": 100}
-            habitat = component("landscape", section).draw(np.random.default_rng(0))
+            # Never what `_target_` names, since the folder may be anyone's.
+            kind = _MASKS[section.pop("_target_").rpartition(".")[2]]
+            habitat = kind(**section).draw(np.random.default_rng(0))
             habitats[f"{symbol} = {job.parameters[key]:g}"] = habitat
         return lattices.masks(habitats)
 

@@ -8,99 +8,189 @@ import shlex
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
+from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.store import open_store
-from runners.storage.folder import Folder
+from runners.storage.folder import Folder, write_text
 from runners.storage.manifest import Manifest
 from runners.storage.outline import Outline
 from runners.storage.settings import as_text, label
 
+_PARENT = "mlflow.parentRunId"
+
+
+class _Run(NamedTuple):
+    id: str
+    finished: bool
+    tags: dict[str, str]
+    artifacts: str
+
+
+def folder_name(folder: Folder, manifest: Manifest | None) -> str:
+    """A folder's name in MLflow: a digest of the path that it first had."""
+    return (manifest and manifest.name) or hashlib.sha256(bytes(folder.path)).hexdigest()[:16]
+
 
 class Records:
-    """Runs are tagged with their folder and their job, which is how they are found again."""
+    """Runs are tagged with their folder and their job, which is how they are found again.
 
-    def __init__(self, folder: Folder, manifest: Manifest, uri: str, experiment: str) -> None:
-        self.folder, self.manifest = folder, manifest
-        self.client, self.experiment = open_store(uri, experiment)
-        self._place = hashlib.sha256(bytes(folder.path)).hexdigest()[:16]
+    A run has one parent, which is the latest command that had its job. It also has a tag for
+    each such command, by which an earlier command's jobs can still be listed together.
+    """
+
+    def __init__(self, folder: Folder, manifest: Manifest, location: Location) -> None:
+        self.folder, self.manifest, self.location = folder, manifest, location
+        self.client, self.experiment = open_store(location)
+        self._name, self._sweep = folder_name(folder, manifest), f"sweep-{manifest.id}"
         self._token = uuid.uuid4().hex
-        self._runs: dict[str, tuple[str, bool]] = {}
+        self._runs: dict[str, _Run] = {}
         with self._turn():
-            self.parent = self._run_for(f"sweep-{manifest.id}", folder.path.name, {})
+            self._claim_renamed()
+            self._take_over_parent()
+            note = f"To list its jobs, search for: tags.`foodweb.{self._sweep}` = 'true'"
+            tags = {"mlflow.runName": folder.path.name[:250], "mlflow.note.content": note}
+            self.parent = self._run_for(self._sweep, folder.path.name, tags)
+            if not self.parent.finished:
+                self.client.update_run(self.parent.id, "RUNNING")
 
     def log_job(self, job: Outline, point: dict[str, Any], figure: Path | None) -> None:
         """Log a job, unless it is there. A run that a kill left half logged is completed."""
         from mlflow.entities import Metric, Param
 
         with self._turn():
-            if self._runs.get(job.id, ("", False))[1]:
-                return
             choices = [str(job.parameters.get(g, "")) for g in ("model", "landscape", "treatment")]
             name = label({key.rpartition(".")[2]: value for key, value in point.items()})
-            tags = {"mlflow.parentRunId": self.parent, "foodweb.file": str(self.folder.job(job.id))}
+            tags = {
+                _PARENT: self.parent.id,
+                f"foodweb.{self._sweep}": "true",
+                "foodweb.file": str(self.folder.job(job.id)),
+            }
+            # Under a new parent, it is named by that command's swept keys, as its siblings are.
+            tags |= {"mlflow.runName": name[:250]} if name else {}
             run = self._run_for(job.id, name or " ".join(choices).strip(), tags)
-            # With the same time, a metric that is logged again is stored once.
-            time = int(self.folder.job(job.id).stat().st_mtime * 1000)
-            metrics = [Metric(_key(k), value, time, step) for k, value, step in _metrics(job)]
+            if run.finished:
+                return
+            metrics = [Metric(_key(k), value, time, step) for k, value, time, step in _metrics(job)]
             params = [Param(_key(k), as_text(v)[:6000]) for k, v in job.parameters.items()]
-            self.client.log_batch(run, metrics, params)
+            self.client.log_batch(run.id, metrics, params)
             if figure:
-                self.client.log_artifact(run, str(figure))
-            self.client.set_terminated(run)
-            self._runs[job.id] = (run, True)
+                self._log_file(run, figure)
+            self.client.set_terminated(run.id)
+            self._runs[job.id] = run._replace(finished=True)
 
     def log_sweep(self, files: list[Path], missing: int) -> None:
         with self._turn():
-            self.client.set_tag(self.parent, "foodweb.jobs", len(self.manifest.jobs))
-            self.client.set_tag(self.parent, "foodweb.missing_jobs", missing)
-            self.client.set_tag(self.parent, "foodweb.command", shlex.join(self.manifest.command))
+            counts = {"foodweb.jobs": len(self.manifest.jobs), "foodweb.missing_jobs": missing}
+            tags = {key: str(count) for key, count in counts.items()}
+            self._tag(self.parent, tags | {"foodweb.command": shlex.join(self.manifest.command)})
             for path in files:
-                self.client.log_artifact(self.parent, str(path))
-            self.client.set_terminated(self.parent, "FAILED" if missing else "FINISHED")
+                self._log_file(self.parent, path)
+            self.end("FAILED" if missing else "FINISHED")
+
+    def end(self, status: str) -> None:
+        self.client.set_terminated(self.parent.id, status)
+
+    def _log_file(self, run: _Run, path: Path) -> None:
+        """A store that came with someone's folder could send the file, and a token, anywhere."""
+        from mlflow.store.artifact.local_artifact_repo import LocalArtifactRepository
+
+        if re.match("file:///|/", run.artifacts):  # the client remembers a moved run's old place
+            LocalArtifactRepository(run.artifacts).log_artifact(str(path))
+        elif self.location.named:
+            self.client.log_artifact(run.id, str(path))
+        else:
+            self.end("FAILED")
+            raise ValueError(f"it keeps its files at {run.artifacts}, which you did not name")
 
     @contextlib.contextmanager
     def _turn(self) -> Iterator[None]:
         """Take turns with other commands in this folder, and catch up on what they logged."""
         with self.folder.lock("tracking"):
             last = self.folder.work / "last-to-log"
-            if not last.exists() or last.read_text() != self._token:
-                last.write_text(self._token)
-                self._find_runs()
+            if not last.exists() or last.read_bytes() != self._token.encode():
+                write_text(last, self._token)
+                self._runs |= self._search("foodweb.folder", self._name)
             yield
 
-    def _find_runs(self) -> None:
-        query, token = f"tags.`foodweb.folder` = '{self._place}'", None
+    def _search(self, tag: str, value: str) -> dict[str, _Run]:
+        return {run.tags.get("foodweb.id", ""): run for run in self._tagged(tag, value)}
+
+    def _tagged(self, tag: str, value: str) -> Iterator[_Run]:
+        if not re.fullmatch(r"\w+", value):
+            return
+        token = None
         while True:
+            query = f"tags.`{tag}` = '{value}'"
             page = self.client.search_runs([self.experiment], query, page_token=token)
-            for run in page:
-                finished = run.info.status == "FINISHED"
-                self._runs[run.data.tags.get("foodweb.id")] = (run.info.run_id, finished)
+            yield from map(_as_run, page)
             if not (token := page.token):
                 return
 
-    def _run_for(self, key: str, name: str, tags: dict[str, str]) -> str:
+    def _claim_renamed(self) -> None:
+        """The first release kept no name in a folder. Its runs are those whose files are gone."""
+        if self._runs or not isinstance(self.location.store, Path):
+            return
+        for job_id in sorted(self.folder.job_ids())[:3]:
+            for run in self._tagged("foodweb.id", job_id):
+                if not Path(run.tags.get("foodweb.file", "")).exists():
+                    found = self._search("foodweb.folder", run.tags.get("foodweb.folder", ""))
+                    name = {"foodweb.folder": self._name}
+                    self._runs = {key: self._tag(each, name) for key, each in found.items()}
+                    return
+
+    def _take_over_parent(self) -> None:
+        """A command that extends an earlier one goes on in its parent, and leaves none empty."""
+        if self._sweep in self._runs:
+            return
+        children: dict[str, set[str]] = {}
+        for key, run in self._runs.items():
+            children.setdefault(run.tags.get(_PARENT, ""), set()).add(key)
+        for key, run in self._runs.items():
+            if run.id in children and children[run.id] <= set(self.manifest.jobs):
+                self._runs[self._sweep] = self._runs.pop(key)._replace(finished=False)
+                return
+
+    def _run_for(self, key: str, name: str, tags: dict[str, str]) -> _Run:
+        tags = tags | {"foodweb.id": key, "foodweb.folder": self._name}
         if key not in self._runs:
-            tags = tags | {"foodweb.id": key, "foodweb.folder": self._place}
-            run = self.client.create_run(self.experiment, tags=tags, run_name=name[:250])
-            self._runs[key] = (run.info.run_id, False)
-        return self._runs[key][0]
+            made = self.client.create_run(self.experiment, tags=tags, run_name=name[:250])
+            self._runs[key] = _as_run(made)
+        self._runs[key] = self._tag(self._runs[key], tags)
+        return self._runs[key]
+
+    def _tag(self, run: _Run, tags: dict[str, str]) -> _Run:
+        from mlflow.entities import RunTag
+
+        if new := [RunTag(k, v[:8000]) for k, v in tags.items() if run.tags.get(k) != v]:
+            self.client.log_batch(run.id, tags=new)
+        return run._replace(tags=run.tags | tags)
 
 
-def _metrics(job: Outline) -> Iterator[tuple[str, float, int]]:
-    """Each mean over replicates, each headline's standard error, and each mean curve."""
+def _as_run(run: Any) -> _Run:
+    info = run.info
+    return _Run(info.run_id, info.status == "FINISHED", run.data.tags, info.artifact_uri)
+
+
+def _metrics(job: Outline) -> Iterator[tuple[str, float, int, int]]:
+    """Each mean over replicates, each headline's standard error, and each mean curve.
+
+    The UI draws a curve against its timestamps, so those count a second for a unit of model time.
+    """
     for name, (value, error) in job.estimates().items():
         if math.isfinite(value):
-            yield name, value, 0
+            yield name, value, 0, 0
         if name in job.measures and math.isfinite(error):
-            yield f"{name}_se", error, 0
+            yield f"{name}_se", error, 0, 0
     for name, (times, values) in job.curves.items():
+        usable = times.dtype.kind in "iuf" and times[0] >= 0 and np.all(np.diff(times) >= 1e-3)
+        times = times if usable else np.arange(len(times))
         steps = times if np.all(times % 1 == 0) else np.arange(len(times))
-        for step, value in zip(steps, values, strict=True):
+        for time, step, value in zip(times, steps, values, strict=True):
             if math.isfinite(value):
-                yield name, float(value), int(step)
+                yield name, float(value), round(1000 * float(time)), int(step)
 
 
 def _key(name: str) -> str:

@@ -1,31 +1,17 @@
-"""Find, create and open an MLflow store, with telemetry off."""
+"""Create and open an MLflow store, with telemetry off."""
 
+import contextlib
 import logging
 import os
 import re
+import sqlite3
 import uuid
 from pathlib import Path
 from typing import Any
+from urllib.parse import unquote
 
-from filelock import FileLock
-
-DEFAULT_URI = "mlflow.db"
-_SQLITE = "sqlite:///"
-
-
-def absolute_uri(uri: str) -> str:
-    """A path, or a SQLite URI, as an absolute SQLite URI. Other URIs are left as they are."""
-    if uri.startswith(_SQLITE) or not re.match(r"[a-z][a-z0-9+]+:|databricks$", uri):
-        return _SQLITE + str(Path(uri.removeprefix(_SQLITE)).expanduser().resolve())
-    return uri
-
-
-def sqlite_path(uri: str) -> Path | None:
-    return Path(uri.removeprefix(_SQLITE)) if uri.startswith(_SQLITE) else None
-
-
-def without_password(text: str) -> str:
-    return re.sub(r"://[^/\s]*@", "://", text)
+from runners.reporting.tracking.location import Location, database_url
+from runners.storage.folder import locked
 
 
 def configure_mlflow() -> None:
@@ -44,37 +30,70 @@ def configure_mlflow() -> None:
         os.environ.setdefault(name, value)
 
 
-def open_store(uri: str, experiment: str) -> tuple[Any, str]:
+def open_store(location: Location) -> tuple[Any, str]:
     """A client, and the ID of the experiment. Both are created if need be."""
     configure_mlflow()
     from mlflow import MlflowClient
 
     logging.getLogger("alembic").setLevel(logging.ERROR)
-    path = sqlite_path(uri)
-    if path is None:
-        client = MlflowClient(uri)
-        return client, _experiment_id(client, experiment, None)
-    path.parent.mkdir(parents=True, exist_ok=True)
+    path = location.store
+    if not isinstance(path, Path):
+        client = MlflowClient(path)
+        return client, _experiment_id(client, location.experiment, None)
     # Two first creations at once, or a killed one, would leave the database unusable.
-    with FileLock(f"{path}.lock"):
+    with locked(Path(f"{path}.lock")):
         if not path.exists():
             partial = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.partial")
             try:
-                MlflowClient(_SQLITE + str(partial)).get_experiment_by_name(experiment)
+                MlflowClient(database_url(partial)).search_experiments(max_results=1)
                 partial.replace(path)
             finally:
                 partial.unlink(missing_ok=True)
         path.open("r+b").close()  # fails at once, where MLflow would retry for minutes
-        client = MlflowClient(uri)
-        return client, _experiment_id(client, experiment, (path.parent / "mlruns").as_uri())
+        follow_move(path)
+        client = MlflowClient(database_url(path))
+        return client, _experiment_id(client, location.experiment, artifact_folder(path).as_uri())
 
 
-def _experiment_id(client: Any, name: str, artifacts: str | None) -> str:
-    found = client.get_experiment_by_name(name)
-    if found is None:
+def artifact_folder(store: Path) -> Path:
+    return store.parent / "mlruns"
+
+
+def follow_move(store: Path) -> None:
+    """Point a store that has moved at the `mlruns` beside it. MLflow keeps absolute paths.
+
+    A run whose files are still in the old place, and not in the new, keeps its path.
+    """
+    home = artifact_folder(store)
+    with contextlib.closing(sqlite3.connect(store, timeout=60)) as database, database:
+        if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'runs'").fetchone():
+            return
+        for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
+            elsewhere = database.execute(
+                f"SELECT rowid, {column} FROM {table} WHERE substr({column} || '/', 1, ?) != ?",
+                (len(home.as_uri()) + 1, f"{home.as_uri()}/"),
+            )
+            for row, uri in elsewhere.fetchall():
+                if found := re.fullmatch(r"(?:file://)?(/.*/mlruns)((?:/\w+)*)", uri or ""):
+                    old, new = Path(unquote(found[1]) + found[2]), Path(f"{home}{found[2]}")
+                    if (
+                        new.exists()
+                        or not old.exists()
+                        or (table == "experiments" and not found[2])
+                    ):
+                        update = f"UPDATE {table} SET {column} = ? WHERE rowid = ?"
+                        database.execute(update, (new.as_uri(), row))
+
+
+def _experiment_id(client: Any, name: str | None, artifacts: str | None) -> str:
+    if name is None:
+        found = client.get_experiment(os.environ["MLFLOW_EXPERIMENT_ID"])
+    elif (found := client.get_experiment_by_name(name)) is None:
         # The tag makes the UI open on the table of runs.
         tags = {"mlflow.experimentKind": "custom_model_development"}
         return client.create_experiment(name, artifacts, tags)
     if found.lifecycle_stage != "active":
-        raise ValueError(f"the experiment {name} was deleted; set another tracking.experiment")
+        raise ValueError(
+            f"the experiment {found.name} was deleted; set another tracking.experiment"
+        )
     return found.experiment_id

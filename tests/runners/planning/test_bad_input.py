@@ -67,6 +67,23 @@ MISTAKES = [
     ("~model", "cannot be removed"),
     ("-cd nowhere", "there is no such folder"),
     ("analysis=nothing", "analysis=nothing"),
+    ("model.specie=5 --cfg", "model.specie=5: there is no such key"),
+    ("typo=5 --cfg", "typo=5: there is no such key"),
+    ("model.strength=0.1,0.2 output=o/${model.strength} -m", "cannot be made from a swept key"),
+    ("seed=1,2 hydra.sweep.dir=o/${seed} -m", "cannot be made from a swept key"),
+    ("seed=1,2 tracking.experiment=e${seed} -m", "cannot be made from a swept key"),
+    ("output=a hydra.run.dir=b", "both set the output folder"),
+    ("seed=range(0,5,0) -m", "the step must not be zero"),
+    ("seed=${hydra:nothing}", "seed"),
+    ("tracking=none tracking.uri=runs.db", "nothing is logged under tracking=none"),
+    ("hydra.sweep.subdir=x", "hydra.sweep.subdir=x: a job has no folder"),
+    ("hydra.sweeper.max_batch_size=2", "hydra.sweeper.max_batch_size=2"),
+    ("+hydra.callbacks.mine._target_=x.Y", "callbacks are not called"),
+    ("hydra.runtime.cwd=elsewhere", "hydra.runtime.cwd"),
+    ("hydra.job.env_copy=[NO_SUCH_VARIABLE]", "NO_SUCH_VARIABLE"),
+    ("+hydra.launcher.n_jobs=2", "first choose a hydra/launcher"),
+    ("hydra/launcher=joblib hydra.launcher.backend=threading", "backend=threading"),
+    ("hydra/launcher=joblib hydra.launcher.n_jobs=${nothing}", "hydra.launcher.n_jobs"),
 ]
 
 

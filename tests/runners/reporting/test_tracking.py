@@ -1,6 +1,9 @@
 """MLflow: what is logged, that it is logged once, and that it never costs a result."""
 
+import json
 import os
+import shutil
+import signal
 import socket
 import time
 import urllib.request
@@ -10,15 +13,16 @@ import psutil
 import pytest
 import xarray as xr
 
-from runners.reporting.tracking.store import absolute_uri, open_store
+from runners.reporting.tracking.location import Location
+from runners.reporting.tracking.store import open_store
 from tests.runners.commands import PLAIN, TINY, WALK, finish, start, wait_for
 
 SWEEP = [*WALK, "model.drift=0,1", "figures=false", "output=out", "-m"]
 
 
-def logged(store="mlflow.db"):
+def logged(store="mlflow.db", experiment="foodweb"):
     """The client, the parent runs and the jobs' runs."""
-    client, experiment = open_store(absolute_uri(store), "foodweb")
+    client, experiment = open_store(Location.of(store, experiment))
     runs = client.search_runs([experiment])
     jobs = [run for run in runs if "mlflow.parentRunId" in run.data.tags]
     return client, [run for run in runs if run not in jobs], jobs
@@ -69,7 +73,10 @@ def test_a_server_that_is_down_costs_one_warning(foodweb, monkeypatch, listening
     assert done.code == 0
     assert done.err.count("Warning") == len(done.err.splitlines()) == 1
     assert "foodweb report" in done.err
-    assert "secret" not in done.err + done.out + Path("out/report.html").read_text(encoding="utf-8")
+    assert "secret" not in done.err + done.out
+    assert not [
+        path for path in Path().rglob("*") if path.is_file() and b"secret" in path.read_bytes()
+    ]
     if listening:
         assert foodweb("report", "out", "tracking.uri=later.db").code == 0
         assert len(logged("later.db")[2]) == 2
@@ -91,20 +98,109 @@ def test_two_commands_in_one_new_folder_corrupt_nothing(foodweb):
     assert [len(runs) for runs in logged()[1:]] == [1, 6]
 
 
-def test_the_ui_serves_the_store_on_loopback(foodweb):
+def artifacts_are_here(project):
+    client, (parent,), jobs = logged(str(project / "mlflow.db"))
+    (report,) = (a.path for a in client.list_artifacts(parent.info.run_id) if "html" in a.path)
+    assert (project / "mlruns" / parent.info.run_id / "artifacts" / report).is_file()
+    return len(jobs)
+
+
+@pytest.mark.parametrize("command", [["run", *SWEEP], ["report", "out"]], ids=["run", "report"])
+def test_a_moved_project_goes_on_in_its_new_place(foodweb, tmp_path, monkeypatch, command):
+    Path("old").mkdir()
+    monkeypatch.chdir("old")
     foodweb("run", *SWEEP)
+    monkeypatch.chdir((tmp_path / "old").rename(tmp_path / "new"))
+    assert foodweb(*command)[::2] == (0, "")
+    assert os.listdir(tmp_path) == ["new"]
+    assert artifacts_are_here(tmp_path / "new") == 2
+
+
+@pytest.mark.parametrize("first_release", [False, True])
+def test_a_renamed_folder_is_logged_once(foodweb, first_release):
+    foodweb("run", *SWEEP)
+    if first_release:
+        manifest = json.loads(Path("out/manifest.json").read_text())
+        del manifest["name"], manifest["replicates"], manifest["tracking"]["relative"]
+        Path("out/manifest.json").write_text(json.dumps(manifest))
+    Path("out").rename("renamed")
+    for command in (["report", "renamed"], ["run", *SWEEP, "output=renamed"]):
+        assert foodweb(*command).err == ""
+        _, (parent,), jobs = logged()
+        assert parent.info.run_name == "renamed"
+        assert [Path(run.data.tags["foodweb.file"]).exists() for run in jobs] == [True, True]
+
+
+def test_a_commands_jobs_can_be_compared_together(foodweb):
+    foodweb("run", *SWEEP)
+    foodweb("run", *SWEEP, "model.drift=0,1,2")
+    client, (parent,), jobs = logged()
+    assert [run.data.tags["mlflow.parentRunId"] for run in jobs] == [parent.info.run_id] * 3
+
+    foodweb("run", *SWEEP, "model.drift=2,3")  # takes one of them under its own parent
+    query = parent.data.tags["mlflow.note.content"].partition(": ")[2]
+    together = client.search_runs([parent.info.experiment_id], query)
+    assert sorted(run.data.params["model.drift"] for run in together) == ["0", "1", "2"]
+    assert len(logged()[2]) == 4
+
+
+def test_an_interrupted_command_is_marked_as_killed():
+    process = start("run", *SWEEP, "model.steps=9999", env={"TOY_PAUSE": "0.1", "TOY_LOG": "log"})
+    wait_for(lambda: Path("log").exists(), process)
+    process.send_signal(signal.SIGINT)
+    assert finish(process).code == 130
+    assert [run.info.status for run in logged()[1]] == ["KILLED"]
+
+
+@pytest.mark.parametrize("name", ["why?", "a%20b", "50% #1 é"])
+def test_any_launch_folder_will_do(foodweb, tmp_path, monkeypatch, name):
+    Path(name).mkdir()
+    monkeypatch.chdir(name)
+    assert foodweb("run", *SWEEP)[::2] == foodweb("report", "out")[::2] == (0, "")
+    assert os.listdir(tmp_path) == [name]
+    assert artifacts_are_here(tmp_path / name) == 2
+
+
+def test_a_curve_runs_along_the_uis_time_axis(foodweb):
+    foodweb("run", *SWEEP)
+    client, _, jobs = logged()
+    curve = client.get_metric_history(jobs[0].info.run_id, "path")
+    assert sorted((m.step, m.timestamp) for m in curve) == [(1, 1000), (2, 2000), (3, 3000)]
+
+
+def test_mlflows_variables_are_the_defaults(foodweb, monkeypatch):
+    monkeypatch.setenv("MLFLOW_TRACKING_URI", "sqlite:///lab/runs.db")
+    monkeypatch.setenv("MLFLOW_EXPERIMENT_NAME", "ponds")
+    foodweb("run", *SWEEP)
+    foodweb("run", *SWEEP, "tracking.experiment=2026_12")
+    assert [len(logged("lab/runs.db", name)[2]) for name in ("ponds", "2026_12")] == [2, 2]
+    assert not Path("mlflow.db").exists()
+
+
+def test_a_deleted_store_is_rebuilt(foodweb):
+    foodweb("run", *SWEEP, "tracking.uri=first/runs.db")
+    shutil.rmtree("first")
+    assert finish(start("report", "out"))[::2] == (0, "")
+    assert Path("first/runs.db").exists()
+
+
+def test_the_ui_serves_a_moved_store_on_loopback(foodweb, tmp_path, monkeypatch):
+    Path("old").mkdir()
+    monkeypatch.chdir("old")
+    foodweb("run", *SWEEP)
+    run = logged()[1][0].info.run_id
+    monkeypatch.chdir((tmp_path / "old").rename(tmp_path / "new?"))
+    Path("bottleneck.py").write_text("open('ran', 'w')")
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]
         assert "is in use" in foodweb("ui", "--port", port).err
-    address = (
-        f"http://127.0.0.1:{port}/api/2.0/mlflow/experiments/get-by-name?experiment_name=foodweb"
-    )
+    address = f"http://127.0.0.1:{port}/api/2.0/mlflow/artifacts/list?run_id={run}"
     opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
 
     def answers():
         time.sleep(0.2)
         try:
-            return b"foodweb" in opener.open(address, timeout=30).read()
+            return b"report.html" in opener.open(address, timeout=30).read()
         except OSError:
             return False
 
@@ -114,6 +210,7 @@ def test_the_ui_serves_the_store_on_loopback(foodweb):
         family = psutil.Process(process.pid).children(recursive=True)
         listening = [c for p in family for c in p.net_connections() if c.status == "LISTEN"]
         assert {connection.laddr.ip for connection in listening} == {"127.0.0.1"}
+        assert not Path("ran").exists()
     finally:
         for child in psutil.Process(process.pid).children(recursive=True):
             child.kill()

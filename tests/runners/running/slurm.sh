@@ -19,6 +19,7 @@ StateSaveLocation=$folder/state
 SlurmdSpoolDir=$folder/spool
 SlurmctldPidFile=$folder/controller.pid
 SlurmdPidFile=$folder/node.pid
+MaxArraySize=4
 MailProg=/bin/true
 NodeName=$host NodeAddr=127.0.0.1 CPUs=2 RealMemory=4000
 PartitionName=debug Nodes=ALL Default=YES State=UP

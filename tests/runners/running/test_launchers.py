@@ -1,20 +1,16 @@
 """The same results under the basic, joblib and submitit launchers."""
 
 import os
-import shutil
-import socket
+import re
+import resource
 import subprocess
-import sys
-import tempfile
 from pathlib import Path
 
 import psutil
 import pytest
 import xarray as xr
-from omegaconf import OmegaConf
 
-from runners.planning.schema import Options
-from runners.running.launchers import _share_cores
+from runners.running.processes import share_cores
 from tests.runners.commands import PLAIN, ROOT, TINY, WALK, finish, start, wait_for
 from tests.runners.reporting.test_tracking import logged
 
@@ -51,31 +47,7 @@ def test_submitit_runs_jobs_and_reports_the_one_that_fails(foodweb):
     ("asked", "jobs", "processes", "threads"), [(-1, 99, 8, 1), (-1, 2, 2, 4), (3, 99, 3, 2)]
 )
 def test_local_processes_share_the_cores(asked, jobs, processes, threads):
-    config = OmegaConf.create({"hydra": {"launcher": {"n_jobs": asked}}})
-    assert _share_cores(config, Options(workers=8), jobs) == threads
-    assert config.hydra.launcher.n_jobs == processes
-
-
-@pytest.mark.slurm
-def test_a_real_slurm_gives_the_same_results(foodweb):
-    """Starts munge and a one-node Slurm in a network namespace of their own."""
-    state = tempfile.mkdtemp()  # munge's socket needs a short path that others can enter
-    Path(state).chmod(0o755)
-    command = [sys.executable, "-m", "runners.run", *SWEEP, *PLAIN, "hydra/launcher=slurm"]
-    script = str(Path(__file__).with_name("slurm.sh"))
-    host = socket.gethostname().split(".")[0]
-    try:
-        done = subprocess.run(
-            ["unshare", "-n", "bash", script, state, host, *command, "output=out"],
-            env=os.environ | {"PYTHONPATH": str(ROOT)},
-            capture_output=True,
-            text=True,
-        )
-    finally:
-        shutil.rmtree(state)
-    assert done.returncode == 0, done.stderr
-    assert len(list(Path("out/.work").rglob("*_submission.sh"))) == 1
-    assert matches_the_basic_launcher(foodweb, "out")
+    assert share_cores(asked, 8, jobs) == (processes, threads)
 
 
 def test_ending_a_joblib_sweep_ends_its_workers():
@@ -95,3 +67,48 @@ def test_ending_a_joblib_sweep_ends_its_workers():
     assert finish(process).code == 130
     _, left = psutil.wait_procs(workers, timeout=5)
     assert [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE] == []
+
+
+@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+def test_a_killed_process_costs_one_job(launcher):
+    words = [*WALK, "model.drift=0,1,2,3,4,5", *PLAIN, f"hydra/launcher={launcher}", "output=out"]
+    done = finish(start("run", *words, "-m", env={"TOY_DIES_AT": "1", "TOY_LOG": "log"}))
+    assert done.code == 1
+    assert re.search(r"1 of 6 jobs have no result:\n  model.drift=1: .* was killed", done.err)
+    assert len(list(Path("out/jobs").iterdir())) == 5
+    assert Path("log").stat().st_size == 5 * 3 * 3  # no step was computed twice
+
+
+@pytest.mark.parametrize("second", ["submitit_local", "basic"])
+def test_jobs_that_outlive_their_command_are_waited_for(foodweb, second):
+    words = [*WALK, "model.drift=0,1", "model.steps=8", "workers=1", *PLAIN, "output=out", "-m"]
+    env = {"TOY_PAUSE": "0.1", "TOY_LOG": "log", "TOY_WAITS_FOR": "go"}
+    quiet = {"stdout": subprocess.DEVNULL, "stderr": subprocess.DEVNULL}
+    first = start("run", *words, "hydra/launcher=submitit_local", env=env, **quiet)
+    try:
+        wait_for(lambda: list(Path("out").glob(".work/tasks/*.json")), first)
+        first.kill()
+        again = start("run", *words, f"hydra/launcher={second}", env=env)
+        assert "2 jobs are still queued or running" in again.stdout.readline()
+    finally:
+        Path("go").touch()
+    assert finish(again).code == 0
+    assert Path("log").stat().st_size == 2 * 3 * 8
+
+
+@pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
+def test_a_failed_write_stops_a_launchers_sweep(launcher):
+    words = [*WALK, "seed=range(0,20)", "model.steps=500", *PLAIN, f"hydra/launcher={launcher}"]
+    env = {"TOY_LOG": "log", "PYTHONDONTWRITEBYTECODE": "1"}
+    process = start("run", *words, "-m", env=env)
+    resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (20_000, 20_000))
+    done = finish(process)
+    assert (done.code, len(done.err.splitlines())) == (1, 1)
+    assert "over the file size limit" in done.err
+    assert Path("log").stat().st_size <= os.cpu_count() * 3 * 500
+
+
+def test_any_other_launcher_of_hydras_is_handed_the_jobs(foodweb, monkeypatch):
+    monkeypatch.setattr("runners.running.launchers._SCHEDULERS", {})
+    monkeypatch.setenv("PYTHONPATH", str(ROOT))
+    assert foodweb("run", *WALK, *PLAIN, "hydra/launcher=submitit_local")[::2] == (0, "")

@@ -110,30 +110,37 @@ def test_a_damaged_job_file_is_named_kept_and_recomputed(foodweb, damage):
     same_results("out", "whole")
 
 
-def test_a_full_disk_stops_the_sweep_and_leaves_no_half_file(foodweb, monkeypatch):
+@pytest.mark.parametrize(
+    ("code", "cause"), [(errno.ENOSPC, "The disk is full"), (errno.EDQUOT, "quota")]
+)
+def test_a_full_disk_stops_the_sweep_and_leaves_no_half_file(foodweb, monkeypatch, code, cause):
     write = xr.Dataset.to_netcdf
 
     def fill_up(dataset, path, **options):
         if not job_files("out"):
             return write(dataset, path, **options)
         path.write_bytes(b"half")
-        raise OSError(errno.ENOSPC, "No space left on device")
+        raise OSError(code, "No room")
 
     with monkeypatch.context() as patched:
         patched.setattr(xr.Dataset, "to_netcdf", fill_up)
         done = foodweb("run", *SWEEP, "output=out")
     assert done.code != 0
-    assert "The disk is full" in done.err
+    assert cause in done.err
+    assert len(done.err.splitlines()) == 1
     assert list(Path("out/jobs").iterdir()) == list(job_files("out"))
     assert "1 of 3 jobs were already done" in foodweb("run", *SWEEP, "output=out").out
 
 
 def test_a_write_that_the_system_cuts_short_is_survived(foodweb):
-    process = start("run", *SWEEP, "output=out", env={"PYTHONDONTWRITEBYTECODE": "1"})
+    process = start(
+        "run", *SWEEP, "output=out", env={"PYTHONDONTWRITEBYTECODE": "1", "TOY_LOG": "log"}
+    )
     resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (6000, 6000))
     done = finish(process)
     assert done.code == 1
-    assert "could not be written" in done.err
+    assert "could not be written. It is over the file size limit" in done.err
+    assert Path("log").stat().st_size == 3 * 3  # the first job's steps alone
     assert "Traceback" not in done.err
     assert not list(Path("out/jobs").iterdir())
     assert foodweb("run", *SWEEP, "output=out").code == 0

@@ -4,11 +4,12 @@ import json
 import shutil
 from pathlib import Path
 
+import pyproj
 import pytest
 import xarray as xr
 
 from runners.storage.job_files import read_job, write_job
-from tests.runners.commands import PLAIN, TINY
+from tests.runners.commands import PLAIN, ROOT, TINY
 
 
 @pytest.fixture
@@ -37,3 +38,36 @@ def test_replay_names_what_differs(foodweb, job_file):
 def test_a_file_from_a_later_release_is_not_taken_for_damaged(foodweb, job_file):
     xr.load_dataset(job_file).assign_attrs(format_version=2).to_netcdf("later.nc")
     assert "from a later release" in foodweb("replay", "later.nc").err
+
+
+@pytest.fixture
+def moved(foodweb, tmp_path, monkeypatch):
+    """The file of a job on the user's web and map, which has a projection, in a moved project."""
+    shutil.copytree(ROOT / "docs/examples", "old")
+    monkeypatch.chdir("old")
+    Path("ponds.prj").write_text(pyproj.CRS("EPSG:32613").to_wkt("WKT1_ESRI"))
+    files = ["web=file", "web.path=pond.csv", "landscape=file", "landscape.path=ponds.asc"]
+    foodweb("run", *files, "model.iterations=2", "replicates=1", *PLAIN, "output=out")
+    monkeypatch.chdir((tmp_path / "old").rename(tmp_path / "new"))
+    return next(Path("out/jobs").iterdir())
+
+
+def test_a_moved_folder_replays_from_its_copies(foodweb, moved):
+    for name in ("pond.csv", "ponds.asc", "ponds.prj"):
+        Path(name).unlink()
+    done = foodweb("replay", moved)
+    assert (done.code, done.out.count("its copy is used")) == (0, 2)
+
+
+def test_without_copies_replay_takes_the_files_new_places(foodweb, moved):
+    shutil.rmtree("out/inputs")
+    assert "web.path=FILE" in foodweb("replay", moved).err
+    assert foodweb("replay", moved, "web.path=pond.csv", "landscape.path=ponds.asc").code == 0
+    assert "takes only the new place of web.path" in foodweb("replay", moved, "seed=1").err
+
+
+def test_a_large_input_is_not_copied(foodweb, monkeypatch):
+    monkeypatch.setattr("runners.storage.inputs.LARGEST_COPY", 10)
+    words = ["model=may72", "web=file", f"web.path={ROOT / 'docs/examples/pond.csv'}"]
+    assert "no copy is kept" in foodweb("run", *words, "replicates=1", *PLAIN, "output=out").out
+    assert not Path("out/inputs").exists()

@@ -1,0 +1,51 @@
+"""A command as checked jobs, and the settings that they share."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+from runners.errors import UserError
+from runners.planning.composition import Composer
+from runners.planning.job import Job
+from runners.planning.naming import default_output
+from runners.planning.schema import Options, Tracking, build, root_options
+from runners.storage.folder import Folder
+
+
+class Plan(NamedTuple):
+    """`environments` has the variables that `hydra.job.env_set` gives each job, by its ID."""
+
+    jobs: list[Job]
+    options: Options
+    tracking: Tracking | None
+    output: str
+    chdir: bool
+    environments: dict[str, dict[str, str]]
+
+    @classmethod
+    def of(cls, composer: Composer) -> "Plan":
+        first = next(composer.configs())
+        jobs, environments = [], {}
+        for config in composer.configs():
+            jobs.append(Job.from_config(config))
+            environments[jobs[-1].id] = config["hydra"]["env_set"]
+            for key in (
+                "output",
+                "workers",
+                "figures",
+                "checkpoint_seconds",
+                "analysis",
+                "tracking",
+            ):
+                if config[key] != first[key]:
+                    raise UserError(
+                        f"{key} is {first[key]} at one point of the sweep and {config[key]} at "
+                        "another. It takes one value, so it cannot be made from a swept key."
+                    )
+        options = root_options(first)
+        tracking = build(Tracking, first["tracking"], "tracking.") if first["tracking"] else None
+        output = options.output or default_output(composer.words, first["choices"]["model"])
+        return cls(jobs, options, tracking, output, first["hydra"]["chdir"], environments)
+
+    @property
+    def folder(self) -> Folder:
+        return Folder(Path(self.output).expanduser().resolve())

@@ -1,0 +1,68 @@
+"""A real one-node Slurm, whose arrays hold four tasks, in a network namespace of its own."""
+
+import os
+import re
+import shlex
+import shutil
+import socket
+import subprocess
+import sys
+import tempfile
+from pathlib import Path
+
+import pytest
+
+from tests.runners.commands import PLAIN, ROOT, WALK
+from tests.runners.running.test_launchers import SWEEP, matches_the_basic_launcher
+
+pytestmark = pytest.mark.slurm
+RUN = [sys.executable, "-m", "runners.run", "hydra/launcher=slurm", "output=out"]
+SMALL = ["hydra.launcher.cpus_per_task=1", "hydra.launcher.mem_gb=1"]
+
+
+def beside_slurm(*command, **environment):
+    state = tempfile.mkdtemp()  # munge's socket needs a short path that others can enter
+    Path(state).chmod(0o755)
+    script = str(Path(__file__).with_name("slurm.sh"))
+    host = socket.gethostname().split(".")[0]
+    try:
+        return subprocess.run(
+            ["unshare", "-n", "bash", script, state, host, *command],
+            env=os.environ | {"PYTHONPATH": str(ROOT)} | environment,
+            capture_output=True,
+            text=True,
+        )
+    finally:
+        shutil.rmtree(state)
+
+
+def test_it_gives_the_same_results(foodweb):
+    done = beside_slurm(*RUN, *SWEEP, *PLAIN)
+    assert done.returncode == 0, done.stderr
+    assert len(list(Path("out/.work").rglob("*_submission.sh"))) == 1
+    assert matches_the_basic_launcher(foodweb, "out")
+
+
+def test_more_jobs_than_an_array_holds_and_a_task_that_is_killed():
+    words = [*WALK, "model.drift=range(0,10)", *PLAIN, *SMALL, "-m"]
+    done = beside_slurm(*RUN, *words, TOY_DIES_AT="1", TOY_LOG="log")
+    assert done.returncode == 1
+    assert re.search(r"1 of 10 jobs have no result:\n  model.drift=1: .* was killed", done.stderr)
+    assert len(list(Path("out/jobs").iterdir())) == 9
+    assert Path("log").stat().st_size == 9 * 3 * 3
+
+
+def test_a_second_command_submits_no_live_job_again():
+    run = shlex.join([*RUN, *WALK, "model.drift=range(0,6)", *PLAIN, *SMALL, "-m"])
+    script = f"""
+        {run} & first=$!
+        until ls out/.work/tasks/*.json; do sleep 0.2; done
+        kill $first; wait $first
+        {run} > second.txt & second=$!
+        until grep waited second.txt; do sleep 0.2; done
+        touch go; wait $second
+    """
+    done = beside_slurm("bash", "-c", script, TOY_WAITS_FOR="go", TOY_LOG="log")
+    assert done.returncode == 0, done.stderr
+    assert len(list(Path("out/.work").rglob("*_submission.sh"))) == 1
+    assert Path("log").stat().st_size == 6 * 3 * 3

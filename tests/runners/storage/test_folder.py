@@ -1,0 +1,83 @@
+"""An output folder loses nothing: neither the user's files, nor an earlier command's."""
+
+import errno
+import shlex
+import signal
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+from tests.runners.commands import PLAIN, WALK, finish, start, wait_for
+
+RUN = [*WALK, *PLAIN, "output=out", "-m"]
+
+
+@pytest.mark.parametrize("name", ["summary.csv", "results.nc", "manifest.json", "figures/end.png"])
+def test_the_users_own_file_is_not_written_over(foodweb, name):
+    Path("figures").mkdir()
+    Path(name).write_text("mine")
+    done = foodweb("run", *RUN, "output=.")
+    assert (done.code, Path(name).read_text()) == (2, "mine")
+    assert f"output=.: it holds {name}" in done.err
+    Path(name).rename("notes.csv")
+    assert foodweb("run", *RUN, "output=.").code == foodweb("run", *RUN, "output=.").code == 0
+
+
+def test_a_file_that_is_open_elsewhere_is_not_damaged(foodweb):
+    foodweb("run", *RUN)
+    (file,) = Path("out/jobs").iterdir()
+    hold = f"import netCDF4; f = netCDF4.Dataset({str(file)!r}, 'a'); print(flush=True); input()"
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    locking = {"HDF5_USE_FILE_LOCKING": "TRUE"}
+    with subprocess.Popen([sys.executable, "-c", hold], env=locking, **pipes) as holder:
+        holder.stdout.readline()
+        done = finish(start("run", *RUN, env=locking))
+        holder.communicate(b"\n")
+    assert (done.code, done.err) == (0, "")
+    assert "already done" in done.out
+
+
+def test_a_file_that_may_not_be_read_is_not_damaged(foodweb, monkeypatch):
+    foodweb("run", *RUN)
+
+    def refuse(path):
+        raise PermissionError(errno.EACCES, "Permission denied", str(path))
+
+    monkeypatch.setattr(Path, "read_bytes", refuse)
+    done = foodweb("run", *RUN)
+    assert (done.code, [path.suffix for path in Path("out/jobs").iterdir()]) == (1, [".nc"])
+    assert "Permission denied" in done.err
+
+
+def test_a_second_command_says_how_to_merge_all(foodweb):
+    foodweb("run", *RUN, "model.drift=0,1")
+    said = foodweb("run", *RUN, "model.drift=2").out
+    assert "leave out 2 other jobs" in said
+    assert foodweb(*shlex.split(said.partition("all: foodweb ")[2]))[::2] == (0, "")
+    assert xr.load_dataset("out/results.nc").drift.values.tolist() == [0, 1, 2]
+
+
+@pytest.mark.parametrize(("steps", "drifts"), [(1, [0, 1]), (13, [2, 3])])
+def test_the_old_manifest_stands_until_a_job_is_done(foodweb, steps, drifts):
+    foodweb("run", *RUN, "model.drift=0,1")
+    env = {"TOY_PAUSE": "0.2", "TOY_LOG": "log"}
+    process = start("run", *RUN, "model.drift=2,3", "model.steps=4", "workers=1", env=env)
+    wait_for(lambda: Path("log").exists() and Path("log").stat().st_size >= steps, process)
+    process.send_signal(signal.SIGKILL)
+    finish(process)
+    assert foodweb("report", "out").code == (drifts != [0, 1])
+    assert xr.load_dataset("out/results.nc").drift.values.tolist() == drifts
+
+
+def test_a_file_system_without_locks_costs_one_warning(foodweb, monkeypatch):
+    def refuse(*_):
+        raise OSError(errno.ENOLCK, "No locks available")
+
+    monkeypatch.setattr("fcntl.flock", refuse)
+    done = foodweb("run", *RUN, "model.drift=0,1", "tracking=mlflow")
+    assert (done.code, len(done.err.splitlines())) == (0, 1)
+    assert "no locks" in done.err
+    assert xr.load_dataset("out/results.nc").sizes["drift"] == 2
