@@ -18,5 +18,7 @@ analysis: null # set by an experiment: the paper's figures and claims to add to 
 
 hydra:
   output_subdir: null
+  sweeper:
+    params: {}
   job:
     name: foodweb

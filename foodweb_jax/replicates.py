@@ -70,8 +70,8 @@ class Observer(Protocol):
 class Archive(Protocol):
     """An observer that also keeps the results of a run, for a later one with more replicates."""
 
-    def recall(self, keys: np.ndarray) -> tuple[int, Arrays]:
-        """How many of the first keys have been run before, and their results."""
+    def recall(self, keys: np.ndarray, recipe: object) -> tuple[int, Arrays]:
+        """How many of the first keys have been run by this recipe before, and their results."""
 
     def keep(self, keys: np.ndarray, results: Arrays) -> None: ...
 
@@ -104,7 +104,9 @@ def run_replicates(
     """
     lanes = _lanes(checked("workers", workers, Count | None), memory, accelerators)
     earlier: Arrays
-    done, earlier = observer.recall(keys) if isinstance(observer, Archive) else (0, {})
+    done, earlier = (
+        observer.recall(keys, (set_up, steps)) if isinstance(observer, Archive) else (0, {})
+    )
     size = _batch_size(max(len(keys) - done, 1), lanes, largest_batch, memory)
     firsts = range(done, len(keys), size)
     waiting: queue.SimpleQueue[int] = queue.SimpleQueue()

@@ -1,4 +1,4 @@
-# Your own map, from landscape.path: GeoTIFF, ASCII grid, PNG, NetCDF, .npy or a table.
+# Your own map, from landscape.path: GeoTIFF, ASCII grid, PNG, NetCDF, .npy, a table or x, y, value.
 _target_: foodweb_jax.FileLandscape
 path: ???
 # Habitat is given by one of these three, or else is the values above 0.
@@ -9,7 +9,8 @@ coarsen: 1 # merge blocks with this side
 # null means "work it out". A message says when one of these is needed.
 nodata: null
 band: null
-variable: null # of a NetCDF file
+layout: null # of text: table, or points for rows of x, y and value
+variable: null # of a NetCDF file, or of a list of points
 sheet: null
 header: null # whether a table's first row holds headings
 encoding: null

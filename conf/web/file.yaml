@@ -1,7 +1,10 @@
-# Your own web, from web.path: a table, an edge list or GraphML.
+# Your own web, from web.path: a table, a list of links, a graph or a cheddar folder.
 _target_: foodweb_jax.FileWeb
 path: ???
-exclude: [] # names to leave out, such as [Import,Respiration]
+traits: null # a table with a row for each species
+exclude: [] # names to leave out, such as [Detritus,Fishery]
+where: null # the rows of a list to keep, such as {foodweb.name: Pond A}
+links: [] # the verbs or kinds of link that count as feeding, such as [eats,parasiteOf]
 # null means "work it out". A message says when one of these is needed.
 layout: null # table or list
 orientation: null # columns_eat_rows, rows_eat_columns, second_eats_first or first_eats_second
@@ -19,3 +22,8 @@ replicate: 0 # of a result file
 encoding: null
 delimiter: null # comma, semicolon, tab, space or bar
 decimal: null # point or comma
+traits_column: null # the one that names the species
+traits_sheet: null
+traits_encoding: null
+traits_delimiter: null
+traits_decimal: null

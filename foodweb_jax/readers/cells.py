@@ -7,7 +7,7 @@ import re
 import warnings
 import zipfile
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -65,8 +65,23 @@ class Grid(NamedTuple):
         return self.words[self.codes[:, index]].tolist()
 
     def cut(self, rows: Any, columns: Any = slice(None)) -> "Grid":
+        # Keeping all is common, and needs no copy of a large table.
+        rows, columns = (slice(None) if _keeps_all(part) else part for part in (rows, columns))
         codes = self.codes[rows][:, columns]
         return self._replace(codes=codes, lines=self.lines[rows], lengths=self.lengths[rows])
+
+    def trimmed(self) -> "Grid":
+        """Without its empty rows and columns."""
+        blank = self.blank
+        return self.cut(~blank.all(axis=1), ~blank.all(axis=0))
+
+    def cells(self, column: int) -> np.ndarray:
+        return self.words[self.codes[:, column]]
+
+    def where(self, test: Callable[[str], object], column: int) -> np.ndarray:
+        """For each row, whether its cell passes. Each distinct word is tested once."""
+        used, at = np.unique(self.codes[:, column], return_inverse=True)
+        return np.array([bool(test(word)) for word in self.words[used]], bool)[at]
 
     def numbers(self, decimal: str | None = None) -> np.ndarray:
         """The values, with NaN for a missing one. Any other text is refused."""
@@ -85,6 +100,14 @@ class Grid(NamedTuple):
         return values[self.codes]
 
 
+def _keeps_all(part: Any) -> bool:
+    return isinstance(part, np.ndarray) and part.dtype == bool and bool(part.all())
+
+
+def is_missing(word: str) -> bool:
+    return word.lower() in MISSING
+
+
 def is_number(word: str) -> bool:
     return _NUMBER.fullmatch(_plain(word)) is not None
 
@@ -95,6 +118,12 @@ def split_text(text: str, delimiter: str | None) -> Grid:
         text = text[hint.end() - 1 :]
     delimiter = delimiter or _find_delimiter(text)
     return _grid(_rows(text, delimiter), delimiter)
+
+
+def of_rows(rows: Iterable[Sequence[object]]) -> Grid:
+    """Values that another parser has found. None is an empty cell, and no row is a comment."""
+    texts = (["" if value is None else str(value) for value in row] for row in rows)
+    return _grid(enumerate(texts, 1), "tab", comments=False)
 
 
 def read_sheet(path: str, sheet: str | None) -> Grid:
@@ -134,17 +163,12 @@ def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
         raise FileProblem(f"by line {reader.line_num}, {error}") from None
 
 
-def _grid(rows: Iterator[tuple[int, list[str]]], delimiter: str) -> Grid:
+def _grid(rows: Iterator[tuple[int, list[str]]], delimiter: str, comments: bool = True) -> Grid:
     """Blank lines are dropped, and so are comments: lines that start with # and have few cells."""
     vocabulary: dict[str, int] = {"": 0}
     lines, coded, width = [], [], 0
     for line, row in rows:
-        if (
-            not row
-            or row[0].startswith("# ")
-            or row[0] == "#"
-            or (len(row) == 1 and row[0][:1] in ("#", ""))
-        ):
+        if not row or (comments and _is_comment(row)):
             continue
         lines.append(line)
         coded.append(np.array([vocabulary.setdefault(c, len(vocabulary)) for c in row], np.int32))
@@ -158,6 +182,10 @@ def _grid(rows: Iterator[tuple[int, list[str]]], delimiter: str) -> Grid:
         target[: len(source)] = source
     words = np.array([tidy(word) for word in vocabulary], object)
     return Grid(codes, words, np.array(lines), np.array([len(row) for row in coded]), delimiter)
+
+
+def _is_comment(row: list[str]) -> bool:
+    return row[0].startswith("# ") or row[0] == "#" or (len(row) == 1 and row[0][:1] in ("#", ""))
 
 
 def _find_delimiter(text: str) -> str:

@@ -1,10 +1,11 @@
 """Users' files: finding them, limiting their size, and decoding their text."""
 
 import codecs
+import functools
 import hashlib
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -18,6 +19,25 @@ Decimal = Literal["point", "comma"]
 LARGEST_FILE = 10**9
 # A map's projection and its world files.
 _COMPANIONS = (".prj", ".tfw", ".tifw", ".pgw", ".pngw", ".wld")
+_FORMATS = {
+    "tiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
+    "png": (b"\x89PNG",),
+    "netcdf": (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"),
+    "npy": (b"\x93NUMPY",),
+    "xlsx": (b"PK\x03\x04",),
+    # These are only named, in a refusal.
+    "xls": (b"\xd0\xcf\x11\xe0",),
+    "gzip (or R's .rds or .RData)": (b"\x1f\x8b",),
+    "a compressed file": (b"\xfd7zXZ", b"7z\xbc\xaf", b"BZh91AY", b"Rar!\x1a"),
+    "R's .RData": (b"RDX2\n", b"RDX3\n", b"RDA2\n", b"RDA3\n"),
+    "MATLAB's .mat": (b"MATLAB 5", b"MATLAB 7"),
+    "PDF": (b"%PDF-",),
+    "JPEG": (b"\xff\xd8\xff",),
+    "Parquet": (b"PAR1\x15",),
+    "SQLite (or GeoPackage)": (b"SQLite format 3",),
+    "an Access database, such as Ecopath's": (b"\0\x01\0\0Standard",),
+    "a shapefile": (b"\0\0\x27\x0a",),
+}
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
@@ -31,60 +51,53 @@ class FileProblem(Exception):
     """Why a file cannot be read. The reader adds the key and the path."""
 
 
-def load(settings: Any, key: str, read: Callable[[Any, object], Any]) -> Any:
-    """Make the path in the field `key` absolute, and return `read(settings, version)`."""
+def load(
+    settings: Any, key: str, read: Callable[[Any, object], Any], members: tuple[str, ...] = ()
+) -> Any:
+    """Make the path in the field `key` absolute, and return `read(settings, version)`.
+
+    It may be a folder if the reader names the `members` that it looks for in one.
+    """
     given = getattr(settings, key)
-    path = vars(settings)[key] = _located(key, given)
-    vars(settings).setdefault("_files", {})[key] = path
+    path = Path(given).expanduser().resolve()
+    if path.is_dir() and members:
+        read_files = [path / name for name in members if (path / name).is_file()]
+        found = [path, *read_files]
+    elif path.is_file():
+        beside = [path.with_suffix(suffix) for suffix in _COMPANIONS]
+        beside += [path.with_name(path.name + suffix) for suffix in (".aux.xml", ".msk")]
+        read_files = found = [path, *(f for f in beside if f != path and f.is_file())]
+    else:
+        raise ParameterError(key, given, "there is no such file")
+    if (size := sum(file.stat().st_size for file in read_files)) > LARGEST_FILE:
+        problem = f"the file has {size / 1e6:,.0f} MB; the limit is {LARGEST_FILE / 1e6:,.0f} MB"
+        raise ParameterError(key, given, problem)
+    vars(settings)[key] = str(path)
+    vars(settings).setdefault("_files", {})[key] = found
     try:
-        return read(settings, version(path))
+        return read(settings, tuple(map(_version, read_files)))
     except FileProblem as problem:
         raise ParameterError(key, given, str(problem)) from None
 
 
 def files_read(settings: Any) -> dict[str, list[Path]]:
-    """For each key that `load` has read, its file and then those that readers look for with it."""
-    found = {}
-    for key, name in getattr(settings, "_files", {}).items():
-        path = Path(name)
-        beside = [path.with_suffix(suffix) for suffix in _COMPANIONS]
-        beside += [path.with_name(path.name + suffix) for suffix in (".aux.xml", ".msk")]
-        found[key] = [path, *(other for other in beside if other != path and other.is_file())]
-    return found
+    """For each key that `load` has read, its file or folder, and then the files that go with it."""
+    return getattr(settings, "_files", {})
 
 
-def _located(key: str, path: str) -> str:
-    """The absolute path of a file that exists and is within the limit."""
-    found = Path(path).expanduser().resolve()
-    if not found.is_file():
-        raise ParameterError(key, path, "there is no such file")
-    if (size := found.stat().st_size) > LARGEST_FILE:
-        problem = f"the file has {size / 1e6:,.0f} MB; the limit is {LARGEST_FILE / 1e6:,.0f} MB"
-        raise ParameterError(key, path, problem)
-    return str(found)
-
-
-def version(path: str) -> object:
+def _version(path: Path) -> object:
     """Something cheap that changes when the file does, to key a cache with."""
-    status = Path(path).stat()
+    status = path.stat()
     if status.st_size < 10**7:
-        return hashlib.sha256(Path(path).read_bytes()).digest()
+        return hashlib.sha256(path.read_bytes()).digest()
     return status.st_ino, status.st_size, status.st_mtime_ns, status.st_ctime_ns
 
 
 def signature(path: str) -> str:
     """The file's format by its first bytes, since a name can mislead. By default it is text."""
     with Path(path).open("rb") as file:
-        start = file.read(8)
-    formats = {
-        "tiff": (b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"),
-        "png": (b"\x89PNG",),
-        "netcdf": (b"CDF\x01", b"CDF\x02", b"CDF\x05", b"\x89HDF"),
-        "npy": (b"\x93NUMPY",),
-        "xlsx": (b"PK\x03\x04",),
-        "xls": (b"\xd0\xcf\x11\xe0",),
-    }
-    return next((name for name, marks in formats.items() if start.startswith(marks)), "text")
+        start = file.read(16)
+    return next((name for name, marks in _FORMATS.items() if start.startswith(marks)), "text")
 
 
 def read_text(path: str, encoding: str | None, notes: list[str]) -> str:
@@ -123,3 +136,15 @@ def _western(data: bytes) -> str:
 def tidy(cell: str) -> str:
     """Text without stray or invisible spaces, and with accents in one form."""
     return " ".join(unicodedata.normalize("NFC", cell).replace("\u200b", "").split())
+
+
+@functools.lru_cache(maxsize=2**14)
+def plain(name: str) -> str:
+    """A name's letters and digits alone, in lower case and without accents."""
+    return re.sub(r"[\W_]", "", unicodedata.normalize("NFKD", name.casefold()))
+
+
+def listed(names: Iterable[object], most: int = 10) -> str:
+    """The first few, for a message."""
+    texts = [str(name)[:60] for name in names]
+    return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")

@@ -7,10 +7,11 @@ import json
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 from scipy import sparse
 
-from foodweb_jax.parameters import check_fields
 from foodweb_jax.readers import files
+from foodweb_jax.readers.webs import cheddar, traits
 from foodweb_jax.readers.webs.reading import read_web
 from foodweb_jax.readers.webs.settings import WebSettings
 from foodweb_jax.webs.food_web import FoodWeb
@@ -18,13 +19,20 @@ from foodweb_jax.webs.food_web import FoodWeb
 
 @dataclass(frozen=True, kw_only=True)
 class FileWeb(WebSettings):
-    """A table, an edge list, GraphML, or the web in a result file."""
+    """A table, a list of links, a graph, a cheddar folder, or the web in a result file."""
 
     contents: str = dataclasses.field(default="", init=False, compare=False)
 
     def __post_init__(self) -> None:
-        check_fields(self)
-        web, notes, digest = files.load(self, "path", _read)
+        super().__post_init__()
+        web, notes, digest = files.load(self, "path", _read, cheddar.MEMBERS)
+        if self.traits is not None:
+            names = tuple(web.names)
+            table, more = files.load(self, "traits", lambda *given: _read_traits(*given, names))
+            if replaced := [name for name in table if name in web.traits]:
+                more = [*more, f"The traits' own {files.listed(replaced)} replace the web's."]
+            joined = web.traits.drop(columns=replaced).join(table)
+            web, notes = FoodWeb(web.links, names, signed=web.signed, traits=joined), notes + more
         vars(self).update(contents=digest, _web=web, _notes=notes)
 
     @property
@@ -48,11 +56,19 @@ class FileWeb(WebSettings):
 def _read(settings: FileWeb, version: object) -> tuple[FoodWeb, list[str], str]:
     """Every point of a sweep asks for the file, which is parsed once."""
     notes: list[str] = []
-    matrix, names, signed = read_web(settings, notes)
-    web = FoodWeb(matrix, names, signed=signed)
+    matrix, names, signed, carried = read_web(settings, notes)
+    web = FoodWeb(matrix, names, signed=signed, traits=carried)
     if mutual := sparse.triu(web.eats.multiply(web.eats.T), 1).nnz:
         notes.append(f"Pairs that eat each other: {mutual}. As coefficients, their links offset.")
     links = web.links.tocoo()
     digest = hashlib.sha256(json.dumps([web.names, web.signed]).encode())
     digest.update(np.array([links.row, links.col, links.data], "<f8").tobytes())
     return web, notes, digest.hexdigest()
+
+
+@functools.lru_cache(maxsize=8)
+def _read_traits(
+    settings: FileWeb, version: object, names: tuple[str, ...]
+) -> tuple[pd.DataFrame, list[str]]:
+    notes: list[str] = []
+    return traits.read_file(settings, names, notes), notes

@@ -17,7 +17,8 @@ if TYPE_CHECKING:
 class FoodWeb:
     """`links[i, j]` is the weight with which i eats j or, if `signed`, the effect of j on i.
 
-    `producers` marks species that also feed on the environment, as Webworld's do.
+    `producers` marks species that also feed on the environment, as Webworld's do. `traits` is a
+    table whose index holds the names; a species that it lacks gets NaN.
     """
 
     def __init__(
@@ -27,6 +28,7 @@ class FoodWeb:
         *,
         signed: bool = False,
         producers: np.ndarray | None = None,
+        traits: pd.DataFrame | None = None,
     ) -> None:
         self.links = sparse.csr_array(links, dtype=float)
         self.links.eliminate_zeros()
@@ -37,7 +39,19 @@ class FoodWeb:
             raise ParameterError(
                 "links.shape", self.links.shape, "must be square, with a row for each name"
             )
-        self.signed, self.producers = signed, producers
+        self.signed, self.producers, self._traits = signed, producers, None
+        if traits is not None:
+            labels = traits.index.map(str)
+            if labels.has_duplicates or (
+                len(labels) and count and not labels.isin(self.names).any()
+            ):
+                raise ParameterError("traits.index", list(labels), "must hold the names, each once")
+            self._traits = traits.set_axis(labels).reindex(self.names)
+
+    @property
+    def traits(self) -> pd.DataFrame:
+        """A row for each species, in the order of `names`. It has no column if none is known."""
+        return pd.DataFrame(index=self.names) if self._traits is None else self._traits
 
     @property
     def eats(self) -> sparse.csr_array:
@@ -50,7 +64,13 @@ class FoodWeb:
         at = np.flatnonzero(kept)
         producers = None if self.producers is None else self.producers[at]
         names = [self.names[i] for i in at]
-        return FoodWeb(self.links[at][:, at], names, signed=self.signed, producers=producers)
+        return FoodWeb(
+            self.links[at][:, at],
+            names,
+            signed=self.signed,
+            producers=producers,
+            traits=self._traits,
+        )
 
     def structure(self) -> dict[str, float]:
         """The measures of `structure.DESCRIPTIONS`."""
@@ -73,10 +93,13 @@ class FoodWeb:
         return pd.DataFrame([*rows, *((name, "", np.nan) for name in alone)], columns=columns)
 
     def to_networkx(self) -> "networkx.DiGraph":
-        """Edges point from the resource to the consumer."""
+        """Edges point from the resource to the consumer, and nodes carry the traits."""
         import networkx
 
         graph = networkx.from_scipy_sparse_array(self.links.T, create_using=networkx.DiGraph)
+        for trait in self.traits.columns.difference(["name", "label"], sort=False):
+            values = self.traits[trait].reset_index(drop=True).dropna()
+            networkx.set_node_attributes(graph, values.to_dict(), str(trait))
         return networkx.relabel_nodes(graph, dict(enumerate(self.names)))
 
     def __repr__(self) -> str:

@@ -35,6 +35,7 @@ class Composer:
         self.words, self.config_dir = list(words), config_dir
         self.files, self._resolver = ConfigFiles(words, config_dir), hydra_keys.Resolver()
         self.axes: list[Setting] = []
+        self._multirun = False
         given = self.settings = self._parse(words)
         params = self.hydra_section("sweeper", "params") or {}
         self.settings = self._parse([f"{key}={value}" for key, value in params.items()]) | given
@@ -49,6 +50,7 @@ class Composer:
         self.hydra = self.files.composed(self._group_words(self._first_point()))["hydra"]
 
     def require_multirun(self, multirun: bool) -> None:
+        self._multirun = multirun
         if self.axes and not multirun and not self.sweeps_by_itself:
             raise UserError(
                 f"{self.axes[0].text} has several values. Add -m to sweep over them. "
@@ -166,7 +168,11 @@ class Composer:
         rules = node["job"]["config"]["override_dirname"]
         keys = sorted(k for k in point if not (_is_hydras(k) or k in rules["exclude_keys"]))
         shown = rules["item_sep"].join(f"{k}{rules['kv_sep']}{as_text(point[k])}" for k in keys)
-        own = {"num": number, "id": str(number), "override_dirname": shown.replace("${", "{")}
+        own = {
+            "num": number,
+            "id": str(number),
+            "override_dirname": without_password(shown).replace("${", "{"),
+        }
         config["hydra"] = {key: node[key] for key in ("launcher", "sweeper", "overrides")} | {
             "job": node["job"] | own,
             "runtime": node["runtime"] | {"output_dir": folder},
@@ -178,7 +184,7 @@ class Composer:
     def _output(self, output: Any, node: dict[str, Any], point: dict[str, Any]) -> Any:
         """`output`, or Hydra's name for it. The command line wins over a file."""
         usual = self.files.composed(())["hydra"]
-        kinds = ("sweep", "run") if self.axes else ("run", "sweep")
+        kinds = ("sweep", "run") if self.axes or self._multirun else ("run", "sweep")
         typed = [key for kind in kinds if (key := f"hydra.{kind}.dir") in point]
         if typed and point.get("output") not in (None, point[typed[0]]):
             both = f"output={point['output']} and {typed[0]}={point[typed[0]]}"
@@ -195,17 +201,35 @@ class Composer:
         choices, job = node["runtime"]["choices"], node["job"]
         ours = {key: value for key, value in config.items() if key != "hydra"}
         resolved = self._resolver.resolve(ours, config)
-        # A key of the user's own has a use only if another key is made from it.
-        for key in ours.keys() - {*_ROOT_KEYS, *GROUPS[:-1]}:
-            if re.search(rf"\$\{{\s*{re.escape(str(key))}\b", repr([ours, job, node["launcher"]])):
+        if own := ours.keys() - {*_ROOT_KEYS, *GROUPS[:-1]}:
+            for key in self._used(own, point, config):
                 del resolved[key]
-            elif key in choices:
-                raise missing_header(key, choices[key])
         environment = self._resolver.resolve(job["env_set"], config, "hydra.job.env_set")
         return resolved | {
             "choices": {group: choices[group] for group in COMPONENTS},
             "hydra": {"chdir": bool(job["chdir"]), "env_set": environment},
         }
+
+    def _used(self, own: set[str], point: dict[str, Any], config: dict[str, Any]) -> set[str]:
+        """A key of the user's own has a use only if another is made from it. Others are refused."""
+
+        def is_read(key: str, *places: Any) -> bool:
+            read = re.findall(r"\$\{\s*(?:oc\.select:\s*)?([\w.-]+)", repr(places))
+            return any(f"{key}.".startswith(f"{r}.") or r.startswith(f"{key}.") for r in read)
+
+        for name, value in point.items():
+            if (name in own or name.partition(".")[0] in own) and not (
+                self._is_group(name) or is_read(name, config)
+            ):
+                if name not in own:
+                    raise UserError(f"{name}={value}: nothing reads this key; leave it out.")
+                return own - {name}  # the schema refuses it, and suggests another
+        filed = self.files.composed(self._group_words(point))
+        used = {key for key in own if is_read(str(key), config, filed)}
+        choices = config["hydra"]["runtime"]["choices"]
+        for key in (own - used) & choices.keys():
+            raise missing_header(key, choices[key])
+        return used
 
     def _check_hydra(self, node: dict[str, Any]) -> None:
         hydra_keys.refuse_unsupported(node, self.files.composed(())["hydra"], self._first_point())
@@ -231,7 +255,16 @@ def _set(config: dict[str, Any], key: str, value: Any, choices: dict[str, Any]) 
     if group == "tracking" and choices["tracking"] == "none":
         raise UserError(f"{key}={value}: nothing is logged under tracking=none; leave one out.")
     section = config.get(group)
-    if dot and isinstance(section, dict) and (group in GROUPS or name in section):
+    if key.startswith("web.where.") and section and "where" in section:
+        section["where"] = (section["where"] or {}) | {key.removeprefix("web.where."): value}
+    elif dot and isinstance(section, dict) and group in GROUPS:
         section[name] = value
+    elif dot and isinstance(section, dict):  # a section of the user's own
+        *path, last = name.split(".")
+        for part in path:
+            if not isinstance(section.get(part), dict):
+                section[part] = {}
+            section = section[part]
+        section[last] = value
     else:
         config[key] = value

@@ -1,13 +1,14 @@
 """A job: one checked point of a sweep, with all its replicates."""
 
+import contextlib
 import dataclasses
 import functools
 import hashlib
 import inspect
 import json
 import platform
+import sys
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
 from importlib import metadata
 from pathlib import Path
 from typing import Any
@@ -15,6 +16,7 @@ from typing import Any
 import jax
 import xarray as xr
 
+from foodweb_jax import FileWeb
 from foodweb_jax.parameters import ParameterError, Role, identity
 from foodweb_jax.randomness import LaterSeed
 from foodweb_jax.readers.files import files_read
@@ -77,7 +79,20 @@ class Job:
     @functools.cached_property
     def _identities(self) -> str:
         parts = {group: _identity(part) for group, part in self.parts.items() if part is not None}
+        web = self.parts.get("web")
+        # Our models resolve the traits that they use. Which ones another model uses is unknown.
+        if (
+            isinstance(web, FileWeb)
+            and not self.is_ours
+            and (web.traits or Path(web.path).is_dir())
+        ):
+            parts["traits"] = [hashlib.sha256(web.web.traits.to_csv().encode()).hexdigest()]
         return json.dumps(parts, sort_keys=True, default=repr)
+
+    @property
+    def is_ours(self) -> bool:
+        """Whether the model's `run` is the library's, whose ways the tests vouch for."""
+        return getattr(self.parts["model"].run, "__module__", "").startswith("foodweb_jax.")
 
     @property
     def files(self) -> dict[str, list[Path]]:
@@ -105,7 +120,18 @@ class Job:
             "config": json.dumps(self.config, default=repr),
             "versions": versions(),
             "device": f"{device.platform}: {device.device_kind}",
-        }
+        } | ({"own_code": self.own_code} if self.own_code else {})
+
+    @functools.cached_property
+    def own_code(self) -> str | None:
+        """A digest of the files that define the user's own classes, if the job has any."""
+        kinds = [type(part) for part in self.parts.values() if part is not None]
+        modules = sorted({kind.__module__ for kind in kinds if not _is_packaged(kind)})
+        digest = hashlib.sha256()
+        for name in modules:
+            with contextlib.suppress(OSError, TypeError, KeyError):  # typed into a notebook, say
+                digest.update(Path(inspect.getfile(sys.modules[name])).read_bytes())
+        return digest.hexdigest()[:16] if modules else None
 
     def _call(self, method: Callable[..., Any], **extra: Any) -> Any:
         """Call a method of the model with those arguments that it takes."""
@@ -114,7 +140,7 @@ class Job:
         with self._named_errors():
             return method(**{name: value for name, value in offered.items() if name in takes})
 
-    @contextmanager
+    @contextlib.contextmanager
     def _named_errors(self) -> Iterator[None]:
         """Show a refused landscape, treatment or web by the name that the user typed."""
         try:
@@ -124,10 +150,14 @@ class Job:
             raise UserError(str(ParameterError(error.key, value, error.problem))) from None
 
 
+def _is_packaged(kind: type) -> bool:
+    return kind.__module__.startswith("foodweb_jax.")
+
+
 def _identity(part: Any) -> list[Any]:
     """A user's own class may share a name with another, and its defaults may change."""
     module = type(part).__module__
-    own = not module.startswith("foodweb_jax.")
+    own = not _is_packaged(type(part))
     return [
         identity(part, (Role.EXECUTION,), defaults=own),
         getattr(part, "version", 1),

@@ -79,7 +79,7 @@ class Worker(NamedTuple):
         return result
 
     def _compute(self, job: Job, order: Order, bar: Bar) -> xr.Dataset:
-        earlier = reuse.earlier_replicates(job, order.relatives) if reuse.is_ours(job) else None
+        earlier = reuse.earlier_replicates(job, order.relatives) if job.is_ours else None
         if earlier is not None:
             if (done := earlier.sizes["replicate"]) == job.replicates:
                 return earlier
@@ -95,9 +95,11 @@ class Worker(NamedTuple):
         watcher = Watcher(bar, job.replicates - first)
         checkpoints = Checkpoints(self.folder.checkpoints(name), self.checkpoint_seconds, watcher)
         observer: Observer = checkpoints
-        if not reuse.is_ours(job):
+        if not job.is_ours:
             file = self.folder.job(job.id)
-            observer = reuse.DriverResults(checkpoints, file, order.relatives, release)
+            observer = reuse.DriverResults(
+                checkpoints, file, order.relatives, f"{release}{job.own_code}"
+            )
         try:
             return job.run(self.threads, observer, first)
         except BaseException as error:

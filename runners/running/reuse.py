@@ -1,10 +1,13 @@
 """Compute nothing twice: take whole jobs, or their first replicates, from finished ones."""
 
 import contextlib
+import hashlib
 import json
+import uuid
 from collections.abc import Sequence
 from pathlib import Path
 
+import cloudpickle
 import numpy as np
 import xarray as xr
 
@@ -19,6 +22,7 @@ from runners.storage.outline import Outline
 
 # A neighbour's files are only an offer, so no fault of theirs is an error.
 _FAULTS = (DamagedFile, UserError, OSError)
+_CONDITIONS = ("versions", "device", "own_code")
 
 
 class Stock:
@@ -38,11 +42,12 @@ class Stock:
             self._homes.setdefault(job.id, [folder])
 
     def adopt(self, job: Job) -> Outline | None:
-        """Copy the job's file into the folder, if a neighbour has a sound one."""
+        """Copy the job's file into the folder, if a neighbour has a sound one by the same code."""
         for home in self._homes[job.id]:
-            if home != self._folder and (result := _sound(home.job(job.id))) is not None:
+            result = None if home == self._folder else _sound(home.job(job.id))
+            if result is not None and result.attrs.get("own_code") == job.own_code:
                 for path in inputs.kept(home, result.attrs).values():
-                    for file in path.parent.iterdir():
+                    for file in filter(Path.is_file, path.parent.rglob("*")):
                         inputs.copy(file, self._folder.path / file.relative_to(home.path))
                 inputs.copy(home.job(job.id), self._folder.job(job.id))
                 return Outline.of(result)
@@ -62,16 +67,14 @@ def replicate_counts(folder: Folder) -> set[int]:
     return {json.loads(job.attrs["config"])["replicates"] for job in found if job is not None}
 
 
-def is_ours(job: Job) -> bool:
-    """In our models, no value of a replicate depends on another. Of others we know nothing."""
-    return getattr(job.parts["model"].run, "__module__", "").startswith("foodweb_jax.")
-
-
 def earlier_replicates(job: Job, relatives: Sequence[Path]) -> xr.Dataset | None:
-    """As many of the job's replicates as are done, by these versions and on this kind of device."""
+    """As many of the job's replicates as are done, by these versions and on this kind of device.
+
+    This is for our own models alone, in which no value of a replicate depends on another.
+    """
     for path in relatives:
         found, now = _sound(path), job.provenance()
-        if found is None or any(found.attrs[key] != now[key] for key in ("versions", "device")):
+        if found is None or any(found.attrs.get(key) != now.get(key) for key in _CONDITIONS):
             continue
         if found.sizes["replicate"] < job.replicates or not hasattr(job.parts["model"], "ragged"):
             found.attrs.pop("inputs", None)
@@ -89,6 +92,7 @@ class DriverResults:
     def __init__(self, inner: Observer, file: Path, relatives: Sequence[Path], label: str) -> None:
         self._inner, self._file, self._label = inner, file, label
         self._relatives, self._calls = [path for path in relatives if path.exists()], 0
+        self._recipe = ""
 
     def restore(self, replicates: range) -> Snapshot | None:
         return self._inner.restore(replicates)
@@ -96,8 +100,14 @@ class DriverResults:
     def update(self, replicates: range, snapshot: Snapshot, steps: int) -> None:
         self._inner.update(replicates, snapshot, steps)
 
-    def recall(self, keys: np.ndarray) -> tuple[int, Arrays]:
+    def recall(self, keys: np.ndarray, recipe: object) -> tuple[int, Arrays]:
+        """The recipe holds what the batches are given, such as a mean over all replicates."""
         self._calls += 1
+        try:
+            pickled = cloudpickle.dumps(recipe)
+        except Exception:  # then it cannot be told from another
+            pickled = uuid.uuid4().bytes
+        self._recipe = hashlib.sha256(pickled + self._label.encode()).hexdigest()[:16]
         for relative in self._relatives:
             # Whatever is wrong with the file, its replicates can be run again.
             with contextlib.suppress(Exception), self._path(relative).open("rb") as file:
@@ -116,7 +126,7 @@ class DriverResults:
             np.savez_compressed(file, allow_pickle=False, **results, **{":keys": keys})
 
     def _path(self, job_file: Path) -> Path:
-        name = f"{job_file.stem}-{self._label}-{self._calls}.arrays"
+        name = f"{job_file.stem}-{self._calls}-{self._recipe}.arrays"
         return Folder(job_file.parents[1]).work / "replicates" / name
 
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import getpass
+import os
 import re
 import subprocess
 from collections.abc import Collection
@@ -22,7 +23,9 @@ class Slurm:
 
     def live(self, tasks: Collection[str]) -> set[str] | None:
         """Those that are queued or running, or None if the cluster does not answer."""
-        listing = _ask("squeue", "--noheader", "--array", "--format=%i", "-u", getpass.getuser())
+        listing = _ask(
+            "squeue", "--all", "--noheader", "--array", "--format=%i", "-u", getpass.getuser()
+        )
         return None if listing is None else set(listing.split()).intersection(tasks)
 
     def cancel(self, tasks: Collection[str]) -> None:
@@ -55,9 +58,11 @@ SCHEDULERS: dict[str, Slurm | Local] = {"slurm": Slurm(), "local": Local()}
 
 
 def _ask(*command: str) -> str | None:
+    # The user's own filters would hide live tasks.
+    plain = {k: v for k, v in os.environ.items() if not k.startswith(("SQUEUE_", "SCANCEL_"))}
     try:
         return subprocess.run(
-            command, capture_output=True, text=True, check=True, timeout=120
+            command, env=plain, capture_output=True, text=True, check=True, timeout=120
         ).stdout
     except (OSError, subprocess.SubprocessError):
         return None

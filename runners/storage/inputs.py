@@ -3,6 +3,7 @@
 A job file's attribute `inputs` gives, for each key such as `web.path`, its copy's place.
 """
 
+import filecmp
 import hashlib
 import json
 import re
@@ -16,8 +17,9 @@ from runners.storage.folder import Folder, whole_file
 LARGEST_COPY = 100_000_000
 
 
-def keep(folder: Folder, files: list[Path]) -> str | None:
-    """Copy a file, which comes first, and its companions. None if they are too large."""
+def keep(folder: Folder, paths: list[Path]) -> str | None:
+    """Copy a file or a folder, and then the files that go with it. None if they are too large."""
+    files = [path for path in paths if path.is_file()]
     if sum(path.stat().st_size for path in files) > LARGEST_COPY:
         return None
     digest = hashlib.sha256()
@@ -25,8 +27,15 @@ def keep(folder: Folder, files: list[Path]) -> str | None:
         digest.update(hashlib.sha256(path.read_bytes()).digest())
     place = Path("inputs", digest.hexdigest()[:16])
     for path in files:
-        copy(path, folder.path / place / path.name)
-    return (place / files[0].name).as_posix()
+        copy(path, folder.path / place / path.relative_to(paths[0].parent))
+    return (place / paths[0].name).as_posix()
+
+
+def is_same(original: Path, kept: Path) -> bool:
+    pairs = (
+        [(original / f.name, f) for f in kept.iterdir()] if kept.is_dir() else [(original, kept)]
+    )
+    return all(a.is_file() and filecmp.cmp(a, b, shallow=False) for a, b in pairs)
 
 
 def kept(folder: Folder, attrs: Mapping[str, Any]) -> dict[str, Path]:
@@ -35,7 +44,8 @@ def kept(folder: Folder, attrs: Mapping[str, Any]) -> dict[str, Path]:
     return {
         key: folder.path / place
         for key, place in places.items()
-        if re.fullmatch(r"inputs/[0-9a-f]+/[^/]+", place) and (folder.path / place).is_file()
+        if re.fullmatch(r"inputs/[0-9a-f]+/(?!\.\.$)[^/]+", place)
+        and (folder.path / place).exists()
     }
 
 

@@ -83,16 +83,22 @@ def find_manifest(folder: Folder) -> Manifest | None:
     return _checked(fields)
 
 
-def refuse_others_files(folder: Folder, setting: str) -> None:
-    """In a folder that no command has used, nothing that is there may be written over."""
+def refuse_others_files(folder: Folder, setting: str, analysis: str | None = None) -> None:
+    """In a folder that no command has used, nothing that is there may be written over.
+
+    An analysis gives its figures names of its own, so then any picture is at risk.
+    """
     if find_manifest(folder):
         return
-    if folder.job_ids():  # its manifest is lost; the rest may be ours
+    if any(
+        re.fullmatch("[0-9a-f]{16}", name) for name in folder.job_ids()
+    ):  # its manifest is lost; the rest may be ours
         summary = folder.path / "summary.csv"
         taken = [summary] if summary.is_file() and not _is_our_summary(summary) else []
     else:
         taken = [path for name in _DERIVED if (path := folder.path / name).exists()]
-        taken += [path for path in folder.figures.glob("*") if path.suffix in (".png", ".gif")]
+        ours = r".*\.(png|gif)" if analysis else r"(job|.*-by)-.*\.png"
+        taken += [path for path in folder.figures.glob("*") if re.fullmatch(ours, path.name)]
     if taken:
         raise UserError(
             f"{setting}: it holds {taken[0].relative_to(folder.path)}, which foodweb did not write "
@@ -145,12 +151,16 @@ def of_all_jobs(folder: Folder) -> Manifest:
             warn(f"{error}.")
     if not found:
         raise UserError(f"{folder.path} has no job files. Give the output folder of a run.")
-    # A key becomes an axis if it tells apart jobs that the axes before it do not.
+    # A key becomes an axis if it tells apart jobs that the axes before it do not, or if it varies
+    # within one choice of its group: two keys that changed together must both be seen.
     axes: dict[str, list[Any]] = {}
     places: dict[str, tuple[str, ...]] = dict.fromkeys(found, ())
     for key in dict.fromkeys(key for flat in found.values() for key in flat):
         finer = {job: (*places[job], repr(flat.get(key))) for job, flat in found.items()}
-        if len(set(finer.values())) > len(set(places.values())):
+        group = key.partition(".")[0] if "." in key else ""
+        pairs = {(flat.get(group), repr(flat.get(key))) for flat in found.values() if key in flat}
+        varies = len(pairs) > len(dict(pairs)) and not key.endswith(("job", ".contents"))
+        if varies or len(set(finer.values())) > len(set(places.values())):
             values = list({repr(flat.get(key)): flat.get(key) for flat in found.values()}.values())
             numeric = all(isinstance(value, int | float) for value in values)
             axes[key], places = sorted(values, key=None if numeric else repr), finer

@@ -145,7 +145,7 @@ def _attributes(results: Results) -> dict[str, Any]:
         attrs[name] = "\n".join(values)
     if results.manifest.axes:
         del attrs["job_id"]
-    for name in ("checksum", "inputs"):
+    for name in ("checksum", "inputs", "own_code"):
         attrs.pop(name, None)
     sweep = json.dumps(results.manifest.axes)
     return attrs | FILE_ATTRIBUTES | {"config": jobs[0].attrs["config"], "sweep": sweep}

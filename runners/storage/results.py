@@ -92,7 +92,7 @@ class Results:
         ]
         jobs = self.finished()
         counts = [len(job.coords.get("replicate", [0])) for job in jobs]
-        table = pd.DataFrame(settings).map(lambda v: str(v) if isinstance(v, list) else v)
+        table = pd.DataFrame(settings).map(lambda v: str(v) if isinstance(v, list | dict) else v)
         table = table.astype(dict.fromkeys(table.select_dtypes(exclude="number"), "category"))
         table = table.loc[np.repeat(table.index, counts)].reset_index(drop=True)
         table["replicate"] = np.concatenate([np.arange(count) for count in counts])

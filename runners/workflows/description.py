@@ -7,10 +7,12 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from foodweb_jax import FileLandscape, FileWeb, FoodWeb, stability
 from foodweb_jax.landscapes import measures
 from foodweb_jax.parameters import takes_text
+from foodweb_jax.readers.files import files_read, listed
 from foodweb_jax.webs import structure
 from runners.errors import UserError
 from runners.planning import overrides
@@ -47,12 +49,17 @@ def describe(
         values[key] = (overrides.as_typed(setting) if takes_text(reader, key) else setting.values)[
             0
         ]
-    _check_outputs(kind, Path(file), picture, export)
+    _check_outputs(kind, picture, export)
     part = build(reader, values, f"{group}.")
+    read = {path for paths in files_read(part).values() for path in paths}
+    for path in filter(None, (picture, export)):
+        if path.resolve() in read:
+            raise UserError(f"{path} is a file being read; choose another name.")
     facts = _web_facts(part.web) if kind == "web" else _map_facts(part)
     if json:
         plain = {k: None if isinstance(v, float) and math.isnan(v) else v for k, v in facts.items()}
-        print(json_text.dumps(plain | {"notes": part.notes}))
+        more = {"traits": _trait_values(part.web.traits)} if kind == "web" else {}
+        print(json_text.dumps(plain | more | {"notes": part.notes}))
     else:
         print(
             "\n".join(
@@ -66,6 +73,8 @@ def describe(
                 ]
             )
         )
+        if kind == "web" and part.web.traits.shape[1]:
+            print("\n".join(["Traits:", *(_trait_line(v) for _, v in part.web.traits.items())]))
     if picture:
         from runners.reporting.figures import lattices, style, webs
 
@@ -77,14 +86,11 @@ def describe(
         _export(part.web, export)
 
 
-def _check_outputs(kind: str, file: Path, picture: Path | None, export: Path | None) -> None:
+def _check_outputs(kind: str, picture: Path | None, export: Path | None) -> None:
     if picture and picture.suffix.lower() != ".png":
         raise UserError(f"--picture {picture}: the name must end in .png.")
     if export and (kind != "web" or export.suffix.lower() not in (".csv", ".graphml")):
         raise UserError(f"--export {export}: only a web can be exported, as .csv or .graphml.")
-    for path in filter(None, (picture, export)):
-        if path.resolve() == file.expanduser().resolve():
-            raise UserError(f"{path} is the file being read; choose another name.")
 
 
 def _web_facts(web: FoodWeb) -> dict[str, Any]:
@@ -98,6 +104,20 @@ def _web_facts(web: FoodWeb) -> dict[str, Any]:
             "verdict": str(judged.verdict),
         }
     return facts
+
+
+def _trait_values(traits: pd.DataFrame) -> dict[str, dict[str, Any]]:
+    return traits.astype(object).where(traits.notna(), None).to_dict()
+
+
+def _trait_line(values: pd.Series) -> str:
+    known = values.dropna()
+    if known.empty:
+        return f"  {values.name}: no values"
+    numbers = values.dtype.kind == "f"
+    span = f"{known.min():.4g} to {known.max():.4g}" if numbers else listed(known.unique(), 5)
+    lacking = values.index[values.isna()]
+    return f"  {values.name}: {span}" + (f"; none for {listed(lacking, 3)}" if len(lacking) else "")
 
 
 def _map_facts(landscape: FileLandscape) -> dict[str, Any]:

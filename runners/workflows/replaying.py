@@ -1,6 +1,5 @@
 """Run a job file's recorded configuration again, and compare."""
 
-import filecmp
 import json
 import shlex
 from collections.abc import Sequence
@@ -15,7 +14,7 @@ from runners.storage.folder import Folder
 from runners.storage.job_files import DamagedFile, read_job
 from runners.storage.settings import flat_parameters
 
-_FILE_KEYS = ("web.path", "landscape.path", "model.community")
+_FILE_KEYS = ("web.path", "web.traits", "landscape.path", "model.community")
 
 
 def replay(path: Path, words: Sequence[str] = ()) -> bool:
@@ -65,7 +64,7 @@ def _job(path: Path, attrs: dict[str, Any], words: Sequence[str]) -> Job:
             config[group][name] = given[key]
         elif key in copies:
             config[group][name] = str(copies[key])
-            if not (recorded.is_file() and filecmp.cmp(recorded, copies[key], shallow=False)):
+            if not inputs.is_same(recorded, copies[key]):
                 print(f"An input file, {recorded.name}, has moved or changed; its copy is used.")
         elif recorded.is_absolute() and not recorded.exists():
             raise UserError(

@@ -69,7 +69,7 @@ def _prepare(
     command = command_words(composer.words, composer.config_dir)
     try:
         folder.path.mkdir(parents=True, exist_ok=True)
-        refuse_others_files(folder, f"output={plan.output}")
+        refuse_others_files(folder, f"output={plan.output}", plan.options.analysis)
         manifest = Manifest(
             axes={axis.key: axis.values for axis in composer.axes},
             jobs=[job.id for job in plan.jobs],

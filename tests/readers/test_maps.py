@@ -1,5 +1,7 @@
 """Maps as people save them. Each must give the same habitat, or be refused by name."""
 
+from pathlib import Path
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -15,6 +17,8 @@ PICTURE = ["#.?#", "#..#", "..#?"]
 BODY = "3 0 {0} 1\n2 0 0 3\n0 0 3 {0}\n"
 HEAD = "ncols 4\nnrows 3\nxllcorner 100\nyllcorner 200\ncellsize 10\n"
 CSV = BODY.format("NA").replace(" ", ",")
+POINTS = "".join(f"{x / 3:.3f} {-y / 3:.3f} {v}\n" for (y, x), v in np.ndenumerate(VALUES))
+FAULTS = Path(__file__).with_name("faults")
 GRID = rasterio.Affine(10, 0, 500_000, 0, -10, 4_000_000)
 
 
@@ -63,6 +67,12 @@ TEXTS = {
     "a title and a mark": ("My wood, 2020\n\n" + CSV).encode("utf-8-sig"),
     "from R": '"","V1","V2","V3","V4"\n'
     + "".join(f'"{n}",{row}\n' for n, row in enumerate(CSV.split(), 1)),
+    "x, y, value": "Easting,Northing,cover\n" + POINTS.replace(" ", ","),
+    "points without headings": POINTS,
+    "rows and columns": "row col value\n"
+    + "".join(f"{y} {x} {v}\n" for (y, x), v in np.ndenumerate(VALUES) if v == v),
+    "an undeclared 9999": CSV.replace("NA", "9999"),
+    "an undeclared -32768": CSV.replace("NA", "-32768"),
     "from pandas": pd.DataFrame(VALUES).to_csv(),
 }
 
@@ -132,8 +142,17 @@ def test_a_share_of_a_tied_map_is_exact(read):
         ("0 0\n0 0\n", {}, "it has no habitat"),
         (CSV, {"classes": [7]}, "values run from 0 to 3"),
         (CSV, {"classes": [1], "threshold": 1}, "cannot be used with classes"),
+        (CSV.replace("NA", "255"), {}, "set nodata=255"),
+        ("0 0 1\n0 1 1\n1 0 0\n1 1 1\n", {}, "set layout to table or points"),
+        ("x,y,a,b\n0,0,1,1\n", {}, "set variable to one of its columns of values: a, b"),
+        ("x,y,a\n0,0,1\n0,0,0\n", {}, "has two values"),
+        ("x,y,a\n0,0,1\n1,0,1\n2.5,0,1\n", {}, "not evenly spaced"),
+        ("x,y,a\n" + "".join(f"{n},{n},1\n" for n in range(20_001)), {}, "the limit is"),
+        ('{"type": "FeatureCollection"}', {}, "GeoJSON"),
+        (b"\xff\xd8\xff\xe0", {}, "JPEG"),
         (b"II*\0rubbish", {}, "cannot be read as GTiff"),
     ],
+    ids=lambda value: str(value)[:25],
 )
 def test_what_is_unclear_or_wrong_is_refused_with_its_cause(read, text, keys, message):
     with pytest.raises(ParameterError, match=message):
@@ -152,3 +171,30 @@ def test_nothing_stands_outside_and_no_data_is_no_area(read):
     grew = result.prey[:, 1][result.prey[:, 0] == 1] == 2
     assert agrees(grew, 1 / 4)
     assert not agrees(grew, 1 / 8)
+
+
+def test_points_keep_their_place():
+    landscape = FileLandscape(path=FAULTS / "map_xyz.csv")
+    assert (picture(landscape), landscape.place[:4]) == (["..#", ".#.", "#.."], (0, 30, 10, -10))
+
+
+@pytest.mark.parametrize("keys", [{}, {"nodata": -3.40282e38}])
+@pytest.mark.parametrize("name", ["undeclared_plus.tif", "undeclared_float32_min.tif"])
+def test_an_undeclared_extreme_is_no_data(name, keys):
+    landscape = FileLandscape(path=FAULTS / name, threshold=0.7, **keys)
+    assert picture(landscape) == ["#.?", ".#?"]
+    unmatched = "No cell has the value nodata" in " ".join(landscape.notes)
+    assert unmatched == (bool(keys) and "plus" in name)
+
+
+def test_a_mask_of_0_and_255_keeps_its_habitat(read):
+    assert picture(read("255 0 0 255\n")) == ["#..#"]
+
+
+def test_the_account_gives_a_palette_and_the_share_after_coarsening(read, tmp_path):
+    image = Image.fromarray(np.array([[0, 1, 1]], np.uint8)).convert("P")
+    image.putpalette([0, 128, 0, 0, 0, 255])
+    image.save(tmp_path / "map.png")
+    notes = " ".join(FileLandscape(path=tmp_path / "map.png").notes)
+    assert "0 (#008000, 1 cells), 1 (#0000ff, 2 cells)" in notes
+    assert "75.00% of habitat" in read(CSV, coarsen=2).notes[-1]

@@ -15,15 +15,6 @@ LIST = "resource,consumer\ngräss,NA\ngräss,red fox\nNA,red fox\nred fox,007\n"
 TABLE = ",gräss,NA,red fox,007\ngräss,0,1,1,0\nNA,0,0,1,0\nred fox,0,0,0,1\n007,0,0,0,0\n"
 
 
-@pytest.fixture
-def read(tmp_path):
-    def read(content, name="web.csv", **keys):
-        (tmp_path / name).write_bytes(content.encode() if isinstance(content, str) else content)
-        return FileWeb(path=tmp_path / name, **keys)
-
-    return read
-
-
 def links(file):
     rows = file.web.edge_list().dropna()
     return {(a, b): value for a, b, value in rows.itertuples(index=False)}
@@ -183,6 +174,9 @@ def test_weights(read, text, keys):
         (",a,b,c\na,0,1,1\nb,0,x,1\nc,0,0,0\n", 'line 3 has "x"'),
         (",a,b,c\na,0,1,1\na,0,0,1\n", 'more than one row is named "a"'),
         (",a,b\na,0,1\nb,0,0\nTotal,0,1\n", "looks like a total"),
+        (",a,b\na,,about 1\nb,1,\nc,1,\n", 'line 2 has "about 1"'),
+        (",a,d\na,0,yes\nb,1,\nc,1,\n", 'line 2 has "yes"'),
+        ("prey,predator\n1,2.0\n2,3.0\n", "may be one species"),
         (",a,b\na,0,0\nb,0,0\n", "it has no links"),
         ('prey,predator\n"a,b\nb,c\nc,d\nd,e\n', "quotation mark"),
         (b"\x89PNG....", "cannot be read from png"),

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.readers.files import FileProblem
+from foodweb_jax.readers.files import FileProblem, listed
 from foodweb_jax.readers.maps.raster import Place, Raster, limit_cells
 from foodweb_jax.readers.maps.settings import MapSettings
 
@@ -29,13 +29,17 @@ def read_image(settings: MapSettings, kind: str, notes: list[str]) -> Raster:
             band = settings.band or 1
             values = source.read(bands[:3] if coloured else band)
             mapped = (source.dataset_mask() if coloured else source.read_masks(band)) > 0
-            if kind == "png" and source.colorinterp[0] == ColorInterp.palette:
+            legend = None
+            if source.colorinterp[0] == ColorInterp.palette:
                 palette = np.array(
                     [rgba for _, rgba in sorted(source.colormap(1).items())], np.uint8
                 )
-                mapped &= palette[values, 3] > 0
-                if (np.ptp(palette[np.unique(values), :3], axis=1) == 0).all():
+                if kind == "png":
+                    mapped &= palette[values, 3] > 0
+                if kind == "png" and (np.ptp(palette[np.unique(values), :3], axis=1) == 0).all():
                     values = palette[values, 0]  # black and white, whichever comes first
+                else:
+                    legend = _legend(values[mapped], palette)
             if (source.scales[band - 1], source.offsets[band - 1]) != (1, 0):
                 values = values * source.scales[band - 1] + source.offsets[band - 1]
             grid, crs = source.transform, source.crs
@@ -44,12 +48,22 @@ def read_image(settings: MapSettings, kind: str, notes: list[str]) -> Raster:
     if grid.b or grid.d:
         raise FileProblem("its grid is rotated; warp it to north-up first")
     notes.append(f"It is a {'GeoTIFF' if kind == 'tiff' else 'PNG image'}.")
+    notes.extend(filter(None, [legend]))
     place = (
         None
         if grid.is_identity
         else Place(grid.c, grid.f, grid.a, grid.e, crs.to_wkt() if crs else None)
     )
     return Raster(_colours(values, mapped, settings) if coloured else values, mapped, place)
+
+
+def _legend(values: np.ndarray, palette: np.ndarray) -> str:
+    """A palette's indices may mean nothing to the user, who knows the map by its colours."""
+    counts = np.bincount(values)[: len(palette)]
+    classes = [
+        f"{n} (#{bytes(palette[n, :3]).hex()}, {counts[n]:,} cells)" for n in np.flatnonzero(counts)
+    ]
+    return f"Its classes are the indices of a palette: {listed(classes, 256)}."
 
 
 def _colours(rgb: np.ndarray, mapped: np.ndarray, settings: MapSettings) -> np.ndarray:
@@ -59,9 +73,15 @@ def _colours(rgb: np.ndarray, mapped: np.ndarray, settings: MapSettings) -> np.n
     classes = rgb[0].astype(np.int32) << 16 | rgb[1].astype(np.int32) << 8 | rgb[2]
     if not settings.classes:
         found, counts = np.unique(classes[mapped], return_counts=True)
-        listed = ", ".join(f"{c} (#{c:06x})" for c in found[np.argsort(-counts)[:8]])
+        shown = listed(
+            (
+                f"{found[n]} (#{found[n]:06x}), {counts[n]:,} cells"
+                for n in np.argsort(-counts)[:99]
+            ),
+            12,
+        )
         raise FileProblem(
-            f"it is in colour; set band, or set classes to some of its colours: {listed}"
+            f"it is in colour; set band, or set classes to some of its colours: {shown}"
         )
     return classes
 

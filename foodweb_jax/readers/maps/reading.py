@@ -7,11 +7,13 @@ import numpy as np
 from foodweb_jax.readers import cells, files
 from foodweb_jax.readers.files import FileProblem
 from foodweb_jax.readers.maps.binary import read_image, read_netcdf, read_npy
+from foodweb_jax.readers.maps.no_data import without_no_data
+from foodweb_jax.readers.maps.points import read_points
 from foodweb_jax.readers.maps.raster import Raster
 from foodweb_jax.readers.maps.settings import MapSettings
 from foodweb_jax.readers.maps.text import read_ascii_grid, read_table
 
-_USUAL_NO_DATA = -9999
+_ADVICE = "save it as a GeoTIFF"
 
 
 def read_map(settings: MapSettings, notes: list[str]) -> Raster:
@@ -37,7 +39,11 @@ def read_map(settings: MapSettings, notes: list[str]) -> Raster:
             else mapped & (2 * total >= area)
         )
         place = place and place._replace(dx=place.dx * k, dy=place.dy * k)
-        notes.append(f"Blocks of {k} × {k} cells are merged, each by the majority of its cells.")
+        share = settings.share or chosen.sum() / max(mapped.sum(), 1)
+        notes.append(
+            f"Blocks of {k} × {k} cells are merged, each by the majority of its cells. The run "
+            f"then has {share:.2%} of habitat."
+        )
     if not (round(settings.share * mapped.sum()) if settings.share else chosen.any()):
         raise FileProblem("no habitat is left; lower coarsen, or raise share")
     return Raster(chosen, mapped, place)
@@ -52,27 +58,26 @@ def _raster(settings: MapSettings, notes: list[str]) -> Raster:
     elif kind == "npy":
         raster = read_npy(settings.path, notes)
     elif kind == "xlsx":
-        raster = read_table(cells.read_sheet(settings.path, settings.sheet), settings, notes)
-    else:
+        raster = _of_grid(cells.read_sheet(settings.path, settings.sheet), settings, notes)
+    elif kind == "text":
         text = files.read_text(settings.path, settings.encoding, notes)
         if re.search(r"(?im)^\W*ncols\b", text[:2000]):
             raster = read_ascii_grid(text, settings, notes)
+        elif re.match(r'\s*(\{\s*"|<)', text):
+            raise FileProblem(
+                f"a map cannot be read from JSON or XML, such as GeoJSON or KML; {_ADVICE}"
+            )
         else:
-            raster = read_table(cells.split_text(text, settings.delimiter), settings, notes)
+            raster = _of_grid(cells.split_text(text, settings.delimiter), settings, notes)
+    else:
+        raise FileProblem(f"a map cannot be read from {kind}; {_ADVICE}")
+    if settings.layout and not notes[-1].startswith(("It is a plain", "It is a list")):
+        raise FileProblem("it is no table or list of points, so layout must be left out")
+    return raster._replace(mapped=without_no_data(raster.values, raster.mapped, settings, notes))
 
-    values, mapped, place = raster
-    mapped = mapped & np.isfinite(values)
-    if settings.nodata is not None:
-        mapped &= values != settings.nodata
-    elif (
-        values.dtype.kind in "if"
-        and (usual := mapped & (values == np.float32(_USUAL_NO_DATA))).any()
-    ):
-        notes.append(
-            f"{_USUAL_NO_DATA} is taken as no data. If it is a value, set nodata to another."
-        )
-        mapped &= ~usual
-    return Raster(values, mapped, place)
+
+def _of_grid(grid: cells.Grid, settings: MapSettings, notes: list[str]) -> Raster:
+    return read_points(grid, settings, notes) or read_table(grid, settings, notes)
 
 
 def _habitat(
@@ -97,7 +102,8 @@ def _habitat(
             f"it has no habitat ({rule}), for its values run from {low:g} to {high:g}; set "
             "classes or threshold"
         )
-    notes.append(f"Habitat is {rule}: {habitat.sum() / mapped.sum():.2%} of the cells with data.")
+    share = f"{habitat.sum() / mapped.sum():.2%} of the cells with data"
+    notes.append(f"Habitat is {rule}: {share}{', before coarsening' * (settings.coarsen > 1)}.")
     return habitat
 
 

@@ -1,7 +1,7 @@
 """The keys that say how a map's file is to be read."""
 
 from dataclasses import dataclass
-from typing import Annotated
+from typing import Annotated, Literal
 
 from foodweb_jax.parameters import Count, Role, Share
 from foodweb_jax.readers import files
@@ -18,6 +18,7 @@ class MapSettings:
     coarsen: Annotated[Count, Role.EXECUTION] = 1
     nodata: Annotated[float | None, Role.EXECUTION] = None
     band: Annotated[Count | None, Role.EXECUTION] = None
+    layout: Annotated[Literal["table", "points"] | None, Role.EXECUTION] = None
     variable: files.Text = None
     sheet: files.Text = None
     header: Annotated[bool | None, Role.EXECUTION] = None

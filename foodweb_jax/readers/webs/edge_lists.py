@@ -5,22 +5,13 @@ import re
 import numpy as np
 import pandas as pd
 
-from foodweb_jax.readers.cells import Grid, is_number
-from foodweb_jax.readers.files import FileProblem, tidy
+from foodweb_jax.readers.cells import Grid, is_missing, is_number
+from foodweb_jax.readers.files import FileProblem, listed
+from foodweb_jax.readers.webs import headings as columns
+from foodweb_jax.readers.webs import rows, traits, vocabulary
 from foodweb_jax.readers.webs.links import Links, limit_species
 from foodweb_jax.readers.webs.settings import WebSettings
 
-_SUFFIX = r"(s?|s?(names?|species|sp|taxon|taxa|taxonomy|id))"
-_RESOURCE = re.compile(rf"(resource|prey|res|food|eaten|host|plant|victim){_SUFFIX}")
-_CONSUMER = re.compile(
-    rf"(consumer|predator|pred|con|eater|parasite|parasitoid|herbivore){_SUFFIX}"
-)
-# These headings name the two ends without saying which eats.
-_FIRST = re.compile(rf"(source|from|donor){_SUFFIX}|(v|x|var|node|species|sp|taxon|column)[1a]")
-_SECOND = re.compile(rf"(target|to|recipient){_SUFFIX}|(v|x|var|node|species|sp|taxon|column)[2b]")
-_WEIGHT = re.compile(
-    r"(link|interaction)?(weight|strength|flow|flux|value|coefficient|effect|freq|frequency|count|link|interaction|presence|present|v3)s?"
-)
 _TITLE_LINES = 30
 
 
@@ -30,7 +21,7 @@ def is_list(grid: Grid, settings: WebSettings) -> bool:
     if (row := _header_row(grid, settings)) is not None:
         # A table may have species with such names, but then it has numbers under them.
         body = grid.cut(slice(row + 1, None))
-        under = [i for pair in _ends(grid.row(row), settings) for i in pair]
+        under = [i for pair in columns.candidates(grid.row(row), settings) for i in pair]
         named_rows = not (body.numeric | body.blank)[:, 0].all() and 0 not in under
         zeros = all(word in ("0", "1", "") for i in under for word in body.column(i))
         square = len(body.codes) == len(
@@ -40,6 +31,8 @@ def is_list(grid: Grid, settings: WebSettings) -> bool:
     body = _without_title(grid)
     if not body.row(0)[0] and body.row(0)[1:] == body.column(0)[1:]:
         return False
+    if len(body.row(0)) < 30 and _verb_column(body) is not None:
+        return True
     text = ~(body.numeric | body.missing)[1:]
     if text.shape[1] > 1 and text.any(axis=0).sum() >= 2 and (body.row(0)[1] or text.shape[1] <= 3):
         return bool(
@@ -49,82 +42,76 @@ def is_list(grid: Grid, settings: WebSettings) -> bool:
     return len(body.codes) == 1 and not body.numeric[0, :2].any()
 
 
-def read(grid: Grid, settings: WebSettings, notes: list[str]) -> Links:
-    row = None if settings.header is False else _header_row(grid, settings)
-    grid = _without_title(grid) if row is None else grid.cut(slice(row, None))
-    grid = grid.cut(slice(None), ~grid.blank.all(axis=0))
-    if grid.codes.shape[1] < 2:
-        raise FileProblem("it has a single column; if that is wrong, set delimiter")
-    has_header = row is not None or _has_header(grid, settings)
-    body = grid.cut(slice(int(has_header), None))
-    headings = grid.row(0) if has_header else [""] * grid.codes.shape[1]
-    if (
-        has_header
-        and len(body.codes)
-        and (body.lengths > grid.lengths[0]).all()
-        and not headings[-1]
-    ):
-        headings = ["", *headings[:-1]] if _numbers_rows(body) else headings  # as R writes them
-    body = body.cut((body.words[body.codes] != np.array(headings, object)).any(axis=1))
-    first, second, weight, stated = _columns(headings, body, settings)
-    body = _without_footnotes(body, notes)
-    used = [first, second, *([] if weight is None else [weight])]
-    for column in range(max(used) + 1, len(headings)):
-        if not headings[column] and (extra := ~body.blank[:, column]).any():
-            line = body.lines[extra.argmax()]
-            raise FileProblem(
-                f"line {line} has a cell under no heading; quote names that hold the delimiter, "
-                "or add headings"
-            )
+def has_headings(grid: Grid, settings: WebSettings) -> bool:
+    """Whether the first row names both ends of a link."""
+    return all(columns.candidates(grid.row(0), settings))
 
-    ends = np.array([body.column(first), body.column(second)], object).T
-    whole = (ends != "").all(axis=1)
-    numbers, names = pd.factorize(np.where(ends == "", np.nan, ends).ravel())
+
+def read(grid: Grid, settings: WebSettings, notes: list[str]) -> Links:
+    headings, body = _split_header(grid, settings, notes)
+    by_name = {i for pair in columns.candidates(headings, settings) for i in pair}
+    kinds = rows.kind_column(headings, body, by_name)
+    ends = columns.ends(headings, body, settings, kinds)
+    body = _without_remarks(body, ends, notes)
+    weight = columns.weight(headings, body, ends, settings)
+    kinds = None if kinds == weight else kinds
+    used = [ends.first, ends.second, *(i for i in (weight, kinds) if i is not None)]
+    _refuse_other_layouts(headings, body, used)
+    _refuse_a_column_of_numbers(headings, body, ends, settings)
+
+    verbs = kinds is not None and bool(_is_verb(body, kinds).any())
+    body = body.cut(rows.of_one_web(headings, body, settings, notes, pooled=verbs))
+    whole = ~(body.where(_is_blank, ends.first) | body.where(_is_blank, ends.second))
+    signed = weight is not None and body.where(lambda w: re.match(r"[-−]\.?\d", w), weight).any()
+    first_eats: np.ndarray | bool | None = ends.first_eats
+    if kinds is not None and (settings.links or not (signed or settings.values == "signed")):
+        kept = ~whole
+        kept[whole], ways = rows.feeding(body.cells(kinds)[whole], settings, notes, ends.first_eats)
+        body, whole = body.cut(kept), whole[kept]
+        first_eats = first_eats if ways is None else _by_verbs(ways, ends, kinds)
+    elif settings.links:
+        raise FileProblem("it has no column of verbs or kinds of link, so links must be left out")
+
+    pairs = np.column_stack([body.cells(ends.first), body.cells(ends.second)])
+    numbers, names = pd.factorize(np.where(pairs == "", np.nan, pairs).ravel())
     limit_species(len(names))
-    numbers = numbers.reshape(-1, 2)[whole]
+    numbers = numbers.reshape(-1, 2)
     values = (
-        np.ones(len(numbers)) if weight is None else _weights(body.cut(whole, [weight]), settings)
+        np.ones(whole.sum()) if weight is None else _weights(body.cut(whole, [weight]), settings)
     )
-    shown = [f'"{headings[i]}"' if headings[i] else f"column {i + 1}" for i in used]
-    roles = ["the resource", "the consumer"] if stated else ["the first", "the second"]
-    parts = [f"{name} is {role}" for name, role in zip(shown, [*roles, "the value"], strict=False)]
-    notes.append(f"It is a list of links: {', '.join(parts)}.")
-    if unused := [name for i, name in enumerate(headings) if name and i not in used]:
-        notes.append(f"Unused columns: {', '.join(unused[:10])}. To use one, set weight_column.")
+    _describe(headings, ends, weight, kinds, notes)
+    carried, spent = traits.in_rows(
+        headings, body, used, numbers, ends, list(names), settings, notes
+    )
+    if unused := [name for i, name in enumerate(headings) if name and i not in (*used, *spent)]:
+        notes.append(f"Unused columns: {listed(unused)}. To use one, set weight_column.")
+        if first_eats is None and not settings.orientation:
+            for name in list(filter(vocabulary.speaks_of_eating, unused))[:1]:
+                notes.append(f'Warning: "{name}" speaks of eating, so check the direction.')
     if not whole.all():
         notes.append(
             f"{np.sum(~whole)} rows with one name, from line {body.lines[whole.argmin()]}, give "
             "a species and no link."
         )
-    return Links(list(names), numbers[:, 0], numbers[:, 1], values, stated=stated)
+    links = Links(list(names), numbers[whole, 0], numbers[whole, 1], values, traits=carried)
+    return links if first_eats is None else links.oriented(first_eats, settings)
 
 
-def _key(heading: str) -> str:
-    return re.sub(r"[\W_]", "", heading.casefold())
-
-
-def _matching(headings: list[str], pattern: re.Pattern[str], chosen: str | None) -> list[int]:
-    if chosen is not None:
-        found = [i for i, name in enumerate(headings) if name.casefold() == tidy(chosen).casefold()]
-        return found or [i for i in range(len(headings)) if str(i + 1) == chosen]
-    return [i for i, name in enumerate(headings) if pattern.fullmatch(_key(name))]
-
-
-def _ends(headings: list[str], settings: WebSettings) -> tuple[list[int], list[int]]:
-    """The columns that may hold the resource or the first, and the consumer or the second."""
-    ends = _stated_ends(headings, settings)
-    return (
-        ends
-        if all(ends)
-        else (_matching(headings, _FIRST, None), _matching(headings, _SECOND, None))
-    )
-
-
-def _stated_ends(headings: list[str], settings: WebSettings) -> tuple[list[int], list[int]]:
-    return (
-        _matching(headings, _RESOURCE, settings.resource_column),
-        _matching(headings, _CONSUMER, settings.consumer_column),
-    )
+def _split_header(grid: Grid, settings: WebSettings, notes: list[str]) -> tuple[list[str], Grid]:
+    row = None if settings.header is False else _header_row(grid, settings)
+    grid = _without_title(grid) if row is None else grid.cut(slice(row, None))
+    grid = grid.cut(slice(None), ~grid.blank.all(axis=0))
+    if grid.codes.shape[1] < 2:
+        raise FileProblem("it has a single column; if that is wrong, set delimiter")
+    if row is None and grid.delimiter == "space" and not settings.delimiter:
+        _refuse_names_with_spaces(grid)
+    has_header = row is not None or _has_header(grid, settings)
+    body = grid.cut(slice(int(has_header), None))
+    headings = grid.row(0) if has_header else [""] * grid.codes.shape[1]
+    longer = has_header and len(body.codes) and (body.lengths > grid.lengths[0]).all()
+    if longer and not headings[-1] and columns.numbers_rows(body):
+        headings = ["", *headings[:-1]]  # as R writes them
+    return headings, body.cut((body.words[body.codes] != np.array(headings, object)).any(axis=1))
 
 
 def _header_row(grid: Grid, settings: WebSettings) -> int | None:
@@ -134,10 +121,11 @@ def _header_row(grid: Grid, settings: WebSettings) -> int | None:
     ):
         return None
     for row in range(min(_TITLE_LINES, len(grid.codes))):
-        if all(ends := _ends(grid.row(row), settings)):
-            columns = [ends[0][0], ends[1][0]]
-            below, names = grid.codes[row + 1 :, columns], grid.codes[row, columns]
-            others = np.vstack([grid.codes[:row, columns], below[(below != names).any(axis=1)]])
+        worded = sum(not is_number(word) for word in set(grid.row(row))) > 1
+        if worded and all(ends := columns.candidates(grid.row(row), settings)):
+            at = [ends[0][0], ends[1][0]]
+            below, names = grid.codes[row + 1 :, at], grid.codes[row, at]
+            others = np.vstack([grid.codes[:row, at], below[(below != names).any(axis=1)]])
             if not np.isin(names, others).any():
                 return row
     return None
@@ -147,8 +135,16 @@ def _without_title(grid: Grid) -> Grid:
     return grid.cut(slice(int(np.argmax((~grid.blank).sum(axis=1) > 1)), None))
 
 
-def _without_footnotes(body: Grid, notes: list[str]) -> Grid:
-    """Last lines with one cell, that have no delimiter or follow a blank line, are remarks."""
+def _without_remarks(body: Grid, ends: columns.Ends, notes: list[str]) -> Grid:
+    """Drop a row of units, and last lines with one cell that have no delimiter or stand apart."""
+    if len(body.codes) > 1:
+        a, b = (body.row(0)[i] for i in ends[:2])
+        unit = all(
+            re.fullmatch(r"\W*|[(\[].*[)\]]|(?i:name|text|string|char\w*)", w) for w in (a, b)
+        )
+        if unit and (a or b):
+            notes.append(f"Line {body.lines[0]} is taken for a row of units, and left out.")
+            body = body.cut(slice(1, None))
     end = (
         len(body.codes) - int(np.argmax((~body.blank).sum(axis=1)[::-1] > 1))
         if len(body.codes)
@@ -171,6 +167,11 @@ def _has_header(grid: Grid, settings: WebSettings) -> bool:
     top, rest = grid.row(0), grid.cut(slice(1, None))
     if not len(rest.codes):
         return False
+    if (verbs := _verb_column(rest)) is not None and len(top) > 2:
+        return (
+            vocabulary.link_kind(top[verbs]) is None
+            and not np.isin(grid.codes[0], rest.codes).any()
+        )
     if not top[0] or any(
         word and not is_number(word) and rest.numeric[:, i].all() for i, word in enumerate(top)
     ):
@@ -181,58 +182,116 @@ def _has_header(grid: Grid, settings: WebSettings) -> bool:
         or np.isin(grid.codes[0, :2], rest.codes).any()
     ):
         return False
+    if any(
+        vocabulary.names_a_thing(a) and (vocabulary.end_of(b) or vocabulary.speaks_of_eating(b))
+        for a, b in (top[:2], top[1::-1])
+    ) or all(vocabulary.end_of(word) for word in top[:2]):
+        return True
     raise FileProblem(
         f'"{top[0]}, {top[1]}" on line {grid.lines[0]} may be headings or a link; set header to '
-        "true or false"
+        "true or false and, if the first of each pair is the one that eats, orientation"
     )
 
 
-def _numbers_rows(body: Grid) -> bool:
-    column = body.column(0)
-    return (
-        body.codes.shape[1] > 2
-        and all(map(str.isdigit, column))
-        and len(set(column)) == len(column)
+def _is_blank(word: str) -> bool:
+    return not word
+
+
+def _is_verb(body: Grid, column: int) -> np.ndarray:
+    return body.where(lambda word: vocabulary.first_eats(word) is not None, column)
+
+
+def _verb_column(body: Grid) -> int | None:
+    """A column, other than the first, in which half the rows or more say how two species meet."""
+    shares = {i: body.where(vocabulary.link_kind, i).mean() for i in range(1, body.codes.shape[1])}
+    found = [i for i, share in shares.items() if share >= 0.5 and len(shares) > 1]
+    return next(
+        (i for i in found if _is_verb(body, i).any() or not any(map(str.isalpha, body.row(-1)[i]))),
+        None,
     )
 
 
-def _columns(
-    headings: list[str], body: Grid, settings: WebSettings
-) -> tuple[int, int, int | None, bool]:
-    """The columns of the first, the second and the value, and whether the first is the resource."""
-    listed = ", ".join(name or str(i + 1) for i, name in enumerate(headings))
-    stated = all(_stated_ends(headings, settings))
-    if (settings.resource_column or settings.consumer_column) and not stated:
+def _by_verbs(ways: np.ndarray, ends: columns.Ends, column: int) -> np.ndarray | bool:
+    """Whether the first of each pair eats. A verb's subject is the left one of two named roles."""
+    if ends.first_eats is None:
+        return ways
+    left_eats = ends.first_eats == (ends.first < ends.second)
+    between = min(ends[:2]) < column < max(ends[:2])
+    if len(set(ways)) > 1 or (between and ways[0] != left_eats):
         raise FileProblem(
-            f"set both resource_column and consumer_column, from its columns: {listed}"
+            "its verbs and its columns' roles disagree on who eats whom; leave resource_column and "
+            "consumer_column out, or head the columns source and target"
         )
-    ends = _ends(headings, settings)
-    if not all(ends):
-        start = int(
-            _numbers_rows(body)
-            and not body.numeric[:, 1:3].all()
-            and not (any(headings) and headings[0])
-        )
-        ends = [start], [start + 1]
-    named = [[i for i in end if not _key(headings[i]).endswith("id")] or end for end in ends]
-    if len(named[0]) > 1 or len(named[1]) > 1 or named[0] == named[1]:
+    return ends.first_eats
+
+
+def _refuse_names_with_spaces(grid: Grid) -> None:
+    """Lines of words are links only if some names are shared, or are plainly single words."""
+    words = (~(grid.numeric | grid.blank)).sum(axis=1)
+    if _verb_column(grid) is not None or grid.numeric[1:].any():
+        return
+    names = {*grid.column(0), *grid.column(1)} - {""}
+    coded = sum(bool(re.search(r"[\d_ ]", name)) for name in names) > len(names) / 2
+    linked = columns.shared_names(grid, 0, 1) or len(names) <= np.sum(words > 1)
+    if words.max() > 2 or not (coded or linked):
         raise FileProblem(
-            f"set resource_column and consumer_column to two of its columns: {listed}"
+            "it looks like one column of names, with spaces in them, and a link needs two. If each "
+            "line does hold two one-word names, set delimiter=space"
         )
-    (first,), (second,) = named
-    weights = [
-        i for i in _matching(headings, _WEIGHT, settings.weight_column) if i not in (first, second)
+
+
+def _refuse_other_layouts(headings: list[str], body: Grid, used: list[int]) -> None:
+    for column in range(max(used) + 1, len(headings)):
+        if not headings[column] and (extra := ~body.where(_is_blank, column)).any():
+            raise FileProblem(
+                f"line {body.lines[extra.argmax()]} has a cell under no heading; quote names that "
+                "hold the delimiter, or add headings"
+            )
+    stems = [re.sub(r"[\W_]*\d+$", "", heading).casefold() for heading in headings]
+    for end in used[:2]:
+        more = [i for i, stem in enumerate(stems) if stem == stems[end] and i not in used]
+        if more and vocabulary.end_of(stems[end]) and not body.where(is_missing, more[0]).all():
+            raise FileProblem(
+                f'"{headings[end]}" and "{headings[more[0]]}" put several links in one row; give '
+                "each link a row of its own"
+            )
+
+
+def _refuse_a_column_of_numbers(
+    headings: list[str], body: Grid, ends: columns.Ends, settings: WebSettings
+) -> None:
+    """Species may be numbered, but then both ends are."""
+    shares = [body.where(is_number, i)[~body.where(_is_blank, i)] for i in ends[:2]]
+    for column, own, other in zip(ends[:2], shares, shares[::-1], strict=True):
+        if own.size and own.all() and not other.any() and not settings.consumer_column:
+            raise FileProblem(
+                f"its column {headings[column] or column + 1} holds numbers where species belong. "
+                "If they are species, set resource_column and consumer_column"
+            )
+
+
+def _describe(
+    headings: list[str], ends: columns.Ends, weight: int | None, kinds: int | None, notes: list[str]
+) -> None:
+    roles = {
+        None: ("first", "second"),
+        False: ("resource", "consumer"),
+        True: ("consumer", "resource"),
+    }
+    parts = zip(
+        (*ends[:2], weight, kinds), (*roles[ends.first_eats], "value", "kind of link"), strict=True
+    )
+    said = [
+        (f'"{headings[i]}"' if headings[i] else f"column {i + 1}") + f" is the {role}"
+        for i, role in parts
+        if i is not None
     ]
-    if settings.weight_column is None:
-        weights = [i for i in weights if body.numeric[:, i].any()]
-        if not any(headings) and len(headings) == max(first, second) + 2:
-            weights = [len(headings) - 1]
-    if len(weights) > 1 or (settings.weight_column and not weights):
-        raise FileProblem(f"set weight_column to one of its columns: {listed}")
-    return first, second, weights[0] if weights else None, stated
+    notes.append(f"It is a list of links: {', '.join(said)}.")
 
 
 def _weights(column: Grid, settings: WebSettings) -> np.ndarray:
+    flags = [str(columns.YES_NO.get(word.lower(), word)) for word in column.words]
+    column = column._replace(words=np.array(flags, object))
     values = column.numbers(settings.decimal)[:, 0]
     if settings.values == "binary" and not settings.missing_as_zero:
         return np.nan_to_num(values, nan=1)

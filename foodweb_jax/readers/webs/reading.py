@@ -1,37 +1,45 @@
-"""Read any file of a web: pick its reader, then orient its links and settle their values."""
+"""Read any file of a web: find its links, then orient them and settle their values."""
 
 import re
 import unicodedata
-from collections import Counter
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-import xarray as xr
 from scipy import sparse
 
-from foodweb_jax.readers import cells, files
-from foodweb_jax.readers.files import FileProblem, tidy
-from foodweb_jax.readers.webs import edge_lists, tables
-from foodweb_jax.readers.webs.links import Links, limit_species
+from foodweb_jax.readers.files import FileProblem, listed, tidy
+from foodweb_jax.readers.webs import sense, vocabulary
+from foodweb_jax.readers.webs.formats import read_links
+from foodweb_jax.readers.webs.links import Links
 from foodweb_jax.readers.webs.settings import WebSettings
 
 
-def read_web(settings: WebSettings, notes: list[str]) -> tuple[sparse.coo_array, list[str], bool]:
-    """The links as [consumer, resource], the species' names, and whether the links are signed."""
-    links = _without(_links(settings, notes), settings.exclude, notes)
+class WebArrays(NamedTuple):
+    """`matrix` is [consumer, resource] or, if `signed`, [affected, cause]."""
+
+    matrix: sparse.csr_array
+    names: list[str]
+    signed: bool
+    traits: pd.DataFrame | None
+
+
+def read_web(settings: WebSettings, notes: list[str]) -> WebArrays:
+    whole = read_links(settings, notes)
+    turned = bool(settings.turned) and not whole.stated
+    whole = _without_boundaries(whole, turned, notes)
+    links = _without(whole, settings.exclude, notes)
+    sense.check_names(links, notes)
+    if settings.exclude and not links.signed(settings):
+        sense.note_new_basal(whole, links, turned, notes)
     links = links if links.table else _with_similar_names(links, settings.similar, notes)
     if not links.values.any():
         raise FileProblem("it has no links")
     kind = settings.values or ("signed" if (links.values < 0).any() else "weighted")
-    if kind != "signed" and (links.values < 0).any():
-        raise FileProblem(f"it has negative values, so it cannot be read with values={kind}")
     pairs = _one_for_each_pair(links, kind, settings.repeats, notes)
     if kind == "weighted" and pairs["value"].nunique() == 1:
         kind = "binary"
 
-    turned = settings.orientation in ("rows_eat_columns", "first_eats_second")
-    if links.stated and settings.orientation:
-        raise FileProblem("it says itself who eats whom, so orientation must be left out")
     first, second = ("row", "column") if links.table else ("first of a pair", "second")
     # By default the second eats the first, or is affected by it; but a signed table is a
     # community matrix, in which the column affects the row.
@@ -46,111 +54,59 @@ def read_web(settings: WebSettings, notes: list[str]) -> tuple[sparse.coo_array,
             f"Links are {kind}, and the {receiver} eats the {giver}. If not, set orientation."
         )
     at = (pairs["second"], pairs["first"]) if second_receives else (pairs["first"], pairs["second"])
-    values = np.ones(len(pairs)) if kind == "binary" else pairs["value"]
     names = [re.sub(r"^'(?=[=+@-])", "", name) for name in links.names]  # as we export them
-    matrix = sparse.coo_array((values, at), shape=(len(names),) * 2)
-    return matrix, names, kind == "signed"
+    matrix = sparse.csr_array(sparse.coo_array((pairs["value"], at), shape=(len(names),) * 2))
+    if (matrix.data < 0).any() or kind == "signed":
+        sense.check_signs(matrix, settings.values, notes)
+    if kind == "binary":
+        matrix.data[:] = 1
+    if kind != "signed":
+        sense.check_direction(matrix, names, links.stated or bool(settings.orientation), notes)
+    traits = None if links.traits is None else links.traits.set_axis(names)
+    return WebArrays(matrix, names, kind == "signed", traits)
 
 
-def _links(settings: WebSettings, notes: list[str]) -> Links:
-    kind = files.signature(settings.path)
-    if kind == "netcdf":
-        return _from_result(settings, notes)
-    if kind == "xlsx":
-        grid = cells.read_sheet(settings.path, settings.sheet)
-    elif kind == "text":
-        text = files.read_text(settings.path, settings.encoding, notes)
-        if text.lstrip().startswith("<") and "graphml" in text[:5000]:
-            return _from_graphml(text, settings, notes)
-        grid = cells.split_text(text, settings.delimiter)
-    else:
-        raise FileProblem(f"a web cannot be read from {kind}; save it as CSV, xlsx or GraphML")
-    grid = grid.cut(~grid.blank.all(axis=1), ~grid.blank.all(axis=0))
-    if settings.layout == "list" or (
-        settings.layout is None and edge_lists.is_list(grid, settings)
-    ):
-        return edge_lists.read(grid, settings, notes)
-    return tables.read(grid, settings, notes)
-
-
-def _from_graphml(text: str, settings: WebSettings, notes: list[str]) -> Links:
-    import networkx
-
-    limit_species(text.count("<node "))
-    try:
-        graph = networkx.parse_graphml(
-            re.sub(r"^\s*(<\?xml.*?\?>)?", "", text), force_multigraph=True
+def _without_boundaries(links: Links, turned: bool, notes: list[str]) -> Links:
+    """Among flows, Import is no species if nothing flows into it, nor Export if nothing leaves."""
+    ends = (links.second, links.first) if turned else (links.first, links.second)
+    gives, takes = (np.isin(np.arange(len(links.names)), at[links.values != 0]) for at in ends)
+    keys = [vocabulary.without_unit(name) for name in links.names]
+    inward, outward = (
+        np.array([bool(pattern.fullmatch(key)) for key in keys], bool)
+        for pattern in (vocabulary.IMPORTS, vocabulary.EXPORTS)
+    )
+    if (odd := (inward & takes & ~gives) | (outward & gives & ~takes)).any() and not links.stated:
+        notes.append(
+            f'Warning: "{links.names[odd.argmax()]}" flows the wrong way; check orientation.'
         )
-    except Exception as error:  # the XML parser and networkx each have their own errors
-        raise FileProblem(f"it cannot be read as GraphML ({error})") from None
-    if not graph.is_directed():
-        raise FileProblem("its graph is undirected, so it does not say who eats whom")
-    names = [
-        tidy(str(data.get("name", data.get("label", node))))
-        for node, data in graph.nodes(data=True)
-    ]
-    if len(set(names)) < len(names):
-        raise FileProblem(f'two nodes have the name "{Counter(names).most_common(1)[0][0]}"')
-    index, key = {node: i for i, node in enumerate(graph)}, settings.weight_column or "weight"
-    weights = [
-        data.get(key, graph.graph.get("edge_default", {}).get(key))
-        for *_, data in graph.edges(data=True)
-    ]
-    if settings.weight_column is None and set(weights) <= {None}:
-        weights = [1] * len(weights)
-    values = pd.to_numeric(pd.Series(weights), errors="coerce").to_numpy(float)
-    if not np.isfinite(values).all():
-        raise FileProblem(
-            f'some edges have no number as their "{key}"; mend them, or set weight_column'
-        )
-    notes.append("It is GraphML, in which the source of an edge is the first of its pair.")
-    ends = np.array([[index[a], index[b]] for a, b in graph.edges()], int).reshape(-1, 2)
-    return Links(names, ends[:, 0], ends[:, 1], values)
-
-
-def _from_result(settings: WebSettings, notes: list[str]) -> Links:
-    try:
-        with xr.open_dataset(settings.path, engine="netcdf4") as result:
-            chosen = result[["eats", "final_abundance"]].isel(replicate=settings.replicate).load()
-        alive = np.flatnonzero(chosen.final_abundance.transpose("species").values > 0)
-    except (OSError, KeyError, IndexError, ValueError):
-        problem = (
-            f"it must be one job's result, with a recorded web and a replicate {settings.replicate}"
-        )
-        raise FileProblem(problem) from None
-    consumers, resources = np.nonzero(chosen.eats.values[np.ix_(alive, alive)])
-    notes.append(f"It is the surviving web of replicate {settings.replicate} of a result.")
-    names = [str(name) for name in chosen.species.values[alive]]
-    return Links(names, resources, consumers, np.ones(len(consumers)), stated=True)
+    if not (aside := (inward | outward) & ~(gives & takes)).any():
+        return links
+    notes.append(f"Set aside, as no species: {listed(np.array(links.names)[aside])}.")
+    return links.among(~aside)
 
 
 def _without(links: Links, exclude: tuple[str, ...], notes: list[str]) -> Links:
-    folded = np.array([name.casefold() for name in links.names], object)
-    kept = np.ones(len(folded), bool)
-    for name in exclude:
-        matches = np.array(links.names, object) == tidy(name)
-        matches = matches if matches.any() else folded == tidy(name).casefold()
-        if not matches.any():
+    names = np.array(links.names, object)
+    # Nodes that share a name have been numbered, and go together.
+    folded = np.array([re.sub(r" \(\d+\)$", "", name).casefold() for name in names], object)
+    kept = np.ones(len(names), bool)
+    aside = " ".join(note for note in notes if note.startswith("Set aside")).casefold()
+    for name in map(tidy, exclude):
+        matches = names == name
+        matches = matches if matches.any() else np.char.lower(names.astype(str)) == name.lower()
+        matches = matches if matches.any() else folded == name.casefold()
+        if not matches.any() and not re.search(rf" {re.escape(name.casefold())}[,. ]", aside):
             raise FileProblem(f'exclude names "{name}", which is not in it')
         kept &= ~matches
-    for name in np.array(links.names, object)[
-        kept & np.isin(folded, ["total", "totals", "sum", "grand total"])
-    ]:
-        raise FileProblem(f'"{name}" looks like a total, not a species; add it to exclude')
     if exclude:
         notes.append(f"Left out: {', '.join(exclude)}.")
-    number, used = np.cumsum(kept) - 1, kept[links.first] & kept[links.second]
-    return links._replace(
-        names=[name for name, keep in zip(links.names, kept, strict=True) if keep],
-        first=number[links.first[used]],
-        second=number[links.second[used]],
-        values=links.values[used],
-    )
+    return links.among(kept)
 
 
 def _with_similar_names(links: Links, similar: str | None, notes: list[str]) -> Links:
     """In a list, "Perch" and "perch." are more often a slip than two species."""
     keys = [unicodedata.normalize("NFKC", name).casefold().rstrip(".,;") for name in links.names]
+    keys = [re.sub(r"^(\d+)\.0+$", r"\1", key) for key in keys]  # 7 and 7.0
     number, _ = pd.factorize(np.array(keys, object))
     first = np.unique(number, return_index=True)[1]
     if len(first) == len(keys) or similar == "distinct":
@@ -161,7 +117,10 @@ def _with_similar_names(links: Links, similar: str | None, notes: list[str]) -> 
         raise FileProblem(f"{pair} may be one species; set similar to merge or distinct")
     notes.append(f"Similar names, such as {pair}, are merged.")
     names = [links.names[i] for i in first]
-    return links._replace(names=names, first=number[links.first], second=number[links.second])
+    traits = None if links.traits is None else links.traits.groupby(number).first()
+    return links._replace(
+        names=names, first=number[links.first], second=number[links.second], traits=traits
+    )
 
 
 def _one_for_each_pair(

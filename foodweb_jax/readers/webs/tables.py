@@ -1,21 +1,27 @@
 """Read a web that is written as a table, square or not, with or without names."""
 
 import re
-from collections import Counter
 
 import numpy as np
 
 from foodweb_jax.readers.cells import Grid, is_number
-from foodweb_jax.readers.files import FileProblem
+from foodweb_jax.readers.files import FileProblem, tidy
+from foodweb_jax.readers.webs import margins, matching
 from foodweb_jax.readers.webs.links import Links, limit_species
+from foodweb_jax.readers.webs.matching import key_of
 from foodweb_jax.readers.webs.settings import WebSettings
 
-# Headings that only number the columns, as R and pandas write them.
-_COUNTER = re.compile(r"(v|x|var|col|column|unnamed)?\d+")
+_UNITS = re.compile(r"(?i)\W*(units?|name|text)?\W*")
+_CORNERS = ("id", "no", "number", "species", "name", "x", "node", "index", "row")
 
 
-def read(grid: Grid, settings: WebSettings, notes: list[str]) -> Links:
-    header, body = _split_header(grid, settings, notes)
+def read(whole: Grid, comments: list[str], settings: WebSettings, notes: list[str]) -> Links:
+    """`comments` are the lines at the top that start with #."""
+    for key in ("where", "links"):
+        if getattr(settings, key):
+            raise FileProblem(f"it is a table, and {key} is for a list of links; leave it out")
+    above, header, body = _split_header(whole.trimmed(), settings, notes)
+    header, body = _with_labels_first(header, body)
     labels = _label_columns(header, body)
     numbers = body.cut(slice(None), slice(labels, None))
     limit_species(max(numbers.codes.shape))
@@ -23,23 +29,43 @@ def read(grid: Grid, settings: WebSettings, notes: list[str]) -> Links:
         raise FileProblem("it has no table of numbers; if it is a list of links, set layout=list")
     if header and "" in header[labels:]:
         raise FileProblem(f"column {header.index('', labels) + 1} has values but no name")
-    values = numbers.numbers(settings.decimal)
-    if not (header or labels or settings.layout) and values.shape[1] in (2, 3):
-        ends = values[:, :2]
-        if (
-            (ends % 1 == 0).all()
-            and ends.min() >= (len(values) == values.shape[1])
-            and ends.max() > 1
-        ):
-            raise FileProblem(
-                "it may be a table, or a list of numbered species; set layout to table or list"
-            )
+    if header and not labels:
+        _refuse_blank_names(whole, numbers)
+    columns, candidates = (
+        header[labels:] if header else None,
+        [body.column(i) for i in range(labels)],
+    )
+    found = None
+    if columns and (shown := matching.shown_names(candidates)):
+        kept, used, found = margins.set_aside(shown, columns, numbers, settings, notes)
+        body, numbers = body.cut(kept), numbers.cut(kept, used)
+        columns = [name for name, keep in zip(columns, used, strict=True) if keep]
+        candidates = [body.column(i) for i in range(labels)]
+    values = _values(
+        numbers, settings, bare=not labels and not (header and len(header) == len(body.codes))
+    )
 
-    columns = header[labels:] if header else None
-    candidates = [body.column(i) for i in range(labels)]
-    names, rows, columns_at = _match(candidates, columns, values.shape, settings.match, notes)
+    names, rows, columns_at = matching.match(candidates, columns, values, settings.match, notes)
+    limit_species(len(names))
+    apart = not np.isin(columns_at, rows).any() and not (settings.layout or settings.match)
+    described = columns and (found is not None or len(columns) == 1) and not settings.exclude
+    if apart and described and not np.isin(values, (0, 1)).all():
+        raise FileProblem(
+            "it looks like a table of species, which belongs in traits. If its columns of numbers "
+            "are consumers, set layout=table"
+        )
+    out = np.isin(
+        [name.casefold() for name in names], [tidy(n).casefold() for n in settings.exclude]
+    )
+    if not settings.values:
+        unlike = ~(
+            (values == 0) | (values == 1) | np.isnan(values) | out[rows, None] | out[columns_at]
+        )
+        margins.refuse_unlike_margins(names, rows, columns_at, unlike)
     # A missing value on the diagonal is no cannibalism, but it is no self-regulation to assume.
-    excused = (rows[:, None] == columns_at) & ~(values < 0).any()
+    excused = (
+        (rows[:, None] == columns_at) & ~(values < 0).any() | out[rows, None] | out[columns_at]
+    )
     unknown = np.isnan(values) & ~numbers.blank & ~excused
     if unknown.any() and not settings.missing_as_zero:
         line = numbers.lines[unknown.any(axis=1).argmax()]
@@ -48,22 +74,92 @@ def read(grid: Grid, settings: WebSettings, notes: list[str]) -> Links:
         )
     if (short := body.lengths < np.median(body.lengths)).any() and not numbers.blank[~short].any():
         raise FileProblem(f"line {body.lines[short.argmax()]} has fewer cells than the others")
-    limit_species(len(names))
-    i, j = np.nonzero(np.nan_to_num(values))
-    return Links(names, rows[i], columns_at[j], values[i, j], table=True)
+    values = np.nan_to_num(values, copy=False)
+    i, j = np.nonzero(values)
+    if found is not None:
+        found = found.reindex(range(len(names))).set_axis(names)
+    links = Links(names, rows[i], columns_at[j], values[i, j], table=True, traits=found)
+    said = margins.rows_eat(header[:labels] if header else [], [*above, *([c] for c in comments)])
+    return (
+        links
+        if settings.orientation or links.signed(settings)
+        else _oriented(links, values, said, settings, notes)
+    )
+
+
+def _oriented(
+    links: Links,
+    values: np.ndarray,
+    said: tuple[bool, str] | None,
+    settings: WebSettings,
+    notes: list[str],
+) -> Links:
+    rows_eat = bool(said and said[0])
+    diets = [matching.is_diet(side) for side in (values, values.T)]
+    if diets[not rows_eat] and not diets[rows_eat]:
+        shares = f"its {'columns' if rows_eat else 'rows'} add up to one, as diets do"
+        if said:
+            raise FileProblem(f'"{said[1][:60]}" says who eats whom, but {shares}; set orientation')
+        notes.append(f"Warning: {shares}. If rows eat columns, set orientation=rows_eat_columns.")
+    if said:
+        way = "rows eat columns" if rows_eat else "columns eat rows"
+        notes.append(f'By "{said[1][:60]}", {way}. If not, set orientation.')
+    return links.oriented(rows_eat, settings) if said else links
+
+
+def _values(numbers: Grid, settings: WebSettings, bare: bool) -> np.ndarray:
+    values = numbers.numbers(settings.decimal)
+    if bare and values.shape[1] == 1 < len(values) and not settings.layout:
+        raise FileProblem("it has a single column; if that is wrong, set delimiter")
+    if bare and not settings.layout and values.shape[1] in (2, 3):
+        ends = values[:, :2]
+        whole = (ends % 1 == 0).all() and ends.min() >= (len(values) == values.shape[1])
+        if whole and ends.max() > 1:
+            raise FileProblem(
+                "it may be a table, or a list of numbered species; set layout to table or list"
+            )
+    return values
+
+
+def _refuse_blank_names(whole: Grid, numbers: Grid) -> None:
+    """Without names, rows can be matched to columns only in a square."""
+    height, width = numbers.codes.shape
+    empty = whole.blank[np.isin(whole.lines, numbers.lines), 0].all()
+    if empty and height != width:
+        raise FileProblem(
+            f"its {height} rows have no names, so they cannot be matched to its columns; name them"
+        )
+
+
+def _with_labels_first(header: list[str] | None, body: Grid) -> tuple[list[str] | None, Grid]:
+    """The rows' names may stand in a later column, if the columns' names are found there."""
+    if header is None:
+        return header, body
+    text = ~(body.numeric | body.missing)
+    names, labels = set(map(key_of, header)), _label_columns(header, body)
+    shared = {
+        i: len(names.intersection(map(key_of, body.column(i))))
+        for i in np.flatnonzero(text.mean(axis=0) > 0.5).tolist()
+    }
+    best = max(shared, key=lambda i: shared[i], default=0)
+    matched = 3 * shared.get(best, 0) >= min(len(body.codes), len(header))
+    if best < labels or not (matched or (len(shared) == 1 and not labels)):
+        return header, body
+    order = [best, *(i for i in range(len(header)) if i != best)]
+    return [header[i] for i in order], body.cut(slice(None), order)
 
 
 def _split_header(
     grid: Grid, settings: WebSettings, notes: list[str]
-) -> tuple[list[str] | None, Grid]:
-    """Drop a title and footnotes, and part the row of names from the rows of values."""
+) -> tuple[list[list[str]], list[str] | None, Grid]:
+    """The titles, the row of names, and the rows of values. Footnotes and units are dropped."""
     filled, numeric = (~grid.blank).sum(axis=1), grid.numeric
     words = (~(numeric | grid.missing)).sum(axis=1)
     # A row of values has numbers, and a name or two at most. So may a title, but it is short.
     fewest = np.median(numeric.sum(axis=1)) / 2 if not grid.blank[len(filled) // 2 :].any() else 0
     data = np.flatnonzero(
         (numeric.sum(axis=1) > fewest)
-        & (words <= 2)
+        & ((words <= 2) | (words <= np.median(words)))
         & (numeric[:, 1:].any(axis=1) | (grid.codes.shape[1] == 1))
     )
     if not len(data):
@@ -71,7 +167,10 @@ def _split_header(
             "no table of numbers or list of links is found; if it has one, set layout and delimiter"
         )
     named = [row for row in range(data[0]) if filled[row] > 1 or grid.blank[row, 0]]
-    top = named[-1] if named else data[0]
+    if grid.delimiter == "space" and settings.header is None:  # any title has several cells
+        named = [row for row in named if 0 <= grid.lengths[data].max() - grid.lengths[row] <= 2]
+    top = _names_row(grid, named, data) if named else data[0]
+    above = [grid.row(row) for row in range(data[0]) if row != top]
     end = data[-1] + 1
     if grid.blank[data].any():  # rows of a name alone are species with no links
         while (
@@ -84,16 +183,35 @@ def _split_header(
         grid.cut(slice(end, None), slice(1, None)).numbers()  # says which cell is at fault
     if end < len(filled):
         notes.append(f"Line {grid.lines[end]} is taken for a remark, and left out.")
-    grid = grid.cut(slice(top, end))
+    units = [row for row in named if row > top and _UNITS.fullmatch(grid.row(row)[0])]
+    if units:
+        notes.append(f"Line {grid.lines[units[0]]} is taken for a row of units, and left out.")
+    grid = grid.cut(np.setdiff1d(np.arange(top, end), units) if units else slice(top, end))
     grid = grid.cut(slice(None), ~grid.blank.all(axis=0))
     first, body = grid.row(0), grid.cut(slice(1, None))
     if not (
         settings.header if settings.header is not None else bool(named) or _is_header(first, body)
     ):
-        return None, grid
+        return above, None, grid
     if len(body.codes) and not first[-1] and (body.lengths == grid.lengths[0] + 1).all():
         first = ["", *first[:-1]]  # R leaves out the corner
-    return first, body
+    return above, first, body
+
+
+def _names_row(grid: Grid, rows: list[int], data: np.ndarray) -> int:
+    """The row with most of the rows' own names; failing that, the last whose cells differ."""
+    used = np.flatnonzero(np.bincount(grid.codes[data[0] :].ravel()))
+    labels = {key_of(word) for word in grid.words[used] if word and not is_number(word)}
+
+    def merit(row: int) -> tuple[int, bool, int]:
+        names = [word for word in grid.row(row) if word]
+        return (
+            len(labels.intersection(map(key_of, names))),
+            2 * len(set(names[1:])) > len(names),
+            row,
+        )
+
+    return max(rows, key=merit)
 
 
 def _is_header(first: list[str], body: Grid) -> bool:
@@ -133,115 +251,7 @@ def _label_columns(header: list[str] | None, body: Grid) -> int:
         labels += 1
     spare = len(header) - labels == len(body.codes) + 1
     distinct = len(set(body.column(min(labels, len(header) - 1)))) == len(body.codes)
-    corner = _key(header[labels]) in (
-        "id",
-        "no",
-        "number",
-        "species",
-        "name",
-        "x",
-        "node",
-        "index",
-        "row",
-    )
+    corner = key_of(header[labels]) in _CORNERS
     return labels + bool(
         distinct and (corner or (spare and not labels)) and labels < len(header) - 1
     )
-
-
-def _key(name: str) -> str:
-    """A name as it survives other software: R turns "2 spot" into "X2.spot"."""
-    return re.sub(r"^x(?=\d)", "", re.sub(r"[\W_]", "", name.casefold())) or name
-
-
-def _match(
-    labels: list[list[str]],
-    columns: list[str] | None,
-    shape: tuple[int, int],
-    how: str | None,
-    notes: list[str],
-) -> tuple[list[str], np.ndarray, np.ndarray]:
-    """The species' names, and the species of each row and of each column."""
-    height, width = shape
-    texts = [column for column in labels if not all(map(is_number, column))]
-    shown = texts[0] if texts else labels[-1] if labels else None
-    if texts and len(set(texts[0])) < height:
-        shown = texts[-1]  # the first is a group, such as a guild
-    if columns is None or shown is None:
-        return _by_position(shown, columns, shape, how, notes)
-
-    # Names are compared loosely, unless that would confuse two of them.
-    key = (
-        _key
-        if all(len(set(map(_key, side))) == len(set(side)) for side in (shown, columns))
-        else str
-    )
-    column_keys = list(map(key, columns))
-    row_keys = max(
-        ([key(n) for n in side] for side in (shown, *labels)),
-        key=lambda keys: len(set(keys) & set(column_keys)),
-    )
-    common = set(row_keys) & set(column_keys)
-    aligned = len({a for a, b in zip(row_keys, column_keys, strict=False) if a == b})
-    if how is None and height == width and len(common) < height:
-        counted = [
-            all(_COUNTER.fullmatch(_key(name)) for name in side) for side in (columns, shown)
-        ]
-        if aligned == len(common) >= 2 or (not common and any(counted)):
-            how = "position"
-        elif 2 * aligned > len(common):
-            raise FileProblem(
-                "only some of its columns are named as their rows are; set match to names or "
-                "position"
-            )
-    if how == "position":
-        if differing := sum(a != b for a, b in zip(row_keys, column_keys, strict=False)):
-            notes.append(
-                f"{differing} columns are not named as their rows are, so they are matched by "
-                "position. If they are other species, set match=names."
-            )
-        return _by_position(shown if texts else columns, None, shape, how, notes)
-
-    for side, given in (("row", shown), ("column", columns)):
-        _require_distinct(given, side)
-    place = {name: i for i, name in enumerate(row_keys)}
-    extra = [name for name, k in zip(columns, column_keys, strict=True) if k not in place]
-    place |= {key(name): height + i for i, name in enumerate(extra)}
-    notes.append(
-        f"It is a table of {height} rows and {width} columns, matched by name: {len(common)} "
-        "species are in both."
-    )
-    return [*shown, *extra], np.arange(height), np.array([place[k] for k in column_keys])
-
-
-def _by_position(
-    rows: list[str] | None,
-    columns: list[str] | None,
-    shape: tuple[int, int],
-    how: str | None,
-    notes: list[str],
-) -> tuple[list[str], np.ndarray, np.ndarray]:
-    height, width = shape
-    if height == width:
-        names = rows or columns or [str(i + 1) for i in range(height)]
-        notes.append(f"It is a square table of {height} species.")
-    elif how == "position":
-        raise FileProblem(
-            f"it has {height} rows and {width} columns, so match=position cannot be used"
-        )
-    else:
-        names = rows or [f"row {i + 1}" for i in range(height)]
-        names = [*names, *(columns or [f"column {i + 1}" for i in range(width)])]
-        notes.append(
-            f"It has {height} rows and {width} columns, which are taken as different species."
-        )
-    _require_distinct(names, "row or column")
-    return names, np.arange(height), np.arange(width) + (height != width) * height
-
-
-def _require_distinct(names: list[str], side: str) -> None:
-    name, count = Counter(names).most_common(1)[0]
-    if "" in names:
-        raise FileProblem(f"{side} {names.index('') + 1} of the table has no name")
-    if count > 1:
-        raise FileProblem(f'more than one {side} is named "{name}"')

@@ -93,4 +93,6 @@ def _parsed(uri: str) -> Path | str:
         )
     elif re.match(r"[a-z][a-z0-9+-]+:|databricks$", uri):
         return uri
-    return Path(uri).expanduser().resolve()
+    path = Path(uri).expanduser().resolve()
+    # To MLflow a folder is a file store, which it opens only if MLFLOW_ALLOW_FILE_STORE is set.
+    return path.as_uri() if path.is_dir() or path.name == "mlruns" else path

@@ -30,8 +30,14 @@ class _Run(NamedTuple):
 
 
 def folder_name(folder: Folder, manifest: Manifest | None) -> str:
-    """A folder's name in MLflow: a digest of the path that it first had."""
-    return (manifest and manifest.name) or hashlib.sha256(bytes(folder.path)).hexdigest()[:16]
+    """A folder's name in MLflow, from the place that it first had.
+
+    The first release named it by its path alone, which a new folder may have after a renaming.
+    """
+    inode = b"" if manifest else b" %d" % folder.path.stat().st_ino
+    return (manifest and manifest.name) or hashlib.sha256(bytes(folder.path) + inode).hexdigest()[
+        :16
+    ]
 
 
 class Records:
@@ -130,16 +136,26 @@ class Records:
                 return
 
     def _claim_renamed(self) -> None:
-        """The first release kept no name in a folder. Its runs are those whose files are gone."""
-        if self._runs or not isinstance(self.location.store, Path):
+        """Find the runs of a folder that lost its name: by being made again, or by moving while
+        it was the first release's. Their files are this folder's, or are gone."""
+        jobs = self.folder.job_ids() | set(self.manifest.jobs)
+        if self._runs:
             return
-        for job_id in sorted(self.folder.job_ids())[:3]:
+        best: tuple[tuple[bool, int], dict[str, _Run]] = ((False, 0), {})
+        for job_id in sorted(jobs, key=lambda job: not self.folder.job(job).exists())[:3]:
             for run in self._tagged("foodweb.id", job_id):
-                if not Path(run.tags.get("foodweb.file", "")).exists():
+                file = Path(run.tags.get("foodweb.file", ""))
+                here = file == self.folder.job(job_id)
+                # A file that is not on this machine may be on another that shares the server.
+                gone = isinstance(self.location.store, Path) and not file.exists()
+                if here or (gone and self.folder.job(job_id).exists()):
                     found = self._search("foodweb.folder", run.tags.get("foodweb.folder", ""))
-                    name = {"foodweb.folder": self._name}
-                    self._runs = {key: self._tag(each, name) for key, each in found.items()}
-                    return
+                    own = {key for key in found if not key.startswith("sweep-")}
+                    merit = (file.parent.parent.name == self.folder.path.name, len(own))
+                    if (here or own <= jobs) and merit > best[0]:
+                        best = merit, found
+        name = {"foodweb.folder": self._name}
+        self._runs = {key: self._tag(run, name) for key, run in best[1].items()}
 
     def _take_over_parent(self) -> None:
         """A command that extends an earlier one goes on in its parent, and leaves none empty."""

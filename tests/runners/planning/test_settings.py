@@ -30,6 +30,7 @@ def own_config(name, text):
         ("hydra.run.dir=résultats", "résultats"),
         ("hydra.sweep.dir=s hydra.run.dir=r seed=1,2 -m", "s"),
         ("hydra.sweep.dir=s hydra.run.dir=r", "r"),
+        ("hydra.sweep.dir=s hydra.run.dir=r -m", "s"),
         ("hydra.run.dir=${hydra.job.name}-${model.species}", "foodweb-5"),
         ("hydra.run.dir=2026_12_19", "2026_12_19"),
         ("-cd my experiment=placed", "filed"),
@@ -131,8 +132,28 @@ def test_a_faulty_experiment_file_gets_one_line(foodweb, text, message):
     ],
 )
 def test_the_reports_command_runs_as_printed(foodweb, words):
-    own_config("experiment/x", GLOBAL + "model: {strength: 0.7}\nhydra: {sweeper: {params: {}}}")
+    own_config("experiment/x", GLOBAL + "model: {strength: 0.7}")
     assert foodweb("run", *MAY, *words, "output=out", "-m").code == 0
     shown = re.search("<code>foodweb (.*?)</code>", Path("out/report.html").read_text("utf-8"))
     done = foodweb(*shlex.split(html.unescape(shown[1])), *PLAIN, "output=out")
     assert "2 of 2 jobs were already done" in done.out
+
+
+def test_a_nested_key_of_the_users_own_is_set_or_refused(foodweb):
+    own_config("size/small", "sub: {c: 0.3, idle: 1}")
+    words = [*MAY, "-cd", "my", "+size=small", "model.connectance=${size.sub.c}", "--cfg"]
+    shown = yaml.safe_load(foodweb("run", *words, "size.sub.c=0.9").out)
+    assert shown["model"]["connectance"] == 0.9
+    assert "size.sub.idle=2: nothing reads" in foodweb("run", *words, "size.sub.idle=2").err
+    assert "size.sub.d=2: nothing reads" in foodweb("run", *words, "size.sub.d=2").err
+
+
+def test_a_files_own_key_may_be_overruled(foodweb):
+    own_config("experiment/x", GLOBAL + "n: 6\nmodel: {species: '${n}'}")
+    assert foodweb("run", *MAY, "-cd", "my", "experiment=x", "--cfg").code == 0
+    assert "n=7" in foodweb("run", *MAY, "-cd", "my", "experiment=x", "n=7", "--cfg").err
+
+
+def test_a_sweep_over_dicts(foodweb):
+    assert foodweb("run", *MAY, "model={strength:0.1},{strength:3}", "output=out", "-m").code == 0
+    assert xr.load_dataset("out/results.nc").stable.sum("replicate")[0] == 10

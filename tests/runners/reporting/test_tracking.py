@@ -98,6 +98,13 @@ def test_two_commands_in_one_new_folder_corrupt_nothing(foodweb):
     assert [len(runs) for runs in logged()[1:]] == [1, 6]
 
 
+def as_from_the_first_release(folder):
+    path = Path(folder, "manifest.json")
+    manifest = json.loads(path.read_text())
+    del manifest["name"], manifest["replicates"], manifest["tracking"]["relative"]
+    path.write_text(json.dumps(manifest))
+
+
 def artifacts_are_here(project):
     client, (parent,), jobs = logged(str(project / "mlflow.db"))
     (report,) = (a.path for a in client.list_artifacts(parent.info.run_id) if "html" in a.path)
@@ -120,15 +127,27 @@ def test_a_moved_project_goes_on_in_its_new_place(foodweb, tmp_path, monkeypatch
 def test_a_renamed_folder_is_logged_once(foodweb, first_release):
     foodweb("run", *SWEEP)
     if first_release:
-        manifest = json.loads(Path("out/manifest.json").read_text())
-        del manifest["name"], manifest["replicates"], manifest["tracking"]["relative"]
-        Path("out/manifest.json").write_text(json.dumps(manifest))
+        as_from_the_first_release("out")
     Path("out").rename("renamed")
     for command in (["report", "renamed"], ["run", *SWEEP, "output=renamed"]):
         assert foodweb(*command).err == ""
         _, (parent,), jobs = logged()
         assert parent.info.run_name == "renamed"
         assert [Path(run.data.tags["foodweb.file"]).exists() for run in jobs] == [True, True]
+
+
+def test_folders_that_share_jobs_keep_their_own_runs(foodweb):
+    for name, drifts in (("a", "0,1"), ("b", "0,1,2")):
+        foodweb("run", *SWEEP, f"model.drift={drifts}", f"output={name}")
+        as_from_the_first_release(name)
+    for name in "ab":
+        Path(name).rename(f"{name}2")
+    foodweb("report", "a2"), foodweb("report", "b2")
+    assert [len(runs) for runs in logged()[1:]] == [2, 5]
+    for _ in range(2):  # a new folder under a used name, and then that folder made again
+        shutil.rmtree("a", ignore_errors=True)
+        foodweb("run", *SWEEP, "output=a")
+        assert [len(runs) for runs in logged()[1:]] == [3, 7]
 
 
 def test_a_commands_jobs_can_be_compared_together(foodweb):

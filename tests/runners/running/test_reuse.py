@@ -1,6 +1,8 @@
 """Nothing is computed twice. `tests/test_all_models.py` adds replicates to each of our models."""
 
+import importlib
 import shutil
+import sys
 from pathlib import Path
 
 import pytest
@@ -55,3 +57,47 @@ def test_more_replicates_of_a_model_that_mixes_them(foodweb, steps, output):
     (whole,) = Path("at_once/jobs").iterdir()
     (extended,) = Path().glob(f"{'out' if output else 'outputs/*'}/jobs/{whole.name}")
     xr.testing.assert_identical(xr.load_dataset(extended), xr.load_dataset(whole))
+
+
+OWN_MODEL = """
+from dataclasses import dataclass
+import numpy as np, xarray as xr
+from foodweb_jax.randomness import replicate_keys
+from foodweb_jax.replicates import OneStep, run_replicates
+
+@dataclass(frozen=True)
+class Model:
+    a: float = 1.0
+
+    def run(self, seed, replicates, observer):
+        pilot = replicates * self.a * {factor}
+        set_up = lambda keys: OneStep(lambda: {{"x": np.full(len(keys), pilot)}})
+        found = run_replicates(set_up, replicate_keys(seed, replicates), steps=1, observer=observer)
+        return xr.Dataset({{"x": ("replicate", found["x"])}})
+"""
+
+
+@pytest.fixture
+def own_model(foodweb, monkeypatch):
+    Path("my/model").mkdir(parents=True)
+    Path("my/model/own.yaml").write_text("_target_: own_model.Model")
+    monkeypatch.syspath_prepend(".")
+
+    def run(factor, *words):
+        Path("own_model.py").write_text(OWN_MODEL.format(factor=factor))
+        monkeypatch.delitem(sys.modules, "own_model", raising=False)
+        importlib.invalidate_caches()
+        return foodweb("run", "-cd", "my", "model=own", *PLAIN, *words, "-m").out
+
+    return run
+
+
+def test_batches_that_depend_on_all_the_replicates_are_run_again(own_model):
+    own_model(1, "replicates=2", "output=out")
+    own_model(1, "replicates=4", "output=out")
+    assert xr.load_dataset("out/results.nc").x.values.tolist() == [4] * 4
+
+
+def test_no_job_is_taken_from_before_the_users_model_changed(own_model):
+    own_model(1, "model.a=1,2")
+    assert "model.a=2: 200" in own_model(100, "model.a=1,2,3")

@@ -15,7 +15,9 @@ from tests.runners.commands import PLAIN, WALK, finish, start, wait_for
 RUN = [*WALK, *PLAIN, "output=out", "-m"]
 
 
-@pytest.mark.parametrize("name", ["summary.csv", "results.nc", "manifest.json", "figures/end.png"])
+@pytest.mark.parametrize(
+    "name", ["summary.csv", "results.nc", "manifest.json", "figures/end-by-drift.png"]
+)
 def test_the_users_own_file_is_not_written_over(foodweb, name):
     Path("figures").mkdir()
     Path(name).write_text("mine")
@@ -58,6 +60,12 @@ def test_a_second_command_says_how_to_merge_all(foodweb):
     assert "leave out 2 other jobs" in said
     assert foodweb(*shlex.split(said.partition("all: foodweb ")[2]))[::2] == (0, "")
     assert xr.load_dataset("out/results.nc").drift.values.tolist() == [0, 1, 2]
+
+
+def test_merging_all_shows_keys_that_changed_together(foodweb):
+    foodweb("run", *RUN, "model.drift=1", "model.name=a")
+    foodweb("run", *RUN, "model.drift=2", "model.name=b")
+    assert "model.drift=2 model.name=b" in foodweb("report", "out", "--all").out
 
 
 @pytest.mark.parametrize(("steps", "drifts"), [(1, [0, 1]), (13, [2, 3])])

@@ -9,7 +9,7 @@ import rasterio
 import xarray as xr
 
 from foodweb_jax import FileWeb
-from tests.readers.test_maps import GRID, geotiff
+from tests.readers.test_maps import FAULTS, GRID, geotiff
 from tests.runners.commands import PLAIN, TINY
 
 WEB = "prey,predator,flux\ngrass,=hare,2\n=hare,<fox>,1\na,b,1\nb,a,1\nstone,,\n"
@@ -118,3 +118,30 @@ def test_maps_of_different_places_merge_by_row_and_column(foodweb):
     results = xr.load_dataset("out/results.nc")
     assert (results.lattice.shape, results.lattice.dtype) == ((2, 10, 3, 4), np.int16)
     assert "crs" not in results
+
+
+def test_traits_are_described_kept_and_no_part_of_a_job_that_does_not_use_them(foodweb):
+    Path("pond").mkdir()
+    Path("pond/trophic.links.csv").write_text("resource,consumer\nalga,snail\n")
+    Path("pond/nodes.csv").write_text("node,M\nalga,0.5\nsnail,NA\n")
+    Path("more.csv").write_text("name,colour\nsnail,brown\n")
+    said = foodweb("describe", "web", "pond", "traits=more.csv").out
+    assert "M: 0.5 to 0.5; none for snail\n  colour: brown; none for alga" in said
+    found = json.loads(foodweb("describe", "web", "pond", "--json").out)["traits"]
+    assert found == {"M": {"alga": 0.5, "snail": None}}
+
+    run = ["run", "model=may72", "web=file", "web.path=pond", "replicates=2", *PLAIN, "output=out"]
+    foodweb(*run, "web.traits=more.csv")
+    assert "already done" in foodweb(*run).out
+    Path("pond").rename("elsewhere")
+    Path("more.csv").unlink()
+    assert foodweb("replay", *Path("out/jobs").iterdir()).code == 0
+
+
+def test_the_webs_of_one_file_can_be_swept(foodweb):
+    words = ["model=may72", "web=file", f"web.path={FAULTS / 'two_webs.csv'}", "replicates=2"]
+    webs = "web.where={foodweb.name: Pond A},{foodweb.name: Pond B}"
+    assert foodweb("run", *words, webs, "tracking=none", "output=out", "-m")[::2] == (0, "")
+    assert [foodweb("replay", file).code for file in Path("out/jobs").iterdir()] == [0, 0]
+    again = foodweb("run", *words, "web.where.foodweb.name=Pond B", *PLAIN, "output=out")
+    assert "already done" in again.out

@@ -1,0 +1,101 @@
+"""Recognise the format of a web's file from its content, and hand it to its reader."""
+
+import re
+from pathlib import Path
+
+import numpy as np
+import xarray as xr
+
+from foodweb_jax.readers import cells, files
+from foodweb_jax.readers.cells import Grid
+from foodweb_jax.readers.files import FileProblem
+from foodweb_jax.readers.webs import (
+    cheddar,
+    edge_lists,
+    graphs,
+    json_links,
+    numbered_lists,
+    scor,
+    tables,
+)
+from foodweb_jax.readers.webs.links import Links, refuse_idle
+from foodweb_jax.readers.webs.settings import WebSettings
+
+_ADVICE = "save it as CSV, xlsx or GraphML"
+_READ = {
+    r"\A\s*<(?s:.*)graphml": graphs.read_graphml,
+    r"(?im)^[ \t]*\*vertices\s+\d": graphs.read_pajek,
+    r"(?m)^\s*graph\s*\[": graphs.read_gml,
+    r'\A\s*(\{\s*["}]|\[\s*[\[{\]"])': json_links.read,
+}
+_NOT_READ = {
+    r"\A\s*<(?s:.*)<gexf": "GEXF",
+    r"(?i)\A\s*<(!doctype html|html|table)": "HTML",
+    r"\A\s*<(\?xml|\w+[^>]*>\s*<)": "XML other than GraphML",
+    r'(?im)^\s*(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{': "Graphviz's DOT",
+    r"\A%%MatrixMarket": "Matrix Market",
+    r"(?i)\A\s*dl\b[\s,]+n[rcm]?\s*=": "UCINET's DL",
+    r"(?im)^(\*node data|\*tie data|nodedef>)": "VNA or GDF",
+    r"\\begin\{(tabular|document)": "LaTeX",
+    r"\A\s*(structure\(|[\w.]+\s*<-\s*[\w.]+\()": "R code",
+    r"\A(---\s*\n)?(\w[\w ]*:\s*\n\s*- |- \w+: )": "YAML",
+    r"\Aversion https://git-lfs": "a Git LFS pointer, which is not the file itself",
+    r"(?im)^\W*ncols\s+\d": "a map's ASCII grid",
+    r"\A\s*(\[\s*[\[{(']|\{\s*['\w])": "a Python or JavaScript literal",
+}
+
+
+def read_links(settings: WebSettings, notes: list[str]) -> Links:
+    if Path(settings.path).is_dir():
+        return cheddar.read(settings, notes)
+    kind = files.signature(settings.path)
+    if kind != "xlsx" and settings.sheet:
+        notes.append("Warning: it is no workbook, so sheet has no effect.")
+    if kind == "netcdf":
+        return _from_result(settings, notes).oriented(False, settings)
+    if kind == "xlsx":
+        grid = cells.read_sheet(settings.path, settings.sheet)
+        return _of_grid(grid, "", settings, notes)
+    if kind != "text":
+        raise FileProblem(f"a web cannot be read from {kind}; {_ADVICE}")
+    text = files.read_text(settings.path, settings.encoding, notes)
+    start = text[:20_000]
+    for pattern, read in _READ.items():
+        if re.search(pattern, start):
+            return read(text, settings, notes)
+    for pattern, name in _NOT_READ.items():
+        if re.search(pattern, start):
+            raise FileProblem(f"a web cannot be read from {name}; {_ADVICE}")
+    if scor.is_scor(text):
+        return scor.read(text, settings, notes)
+    if (found := numbered_lists.find(text, settings, notes)) is not None:
+        return edge_lists.read(found, settings, notes)
+    # Lines that start with % or // are comments too, unless they may be a table's first.
+    text = re.sub(r"\A(?:(?:%|//)[^,;\t|\n]*\n)+", lambda m: "\n" * m[0].count("\n"), text)
+    return _of_grid(cells.split_text(text, settings.delimiter), start, settings, notes)
+
+
+def _of_grid(grid: Grid, start: str, settings: WebSettings, notes: list[str]) -> Links:
+    trimmed = grid.trimmed()
+    if not trimmed.codes.size:
+        raise FileProblem("it is empty")
+    if settings.layout == "list" or (not settings.layout and edge_lists.is_list(trimmed, settings)):
+        return edge_lists.read(trimmed, settings, notes)
+    return tables.read(grid, re.findall(r"(?m)^[#%].*", start)[:30], settings, notes)
+
+
+def _from_result(settings: WebSettings, notes: list[str]) -> Links:
+    refuse_idle(settings, "a result file")
+    try:
+        with xr.open_dataset(settings.path, engine="netcdf4") as result:
+            chosen = result[["eats", "final_abundance"]].isel(replicate=settings.replicate).load()
+        alive = np.flatnonzero(chosen.final_abundance.transpose("species").values > 0)
+    except (OSError, KeyError, IndexError, ValueError):
+        problem = (
+            f"it must be one job's result, with a recorded web and a replicate {settings.replicate}"
+        )
+        raise FileProblem(problem) from None
+    consumers, resources = np.nonzero(chosen.eats.values[np.ix_(alive, alive)])
+    notes.append(f"It is the surviving web of replicate {settings.replicate} of a result.")
+    names = [str(name) for name in chosen.species.values[alive]]
+    return Links(names, resources, consumers, np.ones(len(consumers)))

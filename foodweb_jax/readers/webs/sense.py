@@ -1,0 +1,112 @@
+"""Look at what was read as an ecologist would, and refuse or warn where it makes no sense."""
+
+import re
+
+import numpy as np
+from scipy import sparse
+
+from foodweb_jax.readers.cells import is_number
+from foodweb_jax.readers.files import FileProblem, listed, plain
+from foodweb_jax.readers.webs import vocabulary
+from foodweb_jax.readers.webs.links import Links
+
+_CODE = re.compile(r"""^["']?\w+["']?\s*[:=]\s*["'\[{]|^[\[{]\s*["']|["'][\]}]+,?$|</\w+>|->|<-""")
+
+
+def check_names(links: Links, notes: list[str]) -> None:
+    names, known = links.names, set(links.names)
+    for name in names:
+        if vocabulary.SUMS.fullmatch(plain(name)):
+            raise FileProblem(f'"{name}" looks like a total, not a species; add it to exclude')
+        if not any(map(str.isalnum, name)) or _CODE.search(name):
+            raise FileProblem(
+                f'"{name[:40]}" stands where a species belongs. If it means "none", add it to '
+                "exclude; otherwise the file is of a kind that cannot be read"
+            )
+        if vocabulary.first_eats(name) is not None and plain(name) not in (
+            "farms",
+            "feeds",
+            "visits",
+        ):
+            raise FileProblem(
+                f'"{name}" is a verb, but stands where a species belongs; give the verbs a column '
+                "between the two names"
+            )
+        parts = [part.strip() for part in re.split("[;,|]", name)]
+        if len(parts) > 1 and not links.table and (known.issuperset(parts) or ";" in name):
+            if known.issuperset(parts):
+                raise FileProblem(
+                    f'"{name[:60]}" is several species; give each link a row of its own'
+                )
+            notes.append(f'Warning: "{name[:60]}" is taken as one species.')
+    numbers = [name for name in names if is_number(name)]
+    if fractions := [name for name in numbers if not re.fullmatch(r"\d+(\.0+)?", name)]:
+        if len(numbers) < len(names) and not links.table:
+            raise FileProblem(
+                f"the number {fractions[0]} stands where a species belongs; check the delimiter, "
+                "or add it to exclude"
+            )
+        notes.append(f"Warning: some species are named by values: {listed(fractions, 3)}.")
+    elif 0 < len(numbers) < len(names):
+        notes.append(f"Warning: some species have a number for a name: {listed(numbers, 3)}.")
+    if books := [name for name in names if vocabulary.PROPERTIES.fullmatch(plain(name))]:
+        notes.append(f"Warning: {listed(books)} may be no species. If so, set exclude.")
+
+
+def check_signs(matrix: sparse.csr_array, chosen: str | None, notes: list[str]) -> None:
+    """Of links with a negative value. `chosen` is the key `values`."""
+    feeding = (matrix > 0).multiply((matrix < 0).T).nnz
+    coded = np.isin(matrix.data, (-1, 0, 1)).all() and (matrix.data > 0).any() and not feeding
+    if chosen == "weighted" or (chosen == "binary" and not coded):
+        raise FileProblem(f"it has negative values, so it cannot be read with values={chosen}")
+    if coded and chosen is None:
+        raise FileProblem(
+            "it has −1 among its 0 and 1, but no pair with the signs (+, −). If −1 marks a feeding "
+            "link too, set values=binary; if the values are effects, set values=signed"
+        )
+    if chosen == "binary":
+        notes.append(f"{np.sum(matrix.data < 0)} values of −1 count as links.")
+    elif not feeding:
+        notes.append("Warning: it has no feeding link, that is, no pair with the signs (+, −).")
+
+
+def check_direction(
+    eats: sparse.csr_array, names: list[str], known: bool, notes: list[str]
+) -> None:
+    """`eats` is [consumer, resource]. Its direction is `known` if the file or a key gave it."""
+    eating, eaten = _degrees(eats)
+    if not eating.any():
+        notes.append("Warning: it has no feeding link between two species.")
+    plants = np.array([bool(vocabulary.PRODUCERS.search(name)) for name in names])
+    on_top = [names[n] for n in np.flatnonzero(plants & eating & ~eaten)]
+    if on_top and not (plants & eaten & ~eating).any():
+        doubt = f"{listed(on_top, 3)} would eat, and not be eaten"
+        if len(on_top) > 1 and len(names) >= 10 and not known:
+            raise FileProblem(
+                f"read the usual way, {doubt}. If it is the other way round, set orientation to "
+                "rows_eat_columns for a table, and first_eats_second for a list or a graph"
+            )
+        notes.append(f"Warning: {doubt}. Is the web upside down?")
+
+
+def note_new_basal(before: Links, after: Links, turned: bool, notes: list[str]) -> None:
+    """A consumer whose prey were all left out would live as a producer does."""
+
+    def consumers(links: Links) -> set[str]:
+        eaters = links.first if turned else links.second
+        real = (links.first != links.second) & (links.values != 0)
+        return {links.names[n] for n in np.unique(eaters[real])}
+
+    lost = consumers(before) - consumers(after)
+    if starved := [name for name in after.names if name in lost]:
+        notes.append(
+            f"Warning: with no prey left, {listed(starved)} {'have' if starved[1:] else 'has'} "
+            "become "
+            "basal, and will live as producers do. To ask what follows a species' loss, use "
+            "perturbation=removal instead of exclude."
+        )
+
+
+def _degrees(eats: sparse.csr_array) -> tuple[np.ndarray, np.ndarray]:
+    others = sparse.tril(eats, -1) + sparse.triu(eats, 1)
+    return others.sum(axis=1) > 0, others.sum(axis=0) > 0
