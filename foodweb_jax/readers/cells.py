@@ -120,6 +120,17 @@ def split_text(text: str, delimiter: str | None) -> Grid:
     return _grid(_rows(text, delimiter), delimiter)
 
 
+def uncommented(text: str, are_headings: Callable[[list[str]], bool]) -> str:
+    """Headings may stand in the last comment above the rows, as NumPy's savetxt writes them."""
+    found = re.match(r"(?:(?:[#%].*)?\n)*?([#%][ \t]*)(.*)\n+([^#%\n].*)", text[:20_000])
+    if not found:
+        return text
+    marks = r"\s*[,;\t|]\s*" if re.search(r"[,;\t|]", found[3]) else r"\s+"
+    top, row = (re.split(marks, line.strip()) for line in found.group(2, 3))
+    whole = len(top) == len(row) and are_headings(top)
+    return text[: found.start(1)] + text[found.end(1) :] if whole else text
+
+
 def of_rows(rows: Iterable[Sequence[object]]) -> Grid:
     """Values that another parser has found. None is an empty cell, and no row is a comment."""
     texts = (["" if value is None else str(value) for value in row] for row in rows)
@@ -152,7 +163,8 @@ def read_sheet(path: str, sheet: str | None) -> Grid:
 
 def _rows(text: str, delimiter: str) -> Iterator[tuple[int, list[str]]]:
     if delimiter == "space":
-        text = re.sub(r"(?m)^ +| +$", "", text.replace("\t", " ").replace("\xa0", " "))
+        lines = text.replace("\t", " ").replace("\xa0", " ").split("\n")
+        text = "\n".join(line.strip(" ") for line in lines)
     reader = csv.reader(io.StringIO(text), delimiter=_DELIMITERS[delimiter], skipinitialspace=True)
     try:
         for row in reader:

@@ -148,3 +148,9 @@ def listed(names: Iterable[object], most: int = 10) -> str:
     """The first few, for a message."""
     texts = [str(name)[:60] for name in names]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+
+
+def note_idle(settings: Any, keys: Iterable[str], notes: list[str]) -> None:
+    """Say which of these keys are set in vain. A sweep over several files may share them."""
+    if idle := [key for key in keys if getattr(settings, key)]:
+        notes.append(f"Warning: for this kind of file, {' and '.join(idle)} can have no effect.")

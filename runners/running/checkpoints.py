@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from foodweb_jax.replicates import Arrays, Observer, Snapshot
-from runners.errors import warn
+from runners.errors import WriteError, warn
 from runners.storage.folder import whole_file
 
 
@@ -50,7 +50,12 @@ class Checkpoints:
             unsaved, self._unsaved = self._unsaved, {}
             self._saved_at = time.monotonic()
         for replicates, snapshot in unsaved.items():
-            self._write(replicates, snapshot)
+            try:
+                self._write(replicates, snapshot)
+            except WriteError as error:
+                # Another command may have finished this job, and removed its checkpoints.
+                if not isinstance(error.__cause__, FileNotFoundError | FileExistsError):
+                    raise
 
     def _write(self, replicates: range, snapshot: Snapshot) -> None:
         parts = enumerate((snapshot.state, *snapshot.records))

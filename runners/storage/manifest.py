@@ -152,13 +152,14 @@ def of_all_jobs(folder: Folder) -> Manifest:
     if not found:
         raise UserError(f"{folder.path} has no job files. Give the output folder of a run.")
     # A key becomes an axis if it tells apart jobs that the axes before it do not, or if it varies
-    # within one choice of its group: two keys that changed together must both be seen.
+    # within one model and choice of its group: keys that changed together must both be seen.
     axes: dict[str, list[Any]] = {}
     places: dict[str, tuple[str, ...]] = dict.fromkeys(found, ())
     for key in dict.fromkeys(key for flat in found.values() for key in flat):
         finer = {job: (*places[job], repr(flat.get(key))) for job, flat in found.items()}
         group = key.partition(".")[0] if "." in key else ""
-        pairs = {(flat.get(group), repr(flat.get(key))) for flat in found.values() if key in flat}
+        having = [flat for flat in found.values() if key in flat]
+        pairs = {((flat["model"], flat.get(group)), repr(flat[key])) for flat in having}
         varies = len(pairs) > len(dict(pairs)) and not key.endswith(("job", ".contents"))
         if varies or len(set(finer.values())) > len(set(places.values())):
             values = list({repr(flat.get(key)): flat.get(key) for flat in found.values()}.values())

@@ -68,6 +68,8 @@ TEXTS = {
     "from R": '"","V1","V2","V3","V4"\n'
     + "".join(f'"{n}",{row}\n' for n, row in enumerate(CSV.split(), 1)),
     "x, y, value": "Easting,Northing,cover\n" + POINTS.replace(" ", ","),
+    "latitude first, in a comment": "# Lat_WGS84 Lon_WGS84 cover\n"
+    + "".join(f"{-y} {x} {v}\n" for (y, x), v in np.ndenumerate(VALUES)),
     "points without headings": POINTS,
     "rows and columns": "row col value\n"
     + "".join(f"{y} {x} {v}\n" for (y, x), v in np.ndenumerate(VALUES) if v == v),
@@ -143,7 +145,8 @@ def test_a_share_of_a_tied_map_is_exact(read):
         (CSV, {"classes": [7]}, "values run from 0 to 3"),
         (CSV, {"classes": [1], "threshold": 1}, "cannot be used with classes"),
         (CSV.replace("NA", "255"), {}, "set nodata=255"),
-        ("0 0 1\n0 1 1\n1 0 0\n1 1 1\n", {}, "set layout to table or points"),
+        ("0 0 1\n0 1 1\n1 0 0\n1 1 1\n", {}, "set layout=points"),
+        ("Var1 Var2 value\n" + POINTS, {}, "has no headings x and y"),
         ("x,y,a,b\n0,0,1,1\n", {}, "set variable to one of its columns of values: a, b"),
         ("x,y,a\n0,0,1\n0,0,0\n", {}, "has two values"),
         ("x,y,a\n0,0,1\n1,0,1\n2.5,0,1\n", {}, "not evenly spaced"),

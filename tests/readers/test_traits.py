@@ -18,9 +18,11 @@ SPELLINGS = SAVINGS | {
         text.replace(",", ";").replace("4.5", "4,5").replace("6000", "6.000")
     ),
     "a row of units": lambda text: text.replace("\n", "\n,g,\n", 1),
+    "a named row of units": lambda text: text.replace("\n", "\nname,g,text\n", 1),
     "a code for unknown": lambda text: text.replace("NA,NA", "NA,-999"),
     "names as R writes them": lambda text: text.replace("red fox", "Red_Fox"),
     "no corner": lambda text: text.removeprefix("species,"),
+    "a title as wide as the table": lambda text: "Meadow,summer,1984 survey\n" + text,
     "a repeated row": lambda text: text + "007,4.5,bird\n",
     "another species first": lambda text: text.replace("\n", "\nwolf,lots,mammal\n", 1),
     "names last": lambda text: "".join(
@@ -63,6 +65,8 @@ def test_a_workbook_holds_both_links_and_traits(tmp_path):
     [
         ("species,mass\nwolf,1\n", "none of the web's species"),
         ("007,4.5\nred fox,6000\n", "no headings"),
+        ("wolf,1\n007,4.5\n", "no headings"),
+        ("species,mass\n007,4,5\nred fox,6,1\n", "under no heading"),
         ("trait,007,red fox\nmass,4.5,6000\n", "stand in a row"),
         (TRAITS + "007,5,bird\n", '"007" has several rows, which differ in "mass"'),
         ("species,mass,mass\n007,1,2\n", 'more than one column is named "mass"'),
@@ -74,6 +78,11 @@ def test_a_workbook_holds_both_links_and_traits(tmp_path):
 def test_what_is_unclear_is_refused_under_its_own_key(with_traits, text, message):
     with pytest.raises(ParameterError, match=f"traits=.*{message}"):
         with_traits(text)
+
+
+def test_names_in_another_column_do_not_take_the_rows(with_traits):
+    found = with_traits("species,main food,mass\nNA,gräss,2\nred fox,NA,3\nwolf,red fox,9\n")
+    assert found.web.traits.mass.fillna(0).tolist() == [0, 2, 3, 0]
 
 
 def test_each_column_may_have_its_own_decimal_mark(with_traits):

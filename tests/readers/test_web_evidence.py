@@ -74,8 +74,26 @@ def test_a_file_that_was_misread(name, keys, species, count, basal):
         f"prey,predator\n(name),(name)\n{UP}Import,alga\nfish,Respiration\n",
         "prey,predator,site\nalga,snail,A\nsnail,fish,B\n",
         "% by me\nalga snail\nsnail fish\n",
-        *(corner + ROWS_EAT for corner in ("Consumer / Resource", "predators", "rows eat columns")),
+        *(
+            corner + ROWS_EAT
+            for corner in (
+                "Consumer / Resource",
+                "Predators (down) / Prey (across)",
+                "rows eat columns",
+            )
+        ),
         f"Predators in rows; prey in columns\n{ROWS_EAT}",
+        f"# 1 = the species in the row eats the species in the column\n{ROWS_EAT}",
+        f"{ROWS_EAT}\nRows eat columns\n",
+        f"# Each column lists the prey of one species\n{TABLE}",
+        f"# Rows and columns: predators and prey\n{TABLE}",
+        f"# predator,prey\n{DOWN}",
+        "sourceTaxonName,interactionTypeId,targetTaxonName\nsnail,RO_0002470,alga\nsnail,RO:0002471,fish\n",
+        "prey_latin,predator_latin,from,to\nalga,snail,May,July\nsnail,fish,June,July\n",
+        "predator_id,predator_latin_name,prey_name\nF1,snail,alga\nF2,fish,snail\n",
+        "from,to,link\nalga,snail,L1\nsnail,fish,L2\n",
+        "prey,predator,net\nalga,snail,seine\nsnail,fish,gill\n",
+        ",snail,fish,Biomass_gC_m2\nalga,1,0,9\nsnail,0,1,2\n",
         f"# columns: prey\n{ROWS_EAT}",
         f",Prey,,\n{ROWS_EAT}",
         *(corner + TABLE for corner in ("Prey\\Predator", "Diet", "Predator-prey matrix")),
@@ -121,9 +139,9 @@ def test_other_spellings_of_a_chain(read, text):
             {"where": {"lake": 1.0}},
         ),
         (
-            ",alga,snail,fish,size_mm\nalga,0,1,0,0.1\nsnail,0,0,1,9\nfish,0,0,0,80\n",
-            '"size_mm".*exclude',
-            {"exclude": ["size_mm"]},
+            ",alga,snail,fish,girth\nalga,0,1,0,0.1\nsnail,0,0,1,9\nfish,0,0,0,80\n",
+            '"girth".*exclude',
+            {"exclude": ["girth"]},
         ),
         (f"prey,predator\n{UP}fish,-\n", '"-".*exclude', {"exclude": ["-"]}),
         (",1,2\nfish,0,0\nsnail,0.9,0\nalga,0.1,1\n", "match=position", None),
@@ -138,7 +156,26 @@ def test_other_spellings_of_a_chain(read, text):
         ("from,to\nsnail,eats\neats,alga\n", "is a verb", None),
         ("prey,verb,predator\nalga,eats,snail\n", "disagree", None),
         ("Pond carbon flows\n1 2 10.5\n2 3 2.25\n1 3 0.5\n3 4 0.1\n", "title or headings", None),
-        ("Predator,snail,fish\nalga,1,0.2\nsnail,0,0.8\n", "add up to one.*orientation", None),
+        ("Predator,snail,fish\nalga,1,0.2\nsnail,0,0.8\n", "corner.*orientation", None),
+        ("Predator\\Prey,snail,fish\nalga,1,0.2\nsnail,0,0.8\n", "add up to one", None),
+        ("Predator.Prey" + ROWS_EAT, "corner", {"orientation": "rows_eat_columns"}),
+        ("snail,munches,alga\nfish,munches,snail\n", "munches", {"links": ["munches"]}),
+        (
+            "from,Action,to\nsnail,munches,alga\nfish,munches,snail\n",
+            "munches",
+            {"links": ["munches"]},
+        ),
+        (
+            ",alga,snail,fish,B\nalga,0,5,0,99\nsnail,0,0,1,9\nfish,0,0,0,1\n",
+            '"B"',
+            {"exclude": "B"},
+        ),
+        ("Prey \\ predator,1,2\nfish,,\nsnail,0.6,\nalga,,1\n", "numbered", {"match": "position"}),
+        ("Predator and prey\n2 1 5\n3 2 6\n4 3 7\n4 2 5\n", "title or headings", None),
+        (f"A\nprey,predator\n{UP}\nB\nprey,predator\nmoss,snail\n", "another web", None),
+        ("Predator eats prey\n2 1\n3 2\n4 3\n4 2\n", "set orientation", None),
+        ("[[0,1,1],[0,0,1],[1,0,1]]", "table in JSON", None),
+        ("Baetis sp1\nBaetis sp2\nCaenis sp3\n", "one column of names", None),
         (",Gamm,Asel,Perc\nGammarus,0,0,1\nAsellus,0,0,1\nPerca,0,0,0\n", "nearly.*match", None),
     ],
     ids=lambda value: str(value)[:25],
@@ -232,3 +269,16 @@ def test_a_large_web_that_is_upside_down_is_refused(read):
 )
 def test_keys_that_the_first_release_needed_still_give_its_job(name, keys, contents):
     assert FileWeb(path=FAULTS / name, **keys).contents[:12] == contents
+
+
+@pytest.mark.parametrize(
+    ("text", "count"),
+    [
+        ("alga,snail\nsnail,fish\nforage species,predators\nfish,heron\n", 4),
+        ("grass,herbivore\nherbivore,carnivore\n", 2),
+        ("% predator prey network\n1 2\n2 3\n3 4\n1 4\n", 4),
+    ],
+)
+def test_words_of_eating_may_be_species_or_a_title(read, text, count):
+    web = read(text).web
+    assert (web.eats.nnz, web.levels()["shortest_path_level"].iloc[0]) == (count, 1)

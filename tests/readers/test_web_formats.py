@@ -47,7 +47,7 @@ TEXTS = {
     "GloBI's table": "sourceTaxonId\tsourceTaxonName\tsourceTaxonSpeciesName\tinteractionTypeId\t"
     "interactionTypeName\ttargetTaxonId\ttargetTaxonName\tlocalityName\n"
     "1\tsnail\tL. s.\tRO:0002470\teats\t2\talga\there\n"
-    "3\tcafé fish\t\tRO:0002439\tpreysOn\t1\tsnail\tthere\n"
+    "3\tcafé fish\t\t\tpreysOn\t1\tsnail\tthere\n"
     "4\tbee\t\tRO:0002455\tpollinates\t5\tlily\tthere\n",
     "GATEWAy": "autoID,interaction.type,con.taxonomy,con.common,res.taxonomy,res.common,"
     "foodweb.name\n"

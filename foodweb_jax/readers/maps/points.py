@@ -5,21 +5,16 @@ import re
 import numpy as np
 
 from foodweb_jax.readers.cells import Grid
-from foodweb_jax.readers.files import FileProblem, listed, plain
+from foodweb_jax.readers.files import FileProblem, listed, note_idle, plain
 from foodweb_jax.readers.maps.raster import Place, Raster, limit_cells
 from foodweb_jax.readers.maps.settings import MapSettings
 
-_AXIS = (
-    r"(utm|point|cell|grid|coords?|centre|center|decimal)?({})(coord(inate)?s?|m|km|utm|deg|dd)?"
-)
-_X, _Y = (
-    re.compile(_AXIS.format(words))
-    for words in (
-        r"x|east(ing)?|lon|long|lng|longitude|col|column",
-        r"y|north(ing)?|lat|latitude|row",
-    )
-)
-_NO_VALUE = ("", "id", "fid", "objectid", "pointid", "cell", "index")
+# The headings of x and of y. A place is preferred to a cell's number.
+_AXES = [
+    ("x|e|east|easting|lon|long|lng|longitude", "y|n|north|northing|lat|latitude"),
+    ("col|column", "row"),
+]
+_NO_VALUE = ("", "id", "fid", "objectid", "pointid", "cell", "index", "row")
 _TITLE_LINES = 30
 
 
@@ -32,31 +27,64 @@ def read_points(whole: Grid, settings: MapSettings, notes: list[str]) -> Raster 
         headings = grid.row(top)
         if not headings[-1] and grid.lengths[top + 1] == grid.lengths[top] + 1:
             headings = ["", *headings[:-1]]  # R leaves out the corner
-        found = [
-            [i for i, h in enumerate(headings) if axis.fullmatch(plain(h))] for axis in (_X, _Y)
-        ]
-        if all(found):
+        if found := _axes(headings):
             return _with_headings(headings, found, _rows(grid, top + 1), settings, notes)
     body = _rows(grid, 0).trimmed()
-    if body.codes.shape[1] != 3 or not body.numeric[:, :2].all():
-        if settings.layout == "points":
-            raise FileProblem("as points it needs three columns, or the headings x and y")
-        return None
-    x, y, values = body.numbers(settings.decimal).T
+    height, width = body.codes.shape
+    if settings.layout == "points" and width != 3:
+        raise FileProblem("as points it needs three columns, or the headings x and y")
     if settings.layout is None:
-        # The pairs of a list of cells are distinct, and fill a good part of their grid.
-        distinct = len(np.unique(np.column_stack([x, y]), axis=0)) == len(x)
-        sides = [len(np.unique(axis)) for axis in (x, y)]
-        full = len(x) == sides[0] * sides[1]
-        if not (distinct and min(sides) > 1 and len(x) >= 2 * max(sides)):
+        pairs = [body.cut(slice(None), [i, i + 1]) for i in range(min(width - 2, 2) * (width < 9))]
+        evidence = max(
+            (_evidence(pair, settings) for pair in pairs if pair.numeric.all()), default=0
+        )
+        if not evidence:
             return None
-        if len(x) < (9 if full else 20):
+        # Headings that were not understood may put y first.
+        headed = (
+            bool(height)
+            and (~grid.blank[grid.lines < body.lines[0]]).sum(axis=1).max(initial=0) >= 3
+        )
+        if evidence < 2 or width > 3 or headed:
             raise FileProblem(
-                "it may be a map of three columns, or a list of x, y and value; set layout to "
-                "table or points"
+                "it may be a list of points, but has no headings x and y. If it is, give it those "
+                "or, for the columns x, y and value, set layout=points; if not, set layout=table"
             )
+    note_idle(settings, ["variable"], notes)
     notes.append("It is a list of points: x, y and value.")
+    x, y, values = body.numbers(settings.decimal).T
     return _raster(x, y, values, None)
+
+
+def names_both_axes(headings: list[str]) -> bool:
+    return bool(_axes(headings))
+
+
+def _axes(headings: list[str]) -> list[list[int]]:
+    """The columns of x and of y, from such headings as "x", "POINT_X" or "Latitude (°N)"."""
+    words = [re.split(r"[\W_]+|(?<=[a-z])(?=[A-Z])", re.sub(r"\(.*", "", h)) for h in headings]
+    for pair in _AXES:
+        patterns = [
+            re.compile(rf"(?i)(utm|decimal)?({axis})(coord\w*|utm\d*|pos)?") for axis in pair
+        ]
+        found = [[i for i, own in enumerate(words) if any(map(p.fullmatch, own))] for p in patterns]
+        # "n" is more often a count, so it is north only beside "e".
+        if any(plain(headings[i]) != "e" for i in found[0]):
+            found[1] = [i for i in found[1] if plain(headings[i]) != "n"]
+        if all(found) and found[0][0] != found[1][0]:
+            return found
+    return []
+
+
+def _evidence(pair: Grid, settings: MapSettings) -> int:
+    """0, 1 or 2, for how surely two columns are coordinates: distinct pairs that fill a grid."""
+    places = pair.numbers(settings.decimal)
+    count, sides = len(np.unique(places, axis=0)), [len(np.unique(axis)) for axis in places.T]
+    if count < 0.9 * len(places) or min(sides) < 2:
+        return 0
+    if count < 2 * max(sides):
+        return int(abs(places).min() > 100_000)  # as the metres of a projection are
+    return 2 if count >= (9 if count == sides[0] * sides[1] else 20) else 1
 
 
 def _rows(grid: Grid, start: int) -> Grid:
@@ -79,6 +107,7 @@ def _with_headings(
         raise FileProblem(
             f"it is a list of points; set variable to one of its columns of values: {shown}"
         )
+    note_idle(settings, ["band"], notes)
     # Of several pairs, such as x, y and lon, lat, the first of each is taken.
     columns = [found[0][0], found[1][0], *chosen]
     x, y, values = body.cut(slice(None), columns).numbers(settings.decimal).T

@@ -8,7 +8,7 @@ from foodweb_jax.readers import cells, files
 from foodweb_jax.readers.files import FileProblem
 from foodweb_jax.readers.maps.binary import read_image, read_netcdf, read_npy
 from foodweb_jax.readers.maps.no_data import without_no_data
-from foodweb_jax.readers.maps.points import read_points
+from foodweb_jax.readers.maps.points import names_both_axes, read_points
 from foodweb_jax.readers.maps.raster import Raster
 from foodweb_jax.readers.maps.settings import MapSettings
 from foodweb_jax.readers.maps.text import read_ascii_grid, read_table
@@ -51,6 +51,7 @@ def read_map(settings: MapSettings, notes: list[str]) -> Raster:
 
 def _raster(settings: MapSettings, notes: list[str]) -> Raster:
     kind = files.signature(settings.path)
+    files.note_idle(settings, ["sheet"] * (kind != "xlsx"), notes)
     if kind in ("tiff", "png"):
         raster = read_image(settings, kind, notes)
     elif kind == "netcdf":
@@ -68,7 +69,11 @@ def _raster(settings: MapSettings, notes: list[str]) -> Raster:
                 f"a map cannot be read from JSON or XML, such as GeoJSON or KML; {_ADVICE}"
             )
         else:
-            raster = _of_grid(cells.split_text(text, settings.delimiter), settings, notes)
+            raster = _of_grid(
+                cells.split_text(cells.uncommented(text, names_both_axes), settings.delimiter),
+                settings,
+                notes,
+            )
     else:
         raise FileProblem(f"a map cannot be read from {kind}; {_ADVICE}")
     if settings.layout and not notes[-1].startswith(("It is a plain", "It is a list")):

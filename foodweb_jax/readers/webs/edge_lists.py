@@ -85,6 +85,9 @@ def read(grid: Grid, settings: WebSettings, notes: list[str]) -> Links:
     )
     if unused := [name for i, name in enumerate(headings) if name and i not in (*used, *spent)]:
         notes.append(f"Unused columns: {listed(unused)}. To use one, set weight_column.")
+        zeros = [i for i, name in enumerate(headings) if name in unused and "0" in body.column(i)]
+        if weight is None and zeros:
+            notes.append(f'Warning: rows with 0 under "{headings[zeros[0]]}" count as links too.')
         if first_eats is None and not settings.orientation:
             for name in list(filter(vocabulary.speaks_of_eating, unused))[:1]:
                 notes.append(f'Warning: "{name}" speaks of eating, so check the direction.')
@@ -103,7 +106,12 @@ def _split_header(grid: Grid, settings: WebSettings, notes: list[str]) -> tuple[
     grid = grid.cut(slice(None), ~grid.blank.all(axis=0))
     if grid.codes.shape[1] < 2:
         raise FileProblem("it has a single column; if that is wrong, set delimiter")
-    if row is None and grid.delimiter == "space" and not settings.delimiter:
+    if (
+        row is None
+        and grid.delimiter == "space"
+        and not settings.delimiter
+        and settings.header is not False
+    ):
         _refuse_names_with_spaces(grid)
     has_header = row is not None or _has_header(grid, settings)
     body = grid.cut(slice(int(has_header), None))
@@ -111,7 +119,15 @@ def _split_header(grid: Grid, settings: WebSettings, notes: list[str]) -> tuple[
     longer = has_header and len(body.codes) and (body.lengths > grid.lengths[0]).all()
     if longer and not headings[-1] and columns.numbers_rows(body):
         headings = ["", *headings[:-1]]  # as R writes them
-    return headings, body.cut((body.words[body.codes] != np.array(headings, object)).any(axis=1))
+    again = (body.words[body.codes] == np.array(headings, object)).all(axis=1)
+    titled = (~body.blank).sum(axis=1)[:-1] == 1
+    if (stacked := again[1:] & titled).any():
+        raise FileProblem(
+            f"line {body.lines[stacked.argmax()]} starts another web; save each in a file of "
+            "its own, "
+            "or name the webs in a column and choose one with where"
+        )
+    return headings, body.cut(~again)
 
 
 def _header_row(grid: Grid, settings: WebSettings) -> int | None:
@@ -126,7 +142,10 @@ def _header_row(grid: Grid, settings: WebSettings) -> int | None:
             at = [ends[0][0], ends[1][0]]
             below, names = grid.codes[row + 1 :, at], grid.codes[row, at]
             others = np.vstack([grid.codes[:row, at], below[(below != names).any(axis=1)]])
-            if not np.isin(names, others).any():
+            # The rows above must be a title, whose words stand nowhere else, and no links.
+            repeated = np.flatnonzero(np.bincount(others.ravel(), minlength=1) > 1)
+            linked = np.isin(grid.codes[:row, at], repeated[grid.words[repeated] != ""]).any()
+            if not (np.isin(names, others).any() or linked):
                 return row
     return None
 
@@ -231,8 +250,11 @@ def _refuse_names_with_spaces(grid: Grid) -> None:
     if _verb_column(grid) is not None or grid.numeric[1:].any():
         return
     names = {*grid.column(0), *grid.column(1)} - {""}
-    coded = sum(bool(re.search(r"[\d_ ]", name)) for name in names) > len(names) / 2
-    linked = columns.shared_names(grid, 0, 1) or len(names) <= np.sum(words > 1)
+    coded = all(grid.where(re.compile(r"[\d_ ]").search, i).mean() > 0.5 for i in (0, 1))
+    rows = np.sum(words > 1)
+    linked = len(names) <= (
+        1.5 * rows + np.sum(words == 1) if columns.shared_names(grid, 0, 1) else rows
+    )
     if words.max() > 2 or not (coded or linked):
         raise FileProblem(
             "it looks like one column of names, with spaces in them, and a link needs two. If each "

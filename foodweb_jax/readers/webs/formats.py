@@ -13,6 +13,7 @@ from foodweb_jax.readers.webs import (
     cheddar,
     edge_lists,
     graphs,
+    headings,
     json_links,
     numbered_lists,
     scor,
@@ -25,14 +26,14 @@ _ADVICE = "save it as CSV, xlsx or GraphML"
 _READ = {
     r"\A\s*<(?s:.*)graphml": graphs.read_graphml,
     r"(?im)^[ \t]*\*vertices\s+\d": graphs.read_pajek,
-    r"(?m)^\s*graph\s*\[": graphs.read_gml,
+    r"(?m)^[ \t]*graph\s*\[": graphs.read_gml,
     r'\A\s*(\{\s*["}]|\[\s*[\[{\]"])': json_links.read,
 }
 _NOT_READ = {
     r"\A\s*<(?s:.*)<gexf": "GEXF",
     r"(?i)\A\s*<(!doctype html|html|table)": "HTML",
     r"\A\s*<(\?xml|\w+[^>]*>\s*<)": "XML other than GraphML",
-    r'(?im)^\s*(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{': "Graphviz's DOT",
+    r'(?im)^[ \t]*(strict\s+)?(di)?graph\s*("[^"]*"|\w+)?\s*\{': "Graphviz's DOT",
     r"\A%%MatrixMarket": "Matrix Market",
     r"(?i)\A\s*dl\b[\s,]+n[rcm]?\s*=": "UCINET's DL",
     r"(?im)^(\*node data|\*tie data|nodedef>)": "VNA or GDF",
@@ -40,7 +41,7 @@ _NOT_READ = {
     r"\A\s*(structure\(|[\w.]+\s*<-\s*[\w.]+\()": "R code",
     r"\A(---\s*\n)?(\w[\w ]*:\s*\n\s*- |- \w+: )": "YAML",
     r"\Aversion https://git-lfs": "a Git LFS pointer, which is not the file itself",
-    r"(?im)^\W*ncols\s+\d": "a map's ASCII grid",
+    r"(?im)^[^\w\n]*ncols\s+\d": "a map's ASCII grid",
     r"\A\s*(\[\s*[\[{(']|\{\s*['\w])": "a Python or JavaScript literal",
 }
 
@@ -49,8 +50,8 @@ def read_links(settings: WebSettings, notes: list[str]) -> Links:
     if Path(settings.path).is_dir():
         return cheddar.read(settings, notes)
     kind = files.signature(settings.path)
-    if kind != "xlsx" and settings.sheet:
-        notes.append("Warning: it is no workbook, so sheet has no effect.")
+    idle = {"sheet": kind != "xlsx", "replicate": kind != "netcdf"}
+    files.note_idle(settings, [key for key, useless in idle.items() if useless], notes)
     if kind == "netcdf":
         return _from_result(settings, notes).oriented(False, settings)
     if kind == "xlsx":
@@ -68,6 +69,8 @@ def read_links(settings: WebSettings, notes: list[str]) -> Links:
             raise FileProblem(f"a web cannot be read from {name}; {_ADVICE}")
     if scor.is_scor(text):
         return scor.read(text, settings, notes)
+    if not (settings.orientation or settings.header is False):
+        text = cells.uncommented(text, lambda top: _names_both_ends(top, settings))
     if (found := numbered_lists.find(text, settings, notes)) is not None:
         return edge_lists.read(found, settings, notes)
     # Lines that start with % or // are comments too, unless they may be a table's first.
@@ -75,12 +78,19 @@ def read_links(settings: WebSettings, notes: list[str]) -> Links:
     return _of_grid(cells.split_text(text, settings.delimiter), start, settings, notes)
 
 
+def _names_both_ends(top: list[str], settings: WebSettings) -> bool:
+    """In the first two places. Anywhere else, the words may be those of a title."""
+    return all(headings.candidates(top[:2], settings)) and not settings.consumer_column
+
+
 def _of_grid(grid: Grid, start: str, settings: WebSettings, notes: list[str]) -> Links:
     trimmed = grid.trimmed()
     if not trimmed.codes.size:
         raise FileProblem("it is empty")
     if settings.layout == "list" or (not settings.layout and edge_lists.is_list(trimmed, settings)):
+        files.note_idle(settings, ["match"], notes)
         return edge_lists.read(trimmed, settings, notes)
+    files.note_idle(settings, ["weight_column", "similar", "repeats"], notes)
     return tables.read(grid, re.findall(r"(?m)^[#%].*", start)[:30], settings, notes)
 
 

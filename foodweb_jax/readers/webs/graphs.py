@@ -13,6 +13,7 @@ from foodweb_jax.readers.webs.links import Links, limit_species, numbered, refus
 from foodweb_jax.readers.webs.settings import WebSettings
 
 _UNDIRECTED = "its graph is undirected, so it does not say who eats whom"
+_PAJEK_WORDS = "ellipse box diamond triangle cross empty ic bc lc bw fos sh".split()  # noqa: SIM905
 # These say what a node is called, or how it is drawn.
 _NO_TRAITS = {"id", "name", "label", "x", "y", "z", "r", "g", "b", "shape", "color", "graphics"}
 
@@ -46,7 +47,7 @@ def read_gml(text: str, settings: WebSettings, notes: list[str]) -> Links:
     directed = (
         "directed 1" if settings.orientation and not re.search(r"\bdirected\s+\d", text) else ""
     )
-    text = re.sub(r"(?m)^\s*graph\s*\[", f"graph [ multigraph 1 {directed}\n", text, count=1)
+    text = re.sub(r"(?m)^[ \t]*graph\s*\[", f"graph [ multigraph 1 {directed}\n", text, count=1)
     try:
         graph = networkx.parse_gml(text, label="id")
     except Exception as error:  # networkx's parser raises many kinds
@@ -70,7 +71,7 @@ def read_pajek(text: str, settings: WebSettings, notes: list[str]) -> Links:
         raise FileProblem("its line *Vertices does not give their number")
     limit_species(count := int(size[0]))
     for line in arcs:
-        found = re.match(r"(\d+) (\d+) (\S+)", line)
+        found = re.match(r"(\d+) (\d+) [\w.+-]+( relation .*)?$", line)
         if not (found and min(ends := (int(found[1]), int(found[2]))) > 0 and max(ends) <= count):
             raise FileProblem(f'the arc "{line[:40]}" does not join two of its {count} vertices')
     plain = [f"*Vertices {count}", *(f"{n} {n}" for n in range(1, count + 1)), "*Arcs", *arcs]
@@ -82,7 +83,7 @@ def read_pajek(text: str, settings: WebSettings, notes: list[str]) -> Links:
 
 def _pajek_network(text: str) -> tuple[list[str], list[str]]:
     """The lines from *Vertices on, and each arc as "from to weight". A .paj has other parts too."""
-    text = re.sub(r"(?m)^\s*%.*", "", text)
+    text = re.sub(r"(?m)^[ \t]*%.*", "", text)
     parts = re.split(r"(?m)^[ \t]*\*(\w+)", text)[1:]
     networks: list[tuple[list[str], list[str]]] = []
     vertices: list[str] = []
@@ -122,6 +123,9 @@ def _arcs(section: str, lines: list[str], size: str) -> list[str]:
 def _vertex(line: str) -> tuple[str, str]:
     if not (found := re.match(r'(\d+)(?:\s+(?:"([^"]*)"|(\S+)))?', line)):
         raise FileProblem(f'the vertex "{line[:40]}" does not start with its number')
+    after = line[found.end() :].split()[:1]
+    if found[3] and after and after[0].isalpha() and after[0].lower() not in _PAJEK_WORDS:
+        raise FileProblem(f'the label of the vertex "{line[:40]}" has spaces, so it must be quoted')
     return str(int(found[1])), found[2] or found[3] or ""
 
 

@@ -130,11 +130,15 @@ def _readings(
     def both(first: re.Pattern[str], second: re.Pattern[str]) -> tuple[list[int], list[int]]:
         return matching(headings, first, None), matching(headings, second, None)
 
+    plainest, roles = _plainest(headings, settings), (best(End.RESOURCE), best(End.CONSUMER))
+    # The IDs of one end must not be paired with the names of the other.
+    ids = [all(vocabulary.words(headings[i])[-1:] == ["id"] for i in end) for end in plainest]
+    mixed = ids[0] != ids[1] and all(roles) and not settings.consumer_column
     readings = [
-        (_plainest(headings, settings), "plainest"),
+        (roles, "roles") if mixed else (plainest, "plainest"),
         (both(*_GLOBI), "order"),
+        (roles, "roles"),
         (both(_FIRST, _SECOND), "order"),
-        ((best(End.RESOURCE), best(End.CONSUMER)), "roles"),
         ((best(End.FIRST), best(End.SECOND)), "order"),
     ]
     return [(pair, kind) for pair, kind in readings if all(pair)]
@@ -158,7 +162,7 @@ def _by_position(headings: list[str], body: Grid, settings: WebSettings, skip: i
     shared = shared_names(body, a, b)
     if any(shared_names(body, i, j) > shared for i in texts for j in texts if i < j):
         raise FileProblem(f"its first two columns may not be the links' ends; {advice}")
-    if skip is not None and body.where(lambda w: vocabulary.first_eats(w) is not None, skip).any():
+    if skip is not None and body.where(vocabulary.is_like_a_verb, skip).any():
         return Ends(a, b)
     said = [vocabulary.end_of(headings[i]) for i in (a, b)]
     first, second = (found and found[0] for found in said)
@@ -178,7 +182,7 @@ def _by_position(headings: list[str], body: Grid, settings: WebSettings, skip: i
         if (
             alone
             and vocabulary.names_a_thing(headings[a])
-            and not vocabulary.names_a_thing(headings[b])
+            and not vocabulary.names_a_thing(headings[b], strictly=True)
         ):
             raise FileProblem(
                 "it looks like a table of species, with a row for each. Such a file belongs in "

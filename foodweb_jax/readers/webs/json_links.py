@@ -9,7 +9,7 @@ import numpy as np
 from foodweb_jax.readers import cells
 from foodweb_jax.readers.cells import Grid
 from foodweb_jax.readers.files import FileProblem, tidy
-from foodweb_jax.readers.webs import edge_lists, graphs
+from foodweb_jax.readers.webs import edge_lists, graphs, vocabulary
 from foodweb_jax.readers.webs.links import Links, limit_species, numbered
 from foodweb_jax.readers.webs.settings import WebSettings
 
@@ -32,7 +32,7 @@ def read(text: str, settings: WebSettings, notes: list[str]) -> Links:
     notes.append("It is JSON.")
     grid, header = _grid(found)
     if settings.layout == "table" or (
-        not header and grid.codes.shape[1] > 3 and grid.numeric.all()
+        not header and grid.numeric.all() and _is_a_table(grid, settings)
     ):
         raise FileProblem(f"it is a table in JSON; save it as CSV, or as links such as {_EXAMPLE}")
     if settings.header is None:
@@ -41,6 +41,11 @@ def read(text: str, settings: WebSettings, notes: list[str]) -> Links:
         settings = WebSettings(**own)
     links = edge_lists.read(grid, settings, notes)
     return _with_nodes(links, nodes, settings, notes) if nodes else links
+
+
+def _is_a_table(grid: Grid, settings: WebSettings) -> bool:
+    height, width = grid.codes.shape
+    return width > 3 or (height == width and settings.layout != "list")
 
 
 def _parsed(text: str) -> Any:
@@ -69,7 +74,8 @@ def _list_in(found: dict[str, Any]) -> Any:
         if key.lower() in _LINKS:
             return lists[key]
     # Whole columns, as R and pandas write them.
-    columns = [list(v.values()) if isinstance(v, dict) else v for v in found.values()]
+    index = dict.fromkeys(key for v in found.values() if isinstance(v, dict) for key in v)
+    columns = [list(map(v.get, index)) if isinstance(v, dict) else v for v in found.values()]
     even = all(isinstance(c, list) and len(c) == len(columns[0]) for c in columns)
     if even and edge_lists.has_headings(cells.of_rows([[*found, "-"]]), WebSettings(path="")):
         return [dict(zip(found, row, strict=True)) for row in zip(*columns, strict=True)]
@@ -92,9 +98,9 @@ def _grid(items: list[Any]) -> tuple[Grid, bool]:
     if len(keys) * len(flat) > cells.MOST_CELLS:
         raise FileProblem(f"it has over {cells.MOST_CELLS:,} cells, the limit")
     grid = cells.of_rows([keys, *([item.get(key) for key in keys] for item in flat)])
-    if not edge_lists.has_headings(grid, WebSettings(path="")) and any(
-        isinstance(value, list) for item in items for value in item.values()
-    ):
+    lists = {key for item in items for key, value in item.items() if isinstance(value, list)}
+    ends = any((end := vocabulary.end_of(key)) and end[1] < 3 for key in lists)
+    if ends or (lists and not edge_lists.has_headings(grid, WebSettings(path=""))):
         raise FileProblem(f"its items hold lists; give each link an item, as in {_EXAMPLE}")
     return grid, True
 

@@ -14,6 +14,17 @@ from foodweb_jax.readers.webs.vocabulary import End
 # Text that was meant as a link's value: a mark, an error, or a rough number.
 _SLIP = re.compile(r"(?i)(.|yes|no|present|absent|inf|trace)$|#|(about|approx|ca)?\W*\d")
 
+_AXES = {
+    "rows": "row",
+    "down": "row",
+    "columns": "column",
+    "col": "column",
+    "cols": "column",
+    "across": "column",
+}
+_FILLERS = {"the", "are", "is", "in", "as", "on", "species"}
+_MARKS: dict[End | None, str] = {End.CONSUMER: "+", End.RESOURCE: "-"}
+
 
 def set_aside(
     rows: list[str], columns: list[str], values: Grid, settings: WebSettings, notes: list[str]
@@ -61,66 +72,85 @@ def set_aside(
 
 
 def refuse_unlike_margins(
-    names: list[str], rows: np.ndarray, columns: np.ndarray, other: np.ndarray
+    names: list[str], rows: np.ndarray, columns: np.ndarray, values: np.ndarray, out: np.ndarray
 ) -> None:
-    """Beside a square of 0 and 1, a row or a column of other numbers is no species' links.
+    """A row or a column that stands beside a whole square, and is unlike it, may be no species.
 
-    `other` marks the cells that hold such numbers.
+    `out` marks the species that the user has excluded.
     """
     inner = np.isin(rows, columns), np.isin(columns, rows)
-    if inner[0].sum() < 3 or other[np.ix_(*inner)].any() or not (inner[0].all() or inner[1].all()):
+    if inner[0].sum() < 3 or (inner[0].all() and inner[1].all()):
         return
+    linked = (values != 0) & ~np.isnan(values)
+    other, core = linked & (values != 1), np.ix_(*inner)
     for species, axis in ((rows, 1), (columns, 0)):
-        unlike = other.mean(axis) > 0.5
-        if odd := [names[n] for n in species[unlike & ~inner[1 - axis]]]:
+        # Who lists even a species with no link on this side would have listed any other there too.
+        listed_all = inner[axis].all() and not linked[core].any(axis).all()
+        full = np.compress(inner[axis], linked, axis).all(axis) & listed_all
+        unlike = (other.mean(axis) > 0.5) & (
+            not other[core].any() and (inner[0].all() or inner[1].all())
+        )
+        if odd := [names[n] for n in species[(full | unlike) & ~inner[1 - axis]] if not out[n]]:
             raise FileProblem(
-                f'the links are 0 and 1, but the values of "{odd[0]}" are not. If it is no '
-                "species, "
-                "add it to exclude; if it is one, set values=weighted"
+                f'the values of "{odd[0]}" are unlike the links. If it is no species, add it to '
+                "exclude; if it is one, set values=weighted"
             )
 
 
-def rows_eat(corner: list[str], above: list[list[str]]) -> tuple[bool, str] | None:
-    """Whether the corner or a title says that rows eat columns, and the words that say so."""
-    for cell in corner:
-        parts = [
-            _role(part) for part in re.split(r"\s*(?:\\+|/|\||↓| [x×] | vs\.? | by )\s*", cell)
-        ]
-        if (
-            len(parts) == 2
-            and set(parts) == {End.RESOURCE, End.CONSUMER}
-            and _by_axes(cell) is None
-        ):
-            return parts[0] == End.CONSUMER, cell
-    for cell in [*corner, *(" ".join(filter(None, row)) for row in above)]:
+def rows_eat(
+    corner: list[str], around: list[list[str]], notes: list[str]
+) -> tuple[bool, str] | None:
+    """Whether the corner, a title or a footnote says that rows eat columns, and by which words."""
+    lines = [" ".join(filter(None, row)) for row in around]
+    for cell in [*corner, *lines]:
         if (said := _by_axes(cell)) is not None:
             return said, cell
     for cell in corner:
-        if role := _role(cell):
-            return role == End.CONSUMER, cell
-    for row in above:  # a word that spans the columns
+        parts = [_role(part) for part in re.split(r"\\+|/|\|| [x×] | vs\.? | by ", cell)]
+        if len(parts) == 2 and set(parts) == {End.RESOURCE, End.CONSUMER}:
+            return parts[0] == End.CONSUMER, cell
+    for row in around:  # a word that spans the columns
         filled = {cell for cell in row[1:] if cell}
         if len(filled) == 1 and (role := _role(cell := filled.pop())):
             return role == End.RESOURCE, cell
+    for cell in corner:
+        words = vocabulary.words(cell)
+        ends = [end[0] for word in words if (end := vocabulary.end_of(word))]
+        named = {"matrix", "table", "web", "foodweb", "interactions", "links"}.isdisjoint(words)
+        if named and (ends[:1] == [End.CONSUMER] or "eats" in words):
+            raise FileProblem(
+                f'its corner, "{cell[:60]}", may speak of the rows or of the columns; set '
+                "orientation to rows_eat_columns or columns_eat_rows"
+            )
+    axes = {"row", "rows", "column", "columns", "i", "j"}
+    for line in lines:
+        if vocabulary.speaks_of_eating(line) and axes.intersection(vocabulary.words(line)):
+            notes.append(f'Warning: "{line[:80]}" may say who eats whom, so check the direction.')
     return None
 
 
 def _by_axes(text: str) -> bool | None:
-    """From such as "rows eat columns", "predators in rows" or "Rows = prey"."""
-    words = " ".join(vocabulary.words(text.replace("↓", " rows ").replace("→", " columns ")))
-    words = re.sub(r"\bcol(umn)?s?\b", "column", re.sub(r"\brows\b", "row", words))
-    if found := re.search(
-        r"\b(row|column) (?:species )?([a-z ]+?) (?:the )?(?!\1)(?:row|column)\b", words
-    ):
-        verb = found[2].removesuffix(" species")
-        if (eats := vocabulary.first_eats(verb)) is not None:
-            return eats == (found[1] == "row")
-    # The axes and the roles come in the same order, whichever of each pair is named first.
-    axes = [word for word in words.split() if word in ("row", "column")]
-    roles = [role for word in words.split() if (role := _role(word))]
-    if axes and len(axes) == len(roles) == len(set(axes)) == len(set(roles)):
-        return (axes[0] == "row") == (roles[0] == End.CONSUMER)
-    return None
+    """From such as "rows eat columns", "predators in rows" or "Rows = prey", and nothing looser."""
+    kept = [
+        word
+        for word in vocabulary.words(text.replace("↓", " row ").replace("→", " column "))
+        if word not in _FILLERS
+    ]
+    words = [_AXES.get(word, word) for word in kept]
+    joined = " ".join(words)
+    if found := re.search(r"\b(row|column) ([a-z ]+?) (?!\1)(?:row|column)\b", joined):
+        verb = found[2]
+        eats = [vocabulary.first_eats(form) for form in (verb, f"{verb}on")]
+        if known := [way for way in eats if way is not None]:
+            return known[0] == (found[1] == "row")
+    if re.search(r"row (and )?column|column (and )?row", joined):
+        return None
+    # Each axis stands beside its role. Pairs are taken from the left, so none is used twice.
+    marks = "".join(w[0] if w in ("row", "column") else _MARKS.get(_role(w), " ") for w in words)
+    said = {
+        set(pair) in ({"r", "+"}, {"c", "-"}) for pair in re.findall(r"[rc][+-]|[+-][rc]", marks)
+    }
+    return said.pop() if len(said) == 1 else None
 
 
 def _role(text: str) -> End | None:

@@ -63,7 +63,9 @@ def match(
                 "position. If they are other species, set match=names."
             )
         if width < height and all(_COUNTER.fullmatch(key_of(name)) for name in columns):
-            return _distinct(shown, "row", notes), np.arange(height), np.arange(width)
+            numbers = np.array([int(re.sub(r"\D", "", name)) for name in columns])
+            if numbers.min() >= 1 and numbers.max() <= height:  # each is its row's number
+                return _distinct(shown, "row", notes), np.arange(height), numbers - 1
         return _by_position(shown if texts else columns, None, values.shape, how, notes)
 
     rows_at, columns_at = _occurrences(row_keys), _occurrences(column_keys)
@@ -93,15 +95,18 @@ def _how(
     unclear = "set match to names or position"
     if len(rows) != len(columns):
         if counted[0] and not counted[1] and not common:
-            if is_diet(values):
+            if is_diet(values) or (values.max() <= 1 and (values % 1).any()):
                 raise FileProblem(
-                    "its columns are only numbered. If they are its first rows' species, set "
+                    "its columns are only numbered. If the numbers count its rows, set "
                     "match=position; if they are others, match=names"
                 )
             notes.append("Warning: its columns are only numbered, and are taken as other species.")
         _warn_of_near_names(row_keys, column_keys, rows, columns, notes)
         return None
     if not common and any(counted):
+        firsts = [int(re.sub(r"\D", "", side[0]) or 0) for side in (rows, columns)]
+        if all(counted) and abs(firsts[0] - firsts[1]) > 1:
+            raise FileProblem(f"its rows and its columns have different numbers; {unclear}")
         return "position"
     differing = [
         n for n, pair in enumerate(zip(row_keys, column_keys, strict=True)) if pair[0] != pair[1]
@@ -116,6 +121,7 @@ def _how(
         near = sum(_near(row_keys[n], column_keys[n]) for n in differing)
         # A table that is square by chance lists no species that has no link.
         idle = any(not values[n].any() or not values[:, n].any() for n in differing)
+        idle = idle and not values[differing, differing].any()  # nor would those be cannibals
         if aligned >= 2 and (near >= 0.75 * len(differing) or idle):
             return "position"
     if 2 * aligned > len(common):

@@ -29,18 +29,16 @@ def find(text: str, settings: WebSettings, notes: list[str]) -> Grid | None:
     body = grid.cut(slice(last)).trimmed()
     if body.codes.shape[1] not in (2, 3) or not body.numeric.all():
         return None
-    commented = bool(above) and above[-1].startswith(("%", "#", "//"))
-    if above and settings.header is not False:
-        top = re.split(
-            r"\s+" if grid.delimiter == "space" else r"[\t,;|]", above[-1].lstrip("%#/ ")
-        )
-        named = all(headings.candidates(top, settings))
-        if named and commented:  # as in "# predator prey"
-            return cells.of_rows([top, *body.words[body.codes]])
-        if named or not top[0]:
+    if above and settings.header is not False and not above[-1].startswith(("%", "#", "//")):
+        spaced = grid.delimiter == "space"
+        top = [cell.strip('" ') for cell in re.split(r"\s+" if spaced else r"[\t,;|]", above[-1])]
+        fits = len(list(filter(None, top))) == body.codes.shape[1]
+        named = all(headings.candidates(top[:2] if spaced else top, settings))
+        if not top[0] or (named and (not spaced or len(top) <= body.codes.shape[1])):
             return None
-        if len(list(filter(None, top))) == body.codes.shape[1] and not commented:
-            if settings.layout is None and _links_by_their_look(body, False):
+        if fits:
+            sentence = spaced and vocabulary.speaks_of_eating(above[-1])
+            if (settings.layout is None or sentence) and _links_by_their_look(body, False):
                 raise FileProblem(
                     f'"{above[-1][:60]}" may be a title or headings; for a list of numbered '
                     "species set layout=list, and header to true or false"
@@ -54,6 +52,8 @@ def find(text: str, settings: WebSettings, notes: list[str]) -> Grid | None:
         return None
     said = [line for line in above if len(set(map(vocabulary.end_of, line.split())) - {None}) > 1]
     if said and not settings.orientation:
+        if re.search(r"(?i)>|\b(eats?|on)\b", said[0]):
+            raise FileProblem(f'"{said[0][:80]}" may say who eats whom; set orientation')
         notes.append(f'Warning: "{said[0][:80]}" may say who eats whom, so check the direction.')
     if last < len(grid.codes):
         notes.append(f"Line {grid.lines[last]} is taken for a remark, and left out.")

@@ -1,6 +1,5 @@
 """Which rows of a list are feeding links of one web, and which way each of them points."""
 
-import functools
 import re
 from collections import Counter
 
@@ -14,13 +13,13 @@ from foodweb_jax.readers.webs.settings import WebSettings
 from foodweb_jax.readers.webs.vocabulary import Kind
 
 _WHICH = r"(name|id|code|no|number|label)?"
-_WEB = re.compile(rf"(food)?(web|net|network|community|graph|model){_WHICH}|fw{_WHICH}")
+_WEB = re.compile(rf"(food)?(web|network|graph){_WHICH}|fw{_WHICH}")
 _PLACE = re.compile(
-    rf"(study)?(site|lake|pond|stream|river|plot|island|location|locality|ecosystem|system|station){_WHICH}"
+    rf"(study)?(site|community|model|lake|pond|stream|river|plot|island|location|locality|ecosystem|system|station){_WHICH}"
 )
 _SAMPLE = re.compile(rf"(year|season|month|habitat|region|study|treatment|dataset|period){_WHICH}")
 _KIND = re.compile(
-    r"(interaction|relation(ship)?|link|edge|association)s?(type|kind)?(name)?|verb|predicate"
+    r"(interaction|relation(ship)?|link|edge|association)s?(type|kind)?(name|id)?|verb|predicate|action"
 )
 
 
@@ -37,7 +36,7 @@ def of_one_web(
                 f"{listed(filter(None, headings), 50)}"
             )
         chosen.add(found[0])
-        matches = [body.where(functools.partial(_same, value), found[0]) for value in values]
+        matches = [_having(body, found[0], value) for value in values]
         for value, match in zip(values, matches, strict=True):
             if not (match & kept).any():
                 there = listed(dict.fromkeys(body.cells(found[0])[kept]), 30)
@@ -77,14 +76,23 @@ def kind_column(headings: list[str], body: Grid, taken: set[int]) -> int | None:
             continue
         known = body.where(vocabulary.link_kind, i)[filled].mean()
         verbs = body.where(lambda word: vocabulary.first_eats(word) is not None, i).any()
-        titled = bool(_KIND.fullmatch(plain(headings[i])))
-        vague = plain(headings[i]) in ("type", "kind", "label", "class", "category")
-        if (
-            titled
-            or (known > 0 and (vague or verbs))
-            or (known == 1 and _in_the_middle(i, headings))
-        ):
-            scores[i] = (verbs, known > 0, titled, known, -i)
+        # A column that differs in every row names the links, and is no kind of them.
+        varied = (
+            len(set(body.column(i))) == filled.sum() > 1
+            and not body.where(vocabulary.is_like_a_verb, i).any()
+        )
+        key = plain(headings[i])
+        titled = bool(_KIND.fullmatch(key)) and (
+            known > 0 or not (varied or key in ("linkid", "edgeid", "interactionid"))
+        )
+        vague = key in ("type", "kind", "label", "class", "category")
+        between = 0 < i < len(headings) - 1 and (
+            {i - 1, i + 1} <= taken or columns.shared_names(body, i - 1, i + 1) > 0
+        )
+        worded = body.where(lambda w: vocabulary.link_kind(w) or vocabulary.is_like_a_verb(w), i)
+        placed = worded.all() if between else known == 1 and not any(headings) and i > 1
+        if titled or placed or (known > 0 and vague) or (verbs and known >= 0.5):
+            scores[i] = (verbs, known > 0, not key.endswith("id"), titled, known, -i)
     return max(scores, key=lambda i: scores[i], default=None)
 
 
@@ -101,9 +109,9 @@ def feeding(
             raise FileProblem(
                 f'links names "{name}", which is not one of its kinds: {listed(counts, 30)}'
             )
-    chosen = [word for word in counts if _among(word, settings.links)]
+    chosen = {word for word in counts if _among(word, settings.links)}
     if not settings.links:
-        chosen = _feeding_kinds(counts, said is not None, settings)
+        chosen = set(_feeding_kinds(counts, said is not None, settings))
     if left := [f"{word or 'blank'} ({n:,})" for word, n in counts.items() if word not in chosen]:
         others = sum(n for word, n in counts.items() if word not in chosen)
         notes.append(
@@ -115,8 +123,8 @@ def feeding(
             "it has no feeding link. List in links those of its kinds that are: "
             f"{listed(counts, 30)}"
         )
-    kept = np.isin(cells, chosen)
-    eats = {word: _direction(word, settings, said) for word in chosen}
+    kept = np.array([word in chosen for word in cells], bool)
+    eats = {word: _direction(word, settings, said) for word in counts if word in chosen}
     if set(eats.values()) == {None}:
         return kept, None
     usual = said if said is not None else settings.turned
@@ -153,11 +161,8 @@ def _direction(word: str, settings: WebSettings, said: bool | None) -> bool | No
     known = vocabulary.first_eats(word)
     if known is not None or vocabulary.link_kind(word) or said is not None or settings.orientation:
         return known
-    parts = vocabulary.words(word)
-    if len(parts) > 1 and parts[-1] == "by":
-        return False
-    if re.fullmatch(r"[a-z]{3,}s( (up)?on)?", " ".join(parts)) and not re.match("su[ps]", parts[0]):
-        return True
+    if (said_by_form := vocabulary.by_grammar(word)) is not None:
+        return said_by_form
     raise FileProblem(f'it is not known who eats whom under "{word}"; set orientation')
 
 
@@ -165,17 +170,15 @@ def _among(word: str, names: tuple[str, ...] | list[str]) -> bool:
     return any(vocabulary.same_link(word, name) for name in names)
 
 
-def _in_the_middle(column: int, headings: list[str]) -> bool:
-    return not any(headings) or 0 < column < len(headings) - 1 == 2
-
-
-def _same(value: str, cell: str) -> bool:
-    if value == "*" or cell.casefold() == tidy(value).casefold():
-        return True
-    try:
-        return float(cell) == float(value)
-    except ValueError:
-        return False
+def _having(body: Grid, column: int, value: str) -> np.ndarray:
+    """The rows with this text or, if there are none, with this number: 1984 may be 1984.0."""
+    text = body.where(
+        lambda cell: value == "*" or cell.casefold() == tidy(value).casefold(), column
+    )
+    bare = re.compile(r"(?<=\d)\.0*$")
+    return (
+        text if text.any() else body.where(lambda c: bare.sub("", c) == bare.sub("", value), column)
+    )
 
 
 def _quoted(value: str) -> str:

@@ -10,7 +10,9 @@ from foodweb_jax.readers.files import FileProblem, listed, plain
 from foodweb_jax.readers.webs import vocabulary
 from foodweb_jax.readers.webs.links import Links
 
-_CODE = re.compile(r"""^["']?\w+["']?\s*[:=]\s*["'\[{]|^[\[{]\s*["']|["'][\]}]+,?$|</\w+>|->|<-""")
+_CODE = re.compile(
+    r"""^["']?\w+["']?\s*[:=]\s*["'\[{]|^[\[{]\s*["']|["'][\]}]+,?$|</\w+>|[\w ]->|<-[^\W\d]| <- """
+)
 
 
 def check_names(links: Links, notes: list[str]) -> None:
@@ -33,7 +35,7 @@ def check_names(links: Links, notes: list[str]) -> None:
                 "between the two names"
             )
         parts = [part.strip() for part in re.split("[;,|]", name)]
-        if len(parts) > 1 and not links.table and (known.issuperset(parts) or ";" in name):
+        if len(parts) > 1 and not links.table and (known.intersection(parts) or ";" in name):
             if known.issuperset(parts):
                 raise FileProblem(
                     f'"{name[:60]}" is several species; give each link a row of its own'
@@ -81,10 +83,13 @@ def check_direction(
     on_top = [names[n] for n in np.flatnonzero(plants & eating & ~eaten)]
     if on_top and not (plants & eaten & ~eating).any():
         doubt = f"{listed(on_top, 3)} would eat, and not be eaten"
-        if len(on_top) > 1 and len(names) >= 10 and not known:
+        # In a web of flows, much does end in detritus.
+        living = any(not re.search("(?i)detritus|litter", name) for name in on_top)
+        if len(on_top) > 1 and living and len(names) >= 10 and not known:
             raise FileProblem(
-                f"read the usual way, {doubt}. If it is the other way round, set orientation to "
-                "rows_eat_columns for a table, and first_eats_second for a list or a graph"
+                f"read the usual way, {doubt}. Set orientation: to rows_eat_columns or "
+                "first_eats_second if it is the other way round, and else to columns_eat_rows or "
+                "second_eats_first"
             )
         notes.append(f"Warning: {doubt}. Is the web upside down?")
 

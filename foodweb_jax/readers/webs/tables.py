@@ -6,7 +6,7 @@ import numpy as np
 
 from foodweb_jax.readers.cells import Grid, is_number
 from foodweb_jax.readers.files import FileProblem, tidy
-from foodweb_jax.readers.webs import margins, matching
+from foodweb_jax.readers.webs import margins, matching, vocabulary
 from foodweb_jax.readers.webs.links import Links, limit_species
 from foodweb_jax.readers.webs.matching import key_of
 from foodweb_jax.readers.webs.settings import WebSettings
@@ -20,9 +20,10 @@ def read(whole: Grid, comments: list[str], settings: WebSettings, notes: list[st
     for key in ("where", "links"):
         if getattr(settings, key):
             raise FileProblem(f"it is a table, and {key} is for a list of links; leave it out")
-    above, header, body = _split_header(whole.trimmed(), settings, notes)
+    around, header, body = _split_header(whole.trimmed(), settings, notes)
     header, body = _with_labels_first(header, body)
     labels = _label_columns(header, body)
+    corner = header[:labels] if header else []
     numbers = body.cut(slice(None), slice(labels, None))
     limit_species(max(numbers.codes.shape))
     if not numbers.codes.size:
@@ -48,7 +49,8 @@ def read(whole: Grid, comments: list[str], settings: WebSettings, notes: list[st
     names, rows, columns_at = matching.match(candidates, columns, values, settings.match, notes)
     limit_species(len(names))
     apart = not np.isin(columns_at, rows).any() and not (settings.layout or settings.match)
-    described = columns and (found is not None or len(columns) == 1) and not settings.exclude
+    lone = values.shape[1] == 1 and not vocabulary.speaks_of_eating(" ".join(corner))
+    described = columns and (found is not None or lone) and not settings.exclude
     if apart and described and not np.isin(values, (0, 1)).all():
         raise FileProblem(
             "it looks like a table of species, which belongs in traits. If its columns of numbers "
@@ -58,10 +60,7 @@ def read(whole: Grid, comments: list[str], settings: WebSettings, notes: list[st
         [name.casefold() for name in names], [tidy(n).casefold() for n in settings.exclude]
     )
     if not settings.values:
-        unlike = ~(
-            (values == 0) | (values == 1) | np.isnan(values) | out[rows, None] | out[columns_at]
-        )
-        margins.refuse_unlike_margins(names, rows, columns_at, unlike)
+        margins.refuse_unlike_margins(names, rows, columns_at, values, out)
     # A missing value on the diagonal is no cannibalism, but it is no self-regulation to assume.
     excused = (
         (rows[:, None] == columns_at) & ~(values < 0).any() | out[rows, None] | out[columns_at]
@@ -79,12 +78,10 @@ def read(whole: Grid, comments: list[str], settings: WebSettings, notes: list[st
     if found is not None:
         found = found.reindex(range(len(names))).set_axis(names)
     links = Links(names, rows[i], columns_at[j], values[i, j], table=True, traits=found)
-    said = margins.rows_eat(header[:labels] if header else [], [*above, *([c] for c in comments)])
-    return (
-        links
-        if settings.orientation or links.signed(settings)
-        else _oriented(links, values, said, settings, notes)
-    )
+    if settings.orientation or links.signed(settings):
+        return links
+    said = margins.rows_eat(corner, [*around, *([line] for line in comments)], notes)
+    return _oriented(links, values, said, settings, notes)
 
 
 def _oriented(
@@ -133,7 +130,7 @@ def _refuse_blank_names(whole: Grid, numbers: Grid) -> None:
 
 def _with_labels_first(header: list[str] | None, body: Grid) -> tuple[list[str] | None, Grid]:
     """The rows' names may stand in a later column, if the columns' names are found there."""
-    if header is None:
+    if header is None or not len(body.codes):
         return header, body
     text = ~(body.numeric | body.missing)
     names, labels = set(map(key_of, header)), _label_columns(header, body)
@@ -152,7 +149,7 @@ def _with_labels_first(header: list[str] | None, body: Grid) -> tuple[list[str] 
 def _split_header(
     grid: Grid, settings: WebSettings, notes: list[str]
 ) -> tuple[list[list[str]], list[str] | None, Grid]:
-    """The titles, the row of names, and the rows of values. Footnotes and units are dropped."""
+    """The titles and footnotes, the row of names, and the rows of values. Units are dropped."""
     filled, numeric = (~grid.blank).sum(axis=1), grid.numeric
     words = (~(numeric | grid.missing)).sum(axis=1)
     # A row of values has numbers, and a name or two at most. So may a title, but it is short.
@@ -183,6 +180,7 @@ def _split_header(
         grid.cut(slice(end, None), slice(1, None)).numbers()  # says which cell is at fault
     if end < len(filled):
         notes.append(f"Line {grid.lines[end]} is taken for a remark, and left out.")
+        above += [[" ".join(grid.row(row))] for row in range(end, min(end + 30, len(filled)))]
     units = [row for row in named if row > top and _UNITS.fullmatch(grid.row(row)[0])]
     if units:
         notes.append(f"Line {grid.lines[units[0]]} is taken for a row of units, and left out.")
@@ -229,11 +227,18 @@ def _is_header(first: list[str], body: Grid) -> bool:
     # Two or three columns with no zero in them may be a list of numbered species.
     plain = len(numbers) > 3 or not is_number(first[0]) or "0" in body.words[body.codes]
     fits = (listed or counting) and plain and len(numbers) == len(body.codes)
-    return not first[0] or not first[-1] or fits
+    corner = (
+        "\\" in first[0]
+        or vocabulary.names_a_thing(first[0])
+        or first[0].lower() in ("prey", "diet")
+    )
+    return not first[0] or not first[-1] or fits or (corner and counting)
 
 
 def _label_columns(header: list[str] | None, body: Grid) -> int:
     """How many leading columns name the rows."""
+    if not len(body.codes):
+        return 0
     text = ~(body.numeric | body.missing)
     lettered = np.array([any(map(str.isalpha, word)) for word in body.words])
     text[:, 1:3] &= lettered[body.codes[:, 1:3]]  # "(0.5)" is a bad number, and no name

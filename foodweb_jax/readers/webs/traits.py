@@ -34,8 +34,9 @@ def read_file(settings: WebSettings, names: Sequence[str], notes: list[str]) -> 
             raise FileProblem(f"traits cannot be read from {kind}; save them as CSV or xlsx")
         if kind != "xlsx" and settings.traits_sheet:
             raise FileProblem("it is no workbook, so traits_sheet must be left out")
-        decimal = settings.traits_decimal or (settings.decimal if kind == "text" else None)
-        found = of_table(grid.trimmed(), names, settings.traits_column, decimal, settings, own)
+        found = of_table(
+            grid.trimmed(), names, settings.traits_column, settings.traits_decimal, settings, own
+        )
     except FileProblem as problem:
         raise FileProblem(_own_keys(str(problem))) from None
     notes.extend(map(_own_keys, (f"In the traits: {note[0].lower()}{note[1:]}" for note in own)))
@@ -169,14 +170,18 @@ def _species_of_cells(grid: Grid, names: Sequence[str]) -> np.ndarray:
     Case, spaces and punctuation are overlooked, unless they tell two names apart.
     """
     exact = {name: n for n, name in enumerate(names)}
-    counts, written = Counter(map(plain, names)), set(grid.words)
-    loose = {plain(k): n for k, n in exact.items() if counts[plain(k)] == 1 and k not in written}
+    counts, written = Counter(map(_loose, names)), set(grid.words)
+    loose = {_loose(k): n for k, n in exact.items() if counts[_loose(k)] == 1 and k not in written}
     loose.pop("", None)
 
     def number(word: str) -> int:
-        return exact.get(word, -1 if is_number(word) else loose.get(plain(word), -1))
+        return exact.get(word, -1 if is_number(word) else loose.get(_loose(word), -1))
 
     return np.array([number(word) for word in grid.words], int)[grid.codes]
+
+
+def _loose(name: str) -> str:
+    return plain(name) + "".join(re.findall("[<>≤≥+♀♂]", name))
 
 
 def _headings(grid: Grid, species: np.ndarray) -> tuple[list[str], int]:
@@ -188,34 +193,46 @@ def _headings(grid: Grid, species: np.ndarray) -> tuple[list[str], int]:
         raise FileProblem(
             "its species stand in a row; give each species a row, and each trait a column"
         )
-    first = int(found[:, found.sum(axis=0).argmax()].argmax())
-    above = grid.cut(slice(min(first, _TITLE_LINES)))
-    words = (~(above.numeric | above.blank)).sum(axis=1)
-    width = np.median((~grid.blank).sum(axis=1)[first:])
-    full = np.flatnonzero(
-        (words >= max(1, min(width - 1, words.max(initial=0)))) & (2 * words >= width - 1)
+    column = int(found.sum(axis=0).argmax())
+    first = int(found[:, column].argmax())
+    above, body = grid.cut(slice(min(first, _TITLE_LINES))), grid.cut(slice(first, None))
+    width, measured = np.median((~body.blank).sum(axis=1)), body.numeric.mean(axis=0) > 0.5
+    filled = (~above.blank).sum(axis=1)
+    # A row with numbers over numbers is another species', unless it is headed as headings are.
+    named = [
+        row
+        for row in range(len(filled))
+        if any(map(vocabulary.names_a_thing, above.row(row))) and filled[row] > 1
+    ]
+    full = (filled >= min(width - 1, filled.max(initial=0))) & (2 * filled >= width - 1)
+    rows = np.flatnonzero(
+        full & ~((above.numeric | (above.missing & ~above.blank)) & measured).any(axis=1)
+    ).tolist()
+    cornerless = [row for row in rows if not above.row(row)[column]]
+    choices = (
+        sorted(named, key=lambda row: -filled[row])[:1]
+        or cornerless[:1]
+        or (rows[-1:] if measured.any() else rows)
     )
-    if not len(full):
+    if not choices:
         raise FileProblem("it has no headings above its first species; add a row of them")
-    # A title may have as many cells as the headings, but it stands apart from what follows.
-    close = [row for row in full if grid.lines[row + 1] == grid.lines[row] + 1 and words[row] > 1]
-    top = int((close or full[-1:])[0])
-    headings = grid.row(top)
-    if not headings[-1] and (grid.lengths[first:] == grid.lengths[top] + 1).all():
+    headings = grid.row(top := choices[0])
+    longer = (body.lengths == grid.lengths[top] + 1).all()
+    if longer and not headings[-1] and (column > 0 or not vocabulary.names_a_thing(headings[0])):
         headings = ["", *headings[:-1]]  # R leaves out the corner
     return headings, top
 
 
 def _name_column(headings: list[str], species: np.ndarray, chosen: str | None) -> int:
+    """Names may stand in other columns too, such as "main food", and so may numbers."""
     counts = np.array([len(set(column[column >= 0])) for column in species.T])
-    best = (
-        columns.named(headings, chosen)
-        if chosen
-        else np.flatnonzero(counts == counts.max()).tolist()
-    )
-    best = [i for i in best if counts[i]]
-    if any((species[:, i] != species[:, best[0]]).any() for i in best):
-        best = [i for i in best if vocabulary.names_a_thing(headings[i])]
+    best = np.flatnonzero(2 * counts > counts.max()).tolist()
+    if headed := [
+        i for i in np.flatnonzero(counts).tolist() if vocabulary.names_a_thing(headings[i])
+    ]:
+        most = max(counts[headed])
+        best = [i for i in headed if counts[i] == most] if 2 * most >= counts.max() else best
+    best = [i for i in (columns.named(headings, chosen) if chosen else best) if counts[i]]
     if not best or any((species[:, i] != species[:, best[0]]).any() for i in best):
         shown = listed((name or i + 1 for i, name in enumerate(headings)), 50)
         raise FileProblem(f"set traits_column to the column that names the web's species: {shown}")

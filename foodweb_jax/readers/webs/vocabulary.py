@@ -60,10 +60,15 @@ _EXPLOITING = {
     "acquiresnutrientsfrom": "providesnutrientsfor",
     "farms": "farmedby",
 }
+# The Relations Ontology's numbers, which GloBI gives beside its verbs, or in their place.
+_RELATIONS = {
+    **{"2470": "eats", "2471": "eatenby", "2439": "preyson", "2458": "preyeduponby"},
+    **{"2444": "parasiteof", "2445": "hasparasite", "2455": "pollinates", "2456": "pollinatedby"},
+}
 # Kinds of link that say nothing of its direction.
 _FEEDING_KINDS = re.compile(
     r"\w*(vory|vorous|vore)|preda[ct]\w*|trophic|feeding|grazing|consumption|scavenging|flow|ti"
-    r"|cannibal\w*|predatorprey|consumerresource|antagonis\w+|flowsto"
+    r"|cannibal\w*|predatorprey|consumerresource|antagonis\w+|flowsto|pp"
 )
 _PARASITIC_KINDS = re.compile(r"(macro|micro|ecto|endo|hyper)?parasit(ic|ism|e|oid\w*)|pathogen\w*")
 _OTHER_KINDS = re.compile(
@@ -80,11 +85,11 @@ _EATING = re.compile(
 # The books of a flow model: what comes in, what goes out, and what is known of each compartment.
 IMPORTS = re.compile(r"(diet)?imports?(todiet|indiet)?|inputs?|inflows?")
 EXPORTS = re.compile(r"exports?|outputs?|outflows?|respirations?|resp|dissipation")
-SUMS = re.compile(r"(grand|row|col|column)?(totals?|sums?)|1sum")
+SUMS = re.compile(r"(grand|row|col|column)?(totals?|sums?)(consum\w+|eaten|diet|flows?)?|1sum|all")
 PROPERTIES = re.compile(
     r"(total|mean)?(biomass(es)?|(body)?(mass|size|length)|abundance|density|stock|storage)|standing(stock|crop)"
     r"|(is)?(alive|living)|trophic(level|position)|production|consumption|throughput|egestion|pb|qb"
-    r"|ecotrophicefficiency"
+    r"|ecotrophicefficiency|catch(es)?|landings|mortality"
 )
 PRODUCERS = re.compile(
     r"(?i)\b(algae?|phytoplankton|periphyton|diatoms?|plants?|grass(es)?|macrophytes?|kelp|seaweeds?"
@@ -113,6 +118,7 @@ _VERBS = _verb_table()
 
 def verb_key(word: str) -> str:
     key = plain(word)
+    key = _RELATIONS.get(key.rpartition("ro000")[2], key) if "ro000" in key else key
     return bare if (bare := re.sub("^(is|are|was)(an?|the)?", "", key)) in _VERBS else key
 
 
@@ -131,6 +137,19 @@ def link_kind(word: str) -> Kind | None:
 def first_eats(word: str) -> bool | None:
     """Whether "first WORD second" makes the first the consumer. None if it is no known verb."""
     return _VERBS[key][1] if (key := verb_key(word)) in _VERBS else None
+
+
+def by_grammar(word: str) -> bool | None:
+    """Whether the first eats, if the word has the form of "gobbles" or of "gobbled by"."""
+    parts = words(word)
+    if len(parts) > 1 and parts[-1] == "by":
+        return False
+    active = re.fullmatch(r"(?!su[ps])[a-z]{3,}s( (up)?on)?", " ".join(parts))
+    return True if active else None
+
+
+def is_like_a_verb(word: str) -> bool:
+    return first_eats(word) is not None or by_grammar(word) is not None
 
 
 def same_link(first: str, second: str) -> bool:
@@ -164,10 +183,10 @@ def end_of(heading: str) -> tuple[End, int] | None:
     return ends.pop(), max(ranks, default=0)
 
 
-def names_a_thing(heading: str) -> bool:
+def names_a_thing(heading: str, strictly: bool = False) -> bool:
     """Whether a heading is such as "species", "Latin name" or "node ID"."""
     parts = words(heading)
-    return bool(parts) and set(parts) <= set(" ".join(_NAMES).split())
+    return bool(parts) and set(parts) <= set(" ".join(_NAMES[:1] if strictly else _NAMES).split())
 
 
 def without_end(heading: str) -> str:
@@ -182,5 +201,7 @@ def speaks_of_eating(text: str) -> bool:
 
 
 def without_unit(name: str) -> str:
-    """The plain form of a name, less a unit in brackets."""
-    return plain(re.sub(r"(?<=\w)\s*[(\[].*", "", name))
+    """The plain form of a name, less a unit such as (g/m2) or _gC."""
+    unit = r"[(\[].*|[ _.](in )?([mkµ]?g|t|tonnes?|k?J|kcal|mmol|mm|cm)"
+    unit += r"([ _.]?(C|N|P|DW|WW))?([\W_].*)?$"
+    return plain(re.sub(rf"(?<=\w) ?({unit})", "", name))
