@@ -1,6 +1,6 @@
 """Food web models: parameters and a seed in, an xarray Dataset out."""
 
-from foodweb_jax.landscapes import FBM, FileLandscape, Gradient, Percolation, Uniform
+from foodweb_jax.landscapes import FBM, FileLandscape, Gradient, Percolation, Scattered, Uniform
 from foodweb_jax.lattice import Dispersal, Jump, Keitt95, Keitt95Kinetics, Keitt95Phase, Keitt97
 from foodweb_jax.matrices import (
     Compartments,
@@ -12,6 +12,7 @@ from foodweb_jax.matrices import (
     Wilmers02,
     stability,
 )
+from foodweb_jax.metacommunity import Kernel, Metacommunity
 from foodweb_jax.parameters import ParameterError, Range, Role, check_fields
 from foodweb_jax.webs import Cascade, FileWeb, FoodWeb, Niche, RandomWeb
 from foodweb_jax.webworld import (
@@ -36,7 +37,9 @@ __all__ = [
     "Keitt95Kinetics",
     "Keitt95Phase",
     "Keitt97",
+    "Kernel",
     "May72",
+    "Metacommunity",
     "Niche",
     "ParameterError",
     "Percolation",
@@ -45,6 +48,7 @@ __all__ = [
     "Range",
     "Role",
     "Rozdilsky04",
+    "Scattered",
     "Signs",
     "Strengths",
     "Uniform",

@@ -14,6 +14,9 @@ from jax.experimental.xla_metadata import set_xla_metadata
 
 # XLA hands a sum over this many numbers or more to a library, which one kernel cannot call.
 LARGE_SUM = 4096
+# XLA splits a large operation among threads, and then fails to compile it into one kernel. These
+# options, for the outermost `jit`, leave it whole.
+UNSPLIT = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner"}
 
 
 def one_kernel(function: Callable[..., Any], *arguments: Any) -> Any:

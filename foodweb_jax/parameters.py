@@ -11,6 +11,7 @@ import enum
 import functools
 import math
 import numbers
+import operator
 import os
 import types
 import typing
@@ -61,6 +62,8 @@ Share = Annotated[float, Range(0, 1, above=True)]
 Positive = Annotated[float, Range(0, above=True)]
 Count = Annotated[int, Range(1)]
 Seed = Annotated[int, Range(0, 2**63 - 1)]
+# One number for all, a list in the web's order, or the name of a column of its traits.
+PerSpecies = float | tuple[float, ...] | str
 
 
 def check_fields(parameters: Any) -> None:
@@ -74,6 +77,8 @@ def checked(key: str, value: Any, annotation: Any) -> Any:
     kind, limits, optional = _unpack(annotation)
     if value is None and optional:
         return None
+    if kind == PerSpecies:
+        return _per_species(key, value, limits, optional)
     if kind in (int, float):
         number = _as_number(value, kind)
         if number is not None and (limits is None or number in limits):
@@ -134,10 +139,36 @@ def _unpack(annotation: Any) -> tuple[Any, Range | None, bool]:
         kind, limits, optional = _unpack(arguments[0])
         ranges = [mark for mark in arguments[1:] if isinstance(mark, Range)]
         return kind, ranges[-1] if ranges else limits, optional
-    if origin in (typing.Union, types.UnionType) and arguments[1:] == (types.NoneType,):
-        kind, limits, _ = _unpack(arguments[0])
+    if origin in (typing.Union, types.UnionType) and arguments[-1] is types.NoneType:
+        kind, limits, _ = _unpack(functools.reduce(operator.or_, arguments[:-1]))
         return kind, limits, True
     return annotation, None, False
+
+
+def limits_of(parameters: Any, name: str) -> Range | None:
+    return _unpack(_annotations(parameters.__class__)[name])[1]
+
+
+def per_species_fields(parameters: Any) -> list[str]:
+    return [
+        k
+        for k, hint in _annotations(parameters.__class__).items()
+        if _unpack(hint)[0] == PerSpecies
+    ]
+
+
+def _per_species(key: str, value: Any, limits: Range | None, optional: bool) -> Any:
+    """A list's values are checked with the web, which knows their species' names."""
+    if isinstance(value, str):
+        return value
+    if isinstance(value, list | tuple | range) or np.ndim(value) == 1:
+        if hasattr(value, "index") and not callable(value.index):
+            problem = "a Series may be in any order; give its values in the web's, as a list"
+            raise ParameterError(key, type(value).__name__, problem)
+        return tuple(item.item() if isinstance(item, np.generic) else item for item in value)
+    return checked(
+        key, value, Annotated[float | None, limits] if optional else Annotated[float, limits]
+    )
 
 
 def _as_number(value: Any, kind: type) -> float | None:

@@ -17,6 +17,8 @@ from foodweb_jax.parameters import Count, checked
 
 # Named arrays on the host. The first axis of each is the replicate.
 Arrays = dict[str, np.ndarray]
+# The one name in the state of a finished batch's snapshot, whose one record is its results.
+_FINISHED = "(finished)"
 
 
 class Batch(Protocol):
@@ -116,9 +118,13 @@ def run_replicates(
     stop = threading.Event()
 
     def run_batch(replicates: range) -> None:
+        restored = observer.restore(replicates) if observer else None
+        if observer and restored and _FINISHED in restored.state:
+            observer.update(replicates, restored, steps)
+            results[replicates.start] = restored.records[0]
+            return
         # A short last batch is filled up with repeats, so that one shape is compiled.
         batch = set_up(np.resize(keys[replicates.start : replicates.stop], (size, keys.shape[1])))
-        restored = observer.restore(replicates) if observer else None
         if restored and any(len(array) != size for array in restored.state.values()):
             restored = None  # it was filled up to another size
         step, state, records = restored or Snapshot(0, batch.start(), ())
@@ -129,10 +135,15 @@ def run_replicates(
                 return
             state, step, new = batch.advance(state, step)
             records = _append(records, new)
-            if observer:
+            if observer and step < steps:
                 observer.update(replicates, Snapshot(step, state, records), steps)
-        result = batch.finish(state, _join(records, axis=1))
-        results[replicates.start] = {name: a[: len(replicates)] for name, a in result.items()}
+        whole = batch.finish(state, _join(records, axis=1))
+        result = results[replicates.start] = {k: a[: len(replicates)] for k, a in whole.items()}
+        if observer:
+            # Its results are often far smaller than its state, and need no setting up again.
+            if not any(np.asarray(array).dtype == object for array in result.values()):
+                state, records = {_FINISHED: np.ones(len(replicates), bool)}, (result,)
+            observer.update(replicates, Snapshot(step, state, records), steps)
 
     def work(device: Any) -> None:
         # These settings hold for this thread alone, and make the result independent of the user's.

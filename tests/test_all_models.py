@@ -34,6 +34,7 @@ SHORTER_AND_KERNELS = {
     "keitt95": ("model.iterations=140", LATTICE),
     "keitt95_kinetics": ("model.iterations=10", LATTICE),
     "keitt95_phase": ("model.times=[1]", LATTICE),
+    "metacommunity": ("model.iterations=140", ["metacommunity.step.iterate"]),
     "may72": (None, ["matrices.may72.random_matrices"]),
     "rozdilsky04": (
         None,
@@ -172,7 +173,7 @@ def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch):
 
         monkeypatch.setattr(f"{module}.{name}", export)
 
-    for module in ("lattice.simulation", "matrices.wilmers02"):
+    for module in ("lattice.simulation", "metacommunity.model", "matrices.wilmers02"):
         monkeypatch.setattr(f"foodweb_jax.{module}.on_accelerator", lambda: True)
     kernels = SHORTER_AND_KERNELS[model][1]
     for path in kernels:

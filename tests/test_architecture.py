@@ -13,10 +13,10 @@ ROOT = Path(__file__).parents[1]
 FLOORS = {
     "foodweb_jax": [
         "parameters hashing kernels",
-        "randomness machine datasets",
+        "randomness machine datasets timetable",
         "replicates readers analysis",
         "landscapes webs",
-        "lattice matrices webworld",
+        "lattice metacommunity matrices webworld",
         "__init__",
     ],
     "runners": [

@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import run_replicates
+from foodweb_jax.replicates import Snapshot, run_replicates
 from runners.running.checkpoints import Checkpoints
 from runners.running.progress import Bar, Watcher
 
@@ -49,10 +49,15 @@ def test_batches_shrink_to_fit_in_memory(monkeypatch):
 def test_a_checkpoint_of_another_batch_size_is_not_used(tmp_path):
     keys, saved = replicate_keys(0, 3), Checkpoints(tmp_path, 0, Watcher(Bar(None, 1), 3))
     first = run_replicates(Counter, keys, steps=2, largest_batch=2, workers=2, observer=saved)
-    restored = saved.restore(range(2, 3))
-    restored.state["total"][:] = -1
-    saved.update(range(2, 3), restored._replace(step=1), 2)
+    saved.update(range(2, 3), Snapshot(1, {"total": np.array([-1, -1])}, ()), 2)
     again = run_replicates(Counter, keys, steps=2, workers=1, observer=saved)
+    assert np.array_equal(again["history"], first["history"])
+
+
+def test_a_finished_batch_is_not_set_up_again(tmp_path):
+    keys, saved = replicate_keys(0, 3), Checkpoints(tmp_path, 0, Watcher(Bar(None, 1), 3))
+    first = run_replicates(Counter, keys, steps=2, workers=1, observer=saved)
+    again = run_replicates(None, keys, steps=2, workers=1, observer=saved)
     assert np.array_equal(again["history"], first["history"])
 
 

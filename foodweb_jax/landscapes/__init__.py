@@ -3,6 +3,6 @@
 from foodweb_jax.landscapes.fbm import FBM
 from foodweb_jax.landscapes.file import FileLandscape
 from foodweb_jax.landscapes.landscape import Landscape
-from foodweb_jax.landscapes.neutral import Gradient, Percolation, Uniform
+from foodweb_jax.landscapes.neutral import Gradient, Percolation, Scattered, Uniform
 
-__all__ = ["FBM", "FileLandscape", "Gradient", "Landscape", "Percolation", "Uniform"]
+__all__ = ["FBM", "FileLandscape", "Gradient", "Landscape", "Percolation", "Scattered", "Uniform"]

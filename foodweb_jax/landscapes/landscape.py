@@ -42,3 +42,16 @@ def highest_share(surface: np.ndarray, share: float, rng: np.random.Generator) -
     habitat = np.zeros(surface.size, bool)
     habitat[ranking[: round(share * surface.size)]] = True
     return habitat.reshape(surface.shape)
+
+
+def size_of(landscape: Landscape, most: int) -> tuple[str, object, int]:
+    """The key that sets the size, its value, and the cells. Refuses what is no landscape."""
+    if not isinstance(landscape, Landscape):
+        raise ParameterError("landscape", landscape, "a lattice model needs a landscape")
+    cells = landscape.height * landscape.width
+    name = "height" if landscape.height > landscape.width else "width"
+    name = "coarsen" if hasattr(landscape, "coarsen") else name
+    key, value = f"landscape.{name}", getattr(landscape, name)
+    if cells > most:
+        raise ParameterError(key, value, f"gives {cells:,} cells; the limit is {most:,}")
+    return key, value, cells

@@ -1,9 +1,13 @@
 """The structure of a habitat mask. Cells are joined through their four neighbours."""
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
+import xarray as xr
 from scipy import ndimage
+
+from foodweb_jax.datasets import Status, variable
 
 
 class Structure(NamedTuple):
@@ -46,3 +50,11 @@ def structure(habitat: np.ndarray, mapped: np.ndarray | None = None) -> Structur
         edge_share=np.count_nonzero(edge) / area,
         spanning=any(np.intersect1d(side[0], side[-1]).any() for side in (labels, labels.T)),
     )
+
+
+def habitat_variables(arrays: Mapping[str, np.ndarray]) -> dict[str, xr.Variable]:
+    return {name: variable("replicate", arrays[name], text) for name, text in DESCRIPTIONS.items()}
+
+
+def habitat_status(arrays: Mapping[str, np.ndarray]) -> np.ndarray:
+    return np.where(arrays["patches"] > 0, Status.OK, Status.NO_HABITAT)

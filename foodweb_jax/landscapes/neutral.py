@@ -5,8 +5,8 @@ from typing import Annotated
 
 import numpy as np
 
-from foodweb_jax.landscapes.landscape import Side
-from foodweb_jax.parameters import ParameterError, Probability, Range, check_fields
+from foodweb_jax.landscapes.landscape import Side, highest_share
+from foodweb_jax.parameters import ParameterError, Probability, Range, Share, check_fields
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -58,3 +58,20 @@ class Gradient:
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
         return rng.random((self.height, self.width)) < self.probability()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Scattered:
+    """Exactly this `share` of the cells is habitat, at random: `Percolation` with a fixed area."""
+
+    share: Share = 0.5
+    height: Side = 100
+    width: Side = 100
+
+    def __post_init__(self) -> None:
+        check_fields(self)
+        if round(self.share * self.height * self.width) == 0:
+            raise ParameterError("share", self.share, "leaves no cell of habitat; raise it")
+
+    def draw(self, rng: np.random.Generator) -> np.ndarray:
+        return highest_share(np.zeros((self.height, self.width)), self.share, rng)

@@ -1,12 +1,13 @@
 """Individual-based models on a lattice, and the engine that they share."""
 
+from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice.custom import simulate
 from foodweb_jax.lattice.keitt95 import Keitt95
 from foodweb_jax.lattice.keitt95_kinetics import Keitt95Kinetics
 from foodweb_jax.lattice.keitt95_phase import Keitt95Phase
 from foodweb_jax.lattice.keitt97 import Keitt97
 from foodweb_jax.lattice.rule import Outcomes
-from foodweb_jax.lattice.treatments import Dispersal, Jump
+from foodweb_jax.lattice.treatments import Jump
 
 __all__ = [
     "Dispersal",

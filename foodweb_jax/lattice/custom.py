@@ -5,13 +5,15 @@ from typing import Protocol
 import numpy as np
 import xarray as xr
 
+from foodweb_jax import timetable
 from foodweb_jax.datasets import dataset, variable
-from foodweb_jax.landscapes import Landscape
+from foodweb_jax.landscapes import Landscape, measures
 from foodweb_jax.landscapes.coordinates import locate
+from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import recording
 from foodweb_jax.lattice.rule import Rule
 from foodweb_jax.lattice.simulation import Simulation, Start, working_memory
-from foodweb_jax.lattice.treatments import Dispersal, Jump
+from foodweb_jax.lattice.treatments import Jump
 from foodweb_jax.machine import require_memory, results_need
 from foodweb_jax.parameters import ParameterError
 from foodweb_jax.randomness import generator, replicate_keys
@@ -64,7 +66,7 @@ def simulate(
             raise ParameterError("model", type(model).__name__, problem)
         return Start(np.asarray(lattice, int), rule)
 
-    times = recording.times(model.iterations, recording.interval(model.iterations, None))
+    times = timetable.times(model.iterations, timetable.interval(model.iterations, None))
     plan, scheduler = recording.Recording(times, True, {}), getattr(model, "scheduler", "auto")
     arrays = Simulation(
         populate, model.species, landscape, treatment, model.iterations, plan, scheduler
@@ -81,7 +83,7 @@ def simulate(
     result = dataset(
         variables,
         recording.coordinates(plan) | {"species": numbers},
-        status=recording.habitat_status(arrays),
+        status=measures.habitat_status(arrays),
         model=type(model).__name__,
         title=type(model).__name__,
         references="",

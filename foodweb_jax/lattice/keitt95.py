@@ -5,16 +5,19 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from foodweb_jax import timetable
 from foodweb_jax.datasets import dataset, variable
-from foodweb_jax.landscapes import Landscape, Uniform
+from foodweb_jax.landscapes import Landscape, Uniform, measures
 from foodweb_jax.landscapes.coordinates import locate
+from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import predation, recording
-from foodweb_jax.lattice.simulation import Interval, Iterations, Scheduler, Simulation, Start
-from foodweb_jax.lattice.treatments import Dispersal, Jump
+from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start
+from foodweb_jax.lattice.treatments import Jump
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import ParameterError, Probability, check_fields
 from foodweb_jax.randomness import replicate_keys
 from foodweb_jax.replicates import Observer
+from foodweb_jax.timetable import Interval, Iterations
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -66,11 +69,11 @@ class Keitt95:
     ) -> xr.Dataset:
         """Run the replicates. The cross-correlation is taken every `record_every` iterations."""
         self.check(landscape=landscape, treatment=treatment, replicates=replicates)
-        every = recording.interval(self.iterations, self.record_every)
-        samples = recording.times(self.iterations, every)
+        every = timetable.interval(self.iterations, self.record_every)
+        samples = timetable.times(self.iterations, every)
         probes = recording.frame_probe(self.iterations, self.frame_every)
         probes["correlation"] = recording.Probe(samples, predation.cross_correlation)
-        plan = recording.Recording(recording.times(self.iterations, 1), True, probes)
+        plan = recording.Recording(timetable.times(self.iterations, 1), True, probes)
         arrays = Simulation(
             self._populate, 2, landscape, treatment, self.iterations, plan, self.scheduler
         ).run(replicate_keys(seed, replicates, self, landscape, treatment), workers, observer)
@@ -89,7 +92,7 @@ class Keitt95:
         result = dataset(
             variables,
             {**recording.coordinates(plan), "sample": variable("sample", samples, "iterations")},
-            status=recording.habitat_status(arrays),
+            status=measures.habitat_status(arrays),
             model="keitt95",
             title="Predators and prey on a lattice",
             references=predation.PAPER,

@@ -5,17 +5,20 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
+from foodweb_jax import timetable
 from foodweb_jax.analysis.kinetics import reaction_order
 from foodweb_jax.datasets import Status, dataset, variable
-from foodweb_jax.landscapes import Landscape, Uniform
+from foodweb_jax.landscapes import Landscape, Uniform, measures
+from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import predation, recording
 from foodweb_jax.lattice.predation import PREDATOR, PREY
-from foodweb_jax.lattice.simulation import Iterations, Scheduler, Simulation, Start
-from foodweb_jax.lattice.treatments import Dispersal, Jump
+from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start
+from foodweb_jax.lattice.treatments import Jump
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import Probability, check_fields
 from foodweb_jax.randomness import replicate_keys
 from foodweb_jax.replicates import Observer
+from foodweb_jax.timetable import Iterations
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,7 +67,7 @@ class Keitt95Kinetics:
         self.check(landscape=landscape, treatment=treatment, replicates=replicates)
         keys = replicate_keys(seed, replicates, self, landscape, treatment)
         growers = np.tile(np.array([PREY, PREDATOR], np.uint32), len(keys))
-        plan = recording.Recording(recording.times(self.iterations, 1), True, {}, lattice=False)
+        plan = recording.Recording(timetable.times(self.iterations, 1), True, {}, lattice=False)
         arrays = Simulation(
             self._populate, 2, landscape, treatment, self.iterations, plan, self.scheduler
         ).run(np.column_stack([keys.repeat(2, axis=0), growers]), workers, observer)
@@ -80,7 +83,7 @@ class Keitt95Kinetics:
             "prey": variable("replicate time", prey, "prey, growing alone"),
             "predators": variable("replicate time", predators, "predators, growing among prey"),
             "capacity": variable("replicate", capacity, "cells of habitat"),
-            **recording.habitat_variables(habitat),
+            **measures.habitat_variables(habitat),
         }
         status = np.select([capacity == 0, np.isnan(a + b)], [Status.NO_HABITAT, Status.NO_FIT])
         return dataset(

@@ -9,9 +9,10 @@ import xarray as xr
 from foodweb_jax.analysis.phase_plane import centre, vector_field
 from foodweb_jax.datasets import Status, dataset, variable
 from foodweb_jax.landscapes import Landscape, Uniform
+from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import predation, recording
 from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start
-from foodweb_jax.lattice.treatments import Dispersal, Jump
+from foodweb_jax.lattice.treatments import Jump
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import ParameterError, Probability, Range, Role, check_fields
 from foodweb_jax.randomness import generator, replicate_keys

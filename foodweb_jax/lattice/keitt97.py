@@ -8,21 +8,15 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
+from foodweb_jax import timetable
 from foodweb_jax.datasets import dataset, variable
-from foodweb_jax.landscapes import Landscape, Uniform
+from foodweb_jax.landscapes import Landscape, Uniform, measures
 from foodweb_jax.landscapes.coordinates import locate
+from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import interactions, recording
 from foodweb_jax.lattice.board import EMPTY
 from foodweb_jax.lattice.rule import Outcomes
-from foodweb_jax.lattice.simulation import (
-    Interval,
-    Iterations,
-    Scheduler,
-    Simulation,
-    Start,
-    working_memory,
-)
-from foodweb_jax.lattice.treatments import Dispersal
+from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start, working_memory
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import (
     ParameterError,
@@ -33,6 +27,7 @@ from foodweb_jax.parameters import (
 )
 from foodweb_jax.randomness import generator, replicate_keys
 from foodweb_jax.replicates import Arrays, Observer
+from foodweb_jax.timetable import Interval, Iterations
 from foodweb_jax.webs import FileWeb, FoodWeb, RandomWeb, Web
 from foodweb_jax.webs import web as webs
 from foodweb_jax.webs.generated import random_links
@@ -90,7 +85,7 @@ class Keitt97:
         species = webs.web_species(web, self)
         working = working_memory(landscape, species)
         cells = landscape.height * landscape.width
-        samples = self.iterations // recording.interval(self.iterations, self.record_every) + 2
+        samples = self.iterations // timetable.interval(self.iterations, self.record_every) + 2
         kept = samples * (4 + 4 * species * self.record_abundance)
         records = [
             Need("model.record_every", self.record_every, 3 * kept),
@@ -115,9 +110,9 @@ class Keitt97:
     ) -> xr.Dataset:
         """Run the replicates. Each draws its own web, landscape and order of visits."""
         self.check(landscape=landscape, treatment=treatment, web=web, replicates=replicates)
-        every = recording.interval(self.iterations, self.record_every)
+        every = timetable.interval(self.iterations, self.record_every)
         plan = recording.Recording(
-            recording.times(self.iterations, every),
+            timetable.times(self.iterations, every),
             self.record_abundance,
             recording.frame_probe(self.iterations, self.frame_every),
         )
@@ -138,6 +133,15 @@ class Keitt97:
     def resolved(self, web: Web) -> "Keitt97":
         """These parameters, with the number of species that the web has."""
         return dataclasses.replace(self, species=webs.web_species(web, self))
+
+    def remarks(self, web: Web) -> list[str]:
+        """What the rules make of this web, where that may surprise."""
+        if isinstance(web, RandomWeb) or (isinstance(web, FileWeb) and not web.web.eats.nnz):
+            return []
+        return [
+            "In keitt97 every species breeds into empty space, so its consumers need no prey. For "
+            "consumers that do, use model=metacommunity."
+        ]
 
     def _populate(self, web: Web, mortality: float, key: np.ndarray, habitat: np.ndarray) -> Start:
         """Draw a web, and fill the lattice with species drawn uniformly."""
@@ -215,7 +219,7 @@ class Keitt97:
         return dataset(
             variables,
             coords,
-            status=recording.habitat_status(arrays),
+            status=measures.habitat_status(arrays),
             model="keitt97",
             title="Coexistence in a lattice food web",
             references=PAPER,

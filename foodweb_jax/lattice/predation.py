@@ -5,10 +5,11 @@ from typing import Annotated, Literal, Protocol
 import numpy as np
 
 from foodweb_jax.landscapes import Landscape
+from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice.board import EMPTY, MASKED
 from foodweb_jax.lattice.rule import Outcomes
 from foodweb_jax.lattice.simulation import working_memory
-from foodweb_jax.lattice.treatments import Dispersal, Jump
+from foodweb_jax.lattice.treatments import Jump
 from foodweb_jax.machine import Need
 from foodweb_jax.parameters import ParameterError, Range
 from foodweb_jax.randomness import generator

@@ -6,14 +6,12 @@ from typing import NamedTuple
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import Status, variable
+from foodweb_jax import timetable
+from foodweb_jax.datasets import variable
 from foodweb_jax.landscapes import Landscape
-from foodweb_jax.landscapes.measures import DESCRIPTIONS
+from foodweb_jax.landscapes.measures import habitat_variables
 from foodweb_jax.machine import Need
 from foodweb_jax.replicates import Arrays
-
-# Without a stated interval, a run is recorded at no more than this many intervals.
-MOST_INTERVALS = 100
 
 
 class Probe(NamedTuple):
@@ -32,19 +30,8 @@ class Recording(NamedTuple):
     lattice: bool = True
 
 
-def interval(iterations: int, every: int | None) -> int:
-    """`every`, or else the shortest of 1, 2, 5, 10, 20, … that keeps within MOST_INTERVALS."""
-    rounded = (digit * 10**power for power in range(10) for digit in (1, 2, 5))
-    return every or next(step for step in rounded if step * MOST_INTERVALS >= iterations)
-
-
-def times(iterations: int, every: int) -> np.ndarray:
-    """Iteration 0, each multiple of `every`, and the last iteration."""
-    return np.append(np.arange(0, iterations, min(every, iterations)), iterations).astype(np.int32)
-
-
 def frame_probe(iterations: int, every: int | None) -> dict[str, Probe]:
-    return {"frames": Probe(times(iterations, every), np.asarray)} if every else {}
+    return {"frames": Probe(timetable.times(iterations, every), np.asarray)} if every else {}
 
 
 def frames_need(landscape: Landscape, iterations: int, every: int | None) -> Need:
@@ -66,16 +53,8 @@ def spatial_variables(arrays: Arrays, cells: str) -> dict[str, xr.Variable]:
     return variables | habitat_variables(arrays)
 
 
-def habitat_variables(arrays: Arrays) -> dict[str, xr.Variable]:
-    return {name: variable("replicate", arrays[name], text) for name, text in DESCRIPTIONS.items()}
-
-
 def coordinates(recording: Recording) -> dict[str, xr.Variable]:
     coords = {"time": variable("time", recording.times, "iterations")}
     if "frames" in recording.probes:
         coords["frame"] = variable("frame", recording.probes["frames"].times, "iterations")
     return coords
-
-
-def habitat_status(arrays: Arrays) -> np.ndarray:
-    return np.where(arrays["patches"] > 0, Status.OK, Status.NO_HABITAT)

@@ -6,8 +6,8 @@ from typing import Annotated, Literal, NamedTuple
 import jax
 import numpy as np
 
-from foodweb_jax.landscapes.file import FileLandscape
-from foodweb_jax.landscapes.landscape import Landscape, draw_habitat
+from foodweb_jax.landscapes.dispersal import Dispersal
+from foodweb_jax.landscapes.landscape import Landscape, draw_habitat, size_of
 from foodweb_jax.landscapes.measures import structure
 from foodweb_jax.lattice import order
 from foodweb_jax.lattice.board import MASKED, Board
@@ -16,15 +16,13 @@ from foodweb_jax.lattice.frozen import is_frozen
 from foodweb_jax.lattice.plan import Habitat
 from foodweb_jax.lattice.recording import Recording
 from foodweb_jax.lattice.rule import Outcomes, Rule
-from foodweb_jax.lattice.treatments import Dispersal, Jump
+from foodweb_jax.lattice.treatments import Jump, movement
 from foodweb_jax.machine import Need
-from foodweb_jax.parameters import ParameterError, Range, Role
+from foodweb_jax.parameters import Role
 from foodweb_jax.randomness import generator
 from foodweb_jax.replicates import Arrays, Observer, on_accelerator, run_replicates, stack
 
 Scheduler = Annotated[Literal["auto", "serial", "subsweeps"], Role.EXECUTION]
-Iterations = Annotated[int, Range(1, 10**9), Role.OBSERVATION]
-Interval = Annotated[int | None, Range(1), Role.OBSERVATION]
 
 # The order's table has 16-bit rows and columns.
 MOST_CELLS = 2**28
@@ -74,15 +72,7 @@ class Simulation(NamedTuple):
 
 def working_memory(landscape: Landscape, species: int) -> list[Need]:
     """What one replicate needs while it runs. Refuses what is no landscape, or is too large."""
-    if not isinstance(landscape, Landscape):
-        raise ParameterError("landscape", landscape, "a lattice model needs a landscape")
-    cells = landscape.height * landscape.width
-    side = "height" if landscape.height > landscape.width else "width"
-    key, value = f"landscape.{side}", getattr(landscape, side)
-    if isinstance(landscape, FileLandscape):
-        key, value = "landscape.coarsen", landscape.coarsen
-    if cells > MOST_CELLS:
-        raise ParameterError(key, value, f"gives {cells:,} cells; the limit is {MOST_CELLS:,}")
+    key, value, cells = size_of(landscape, MOST_CELLS)
     return [
         Need(key, value, 60 * cells + getattr(landscape, "memory", 0)),
         Need("model.species", species, 90 * species**2),
@@ -107,8 +97,8 @@ class _Lattices:
         area = None
         if self.mapped is not None and not self.mapped.all():
             area = board.cell(*np.nonzero(self.mapped)).astype(np.uint32)
-        movement = simulation.treatment.movement(area)
-        self.constants = jax.device_put((stack(habitats), stack(rules), keys, movement))
+        moves = movement(simulation.treatment, area)
+        self.constants = jax.device_put((stack(habitats), stack(rules), keys, moves))
         self.can_change = [r.can_change() if isinstance(r, Outcomes) else None for r in rules]
         visits = 2**28 if on_accelerator() else 2**23
         self.stretch = min(max(visits // self.grids.size, 1), STRETCH)

@@ -19,6 +19,7 @@ _MODULES = {
     ("keitt95", "keitt95.claims"): (
         "waves segregation percolation gradient fbm jump mixing fit phase correlation"
     ),
+    ("metacommunity", "metacommunity.claims"): "fragmentation",
     ("may72", "may72.claims"): "transition spectra",
     ("rozdilsky04", "rozdilsky04.claims"): "stability biomass noise between compartments",
     ("wilmers02", "wilmers02.claims"): "sizes resistance distributions",
@@ -36,6 +37,7 @@ _JOB_FIGURES = {
     "keitt95": "keitt95.figures.job",
     "keitt95_kinetics": "keitt95.figures.growth_curves",
     "keitt95_phase": "keitt95.figures.phase_planes",
+    "metacommunity": "metacommunity.figures.job",
     "may72": "may72.figures.job",
     "rozdilsky04": "rozdilsky04.figures.job",
     "wilmers02": "wilmers02.figures.job",

@@ -16,7 +16,7 @@ from typing import Any
 import jax
 import xarray as xr
 
-from foodweb_jax import FileWeb
+from foodweb_jax import FileWeb, Kernel
 from foodweb_jax.parameters import ParameterError, Role, identity
 from foodweb_jax.randomness import LaterSeed
 from foodweb_jax.readers.files import files_read
@@ -58,6 +58,8 @@ class Job:
             job._call(parts["model"].check)
         if hasattr(parts["model"], "resolved"):
             parts["model"] = job._call(parts["model"].resolved)
+        if isinstance(parts.get("treatment"), Kernel) and "web" in parts:
+            parts["treatment"] = job._call(parts["treatment"].resolved)
         resolved: dict[str, Any] = {
             group: {"_target_": config[group]["_target_"], **dataclasses.asdict(part)}
             for group, part in parts.items()
@@ -102,6 +104,15 @@ class Job:
             for group, part in self.parts.items()
             for key, paths in files_read(part).items()
         }
+
+    def remarks(self) -> list[str]:
+        """What the model has to say of its web, before it runs."""
+        model = self.parts["model"]
+        return (
+            self._call(model.remarks)
+            if _is_packaged(type(model)) and hasattr(model, "remarks")
+            else []
+        )
 
     def run(self, workers: int | None, observer: Observer | None, first: int = 0) -> xr.Dataset:
         """Compute the replicates from the number `first` on, and attach the job's provenance."""

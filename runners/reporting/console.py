@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from foodweb_jax.datasets import ADVICE, Status
-from runners.reporting.findings import Claim, Finding, Picture
+from runners.reporting.findings import Claim, Finding, Picture, SpeciesTable, heading
 from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.tracker import Tracker
 from runners.storage.results import Results
@@ -20,11 +20,14 @@ _MOST_LINES = 12
 def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -> None:
     if results.finished():
         lines = [*_headlines(results), *status_notes(results)]
-        verdicts = Counter(item.verdict for item in findings if isinstance(item, Claim))
-        if verdicts:
+        claims = [item for item in findings if isinstance(item, Claim)]
+        if verdicts := Counter(claim.verdict for claim in claims):
             lines.append(
-                "The paper's claims: " + ", ".join(f"{n} {v}" for v, n in verdicts.items())
+                f"{heading(claims)}: " + ", ".join(f"{n} {v}" for v, n in verdicts.items())
             )
+        tables = [item for item in findings if isinstance(item, SpeciesTable) and item.named]
+        if len(tables) == 1:
+            lines += _first_species(tables[0])
         print("\n".join([*lines, *_places(results, findings, tracker)]), flush=True)
 
     missing = list(results.missing())
@@ -66,6 +69,17 @@ def _headlines(results: Results) -> list[str]:
             lines[-1] = f"{text} (mean ± standard error), lowest and highest of {len(rows)} jobs:"
             rows = ranked[:1] + ranked[-1:]
         lines += [f"  {where}: {estimate}" for where, estimate, _ in rows]
+    return lines
+
+
+def _first_species(table: SpeciesTable) -> list[str]:
+    lines = [f"{table.caption} (the report has them all):"]
+    for name, _, *cells in table.rows[:5]:
+        said = (
+            f"{column.removesuffix(' ± SE')} {cell}"
+            for column, cell in zip(table.columns[2:4], cells, strict=False)
+        )
+        lines.append(f"  {name}: {', '.join(said)}")
     return lines
 
 

@@ -27,6 +27,15 @@ class Table(NamedTuple):
     rows: list[list[str]]
 
 
+class SpeciesTable(NamedTuple):
+    """A row for each species, in the order of their fates. They are `named` in a file's web."""
+
+    caption: str
+    columns: list[str]
+    rows: list[list[str]]
+    named: bool
+
+
 class Picture(NamedTuple):
     """`draw` returns a matplotlib figure or, for a .gif, a list of PIL images."""
 
@@ -38,7 +47,17 @@ class Picture(NamedTuple):
         return folder.figures / self.name
 
 
-Finding = Claim | Table | Picture
+Finding = Claim | Table | SpeciesTable | Picture
+
+
+def expected(claim: Claim, standing: str) -> Claim:
+    """A claim of none of the five papers. Its value is "published", or else "derived" by us."""
+    return claim._replace(paper=f"{claim.paper} ({standing})")
+
+
+def heading(claims: list[Claim]) -> str:
+    ours = any(claim.paper.endswith(("(derived)", "(published)")) for claim in claims)
+    return "Expected results" if ours else "The paper's claims"
 
 
 def judged(statement: str, paper: str, ours: str, tolerance: str, holds: bool | None) -> Claim:

@@ -8,7 +8,7 @@ from pathlib import Path
 import jinja2
 
 from runners.reporting.console import status_notes
-from runners.reporting.findings import Claim, Finding, Picture, Table
+from runners.reporting.findings import Claim, Finding, Picture, SpeciesTable, Table, heading
 from runners.storage.folder import write_text
 from runners.storage.results import Results
 from runners.storage.settings import as_text
@@ -35,6 +35,8 @@ def write_page(results: Results, findings: list[Finding]) -> Path:
         notes=status_notes(results),
         claims=[item for item in findings if isinstance(item, Claim)],
         tables=[item for item in findings if isinstance(item, Table)],
+        heading=heading([item for item in findings if isinstance(item, Claim)]),
+        species=[item for item in findings if isinstance(item, SpeciesTable)],
         pictures=[(item.caption, _embedded(item.path(results.folder))) for item in pictures],
         means=_means(results),
         settings=_settings(results),

@@ -7,8 +7,9 @@ from typing import Any
 from runners.errors import first_line, warn
 from runners.papers.index import find_analysis, job_figure
 from runners.reporting.console import print_summary
-from runners.reporting.findings import Claim, Finding, Picture, Table
+from runners.reporting.findings import Claim, Finding, Picture, SpeciesTable, Table
 from runners.reporting.page import write_page
+from runners.reporting.species import species_tables
 from runners.reporting.tracking.tracker import Tracker
 from runners.storage.folder import Folder, write_text
 from runners.storage.job_files import read_job
@@ -82,6 +83,7 @@ def _findings(results: Results, tracker: Tracker) -> tuple[list[Finding], bool]:
         from runners.reporting.figures.sweep import sweep_pictures
 
         findings.extend(sweep_pictures(results))
+    findings.extend(species_tables(results))
     kept = [
         f for f in findings if not isinstance(f, Picture) or (manifest.figures and _draw(f, folder))
     ]
@@ -125,6 +127,7 @@ def _write_index(results: Results, findings: list[Finding]) -> None:
         "replicates": len(results.table),
         "claims": [item._asdict() for item in findings if isinstance(item, Claim)],
         "tables": [item._asdict() for item in findings if isinstance(item, Table)],
+        "species": [item._asdict() for item in findings if isinstance(item, SpeciesTable)],
         "figures": figures,
     }
     write_text(path, json.dumps(index, indent=1, ensure_ascii=False))

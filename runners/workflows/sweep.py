@@ -141,6 +141,10 @@ def _print_notes(jobs: list[Job]) -> None:
     }
     for path, *notes in sorted(parts)[:10]:
         print(f"{Path(path).name}: {' '.join(notes)}", flush=True)
+    # They depend on the kind of model and on the web alone.
+    kinds = {(type(job.parts["model"]), repr(job.parts.get("web"))): job for job in jobs}
+    for remark in dict.fromkeys(remark for job in kinds.values() for remark in job.remarks()):
+        print(f"Note: {remark}", flush=True)
 
 
 def _finished_earlier(folder: Folder, manifest: Manifest) -> dict[str, Outline]:

@@ -15,6 +15,7 @@ from foodweb_jax.lattice.board import NOWHERE, Board
 from foodweb_jax.lattice.draws import CERTAIN, threshold
 from foodweb_jax.lattice.engine import iteration_keys
 from foodweb_jax.lattice.plan import Habitat, plan_block
+from foodweb_jax.lattice.treatments import movement
 
 UNLIKELY = 1e-4
 
@@ -24,7 +25,7 @@ def plans(board, treatment, iterations):
     size = order.places(board, len(cells))
     habitat = Habitat(order.seat(board, cells, np.random.default_rng(0)), np.uint32(size))
     keys = iteration_keys(jnp.array([2, 3], jnp.uint32), jnp.arange(iterations, dtype=jnp.uint32))
-    plan = functools.partial(plan_block, board, habitat, treatment.movement())
+    plan = functools.partial(plan_block, board, habitat, movement(treatment))
     planned = jax.jit(jax.vmap(lambda key: plan(key, jnp.uint32(0), size)))(keys)
     source, target, luck = (np.asarray(column).astype(int) for column in planned)
     busy = source != NOWHERE

@@ -23,6 +23,7 @@ from foodweb_jax.readers.webs.links import Links, refuse_idle
 from foodweb_jax.readers.webs.settings import WebSettings
 
 _ADVICE = "save it as CSV, xlsx or GraphML"
+_FINAL = ("final_abundance", "final_occupancy", "final_biomass")
 _READ = {
     r"\A\s*<(?s:.*)graphml": graphs.read_graphml,
     r"(?im)^[ \t]*\*vertices\s+\d": graphs.read_pajek,
@@ -98,8 +99,9 @@ def _from_result(settings: WebSettings, notes: list[str]) -> Links:
     refuse_idle(settings, "a result file")
     try:
         with xr.open_dataset(settings.path, engine="netcdf4") as result:
-            chosen = result[["eats", "final_abundance"]].isel(replicate=settings.replicate).load()
-        alive = np.flatnonzero(chosen.final_abundance.transpose("species").values > 0)
+            final = next((name for name in _FINAL if name in result), _FINAL[0])
+            chosen = result[["eats", final]].isel(replicate=settings.replicate).load()
+        alive = np.flatnonzero(chosen[final].transpose("species").values > 0)
     except (OSError, KeyError, IndexError, ValueError):
         problem = (
             f"it must be one job's result, with a recorded web and a replicate {settings.replicate}"

@@ -134,7 +134,12 @@ def is_diet(values: np.ndarray) -> bool:
     """Whether most columns are shares of a whole, in several parts."""
     sums, mixed = values.sum(axis=0), np.count_nonzero(values > 0, axis=0) > 1
     whole = np.isclose(sums, 1, atol=0.02) | np.isclose(sums, 100, atol=2)
-    return bool(mixed.any() and whole[sums > 0].mean() > 0.75 and whole[mixed].mean() > 0.75)
+    return bool(
+        mixed.any()
+        and (sums > 0).any()
+        and whole[sums > 0].mean() > 0.75
+        and whole[mixed].mean() > 0.75
+    )
 
 
 def _cut_short(a: str, b: str) -> bool:

@@ -53,6 +53,33 @@ def show_lattice(axes: Axes, lattice: np.ndarray, colours: np.ndarray, title: st
     axes.spines[:].set_visible(True)
 
 
+def show_map(
+    axes: Axes, result: xr.Dataset, values: np.ndarray, habitat: np.ndarray, label: str
+) -> None:
+    """Values on the habitat, in the map's coordinates if it has them. Other land is dark."""
+    step = -(-max(values.shape) // 2000)
+    edges = []
+    for name in ("x", "y"):
+        at = result[name].values
+        half = (at[1] - at[0]) / 2 if len(at) > 1 else 0.5
+        edges.append((at[0] - half, at[-1] + half))
+    extent = (*edges[0], *edges[1][::-1])
+    ground = with_background([])[with_outside(result, habitat.astype(np.int8) - 1)]
+    axes.imshow(ground[::step, ::step], extent=extent)
+    shown = np.where(habitat, values, np.nan)[::step, ::step]
+    image = axes.imshow(shown, extent=extent, cmap="YlGn", vmin=0, vmax=max(1, values.max()))
+    axes.figure.colorbar(image, label=label, shrink=0.8)
+    axes.set(xlabel=_axis_label(result.x), ylabel=_axis_label(result.y))
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.locator_params(nbins=4)
+    axes.spines[:].set_visible(True)
+
+
+def _axis_label(axis: xr.DataArray) -> str:
+    unit = axis.attrs.get("units", "1")
+    return axis.attrs.get("long_name", axis.name) + ("" if unit == "1" else f" ({unit})")
+
+
 def show_habitat(axes: Axes, habitat: np.ndarray, title: str = "Habitat (white)") -> None:
     show_lattice(axes, habitat.astype(np.int8) - 1, with_background([]), title)
 

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
+from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from foodweb_jax import FoodWeb
@@ -23,10 +24,11 @@ def figure(web: FoodWeb) -> Figure:
 
 def draw(
     axes: Axes, web: FoodWeb, presence: np.ndarray | None = None, kind: str = "prey_averaged_level"
-) -> None:
+) -> np.ndarray:
     """Species with no defined level are red, below the rest.
 
     `presence[i, j]` is the share of the time that a link is there; an intermittent one is dashed.
+    Returns the species' places.
     """
     level = web.levels()[kind].to_numpy()
     y = np.nan_to_num(level, nan=0.0)
@@ -70,6 +72,22 @@ def draw(
     axes.margins(y=0.2)
     axes.set_yticks(range(1, int(y.max(initial=1)) + 1, 1 + int(y.max(initial=1)) // 12))
     axes.spines["bottom"].set_visible(False)
+    return points
+
+
+def fates(axes: Axes, web: FoodWeb, amount: np.ndarray, label: str, norm: Normalize) -> None:
+    """The web with each species coloured by its final `amount`, and crossed out if that is 0."""
+    points = draw(axes, web)
+    axes.collections[-1].remove()
+    size, lost = np.clip(4000 / len(amount), 6, 90), ~(amount > 0)
+    x, y = points.T
+    living = axes.scatter(
+        x[~lost], y[~lost], size, amount[~lost], norm=norm, edgecolors="k", lw=0.3, zorder=3
+    )
+    axes.figure.colorbar(living, label=label, shrink=0.8)
+    if lost.any():
+        axes.scatter(x[lost], y[lost], 0.7 * size, RED, marker="x", zorder=3, label="died out")
+        axes.legend(loc="upper left")
 
 
 def _spread(level: np.ndarray, consumers: np.ndarray, resources: np.ndarray) -> np.ndarray:

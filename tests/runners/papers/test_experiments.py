@@ -26,6 +26,12 @@ SHRUNK = {
     "keitt97_fbm": [*KEITT97, *TWO, "landscape.hurst=0,1"],
     "keitt97_structured": [*KEITT97, "model.connectance=0.2", "treatment.mortality=0"],
     "keitt97_patterns": KEITT97,
+    "metacommunity_fragmentation": [
+        *LATTICE,
+        "model.species=12",
+        "model.iterations=30",
+        "landscape.share=0.3,1",
+    ],
     "may72_transition": ["model.species=10,20", "model.strength=0.2,0.5,0.9", "replicates=20"],
     "may72_spectra": ["model.species=20", "replicates=2"],
     "rozdilsky04_stability": [*SYSTEMS, "model.connectance=0.1"],

@@ -145,3 +145,20 @@ def test_the_webs_of_one_file_can_be_swept(foodweb):
     assert [foodweb("replay", file).code for file in Path("out/jobs").iterdir()] == [0, 0]
     again = foodweb("run", *words, "web.where.foodweb.name=Pond B", *PLAIN, "output=out")
     assert "already done" in again.out
+
+
+def test_a_metacommunity_ranks_its_species_and_depends_on_the_traits_that_it_uses(foodweb):
+    Path("web.csv").write_text("prey,predator\ngrass,<hare>\n<hare>,fox\n")
+    words = ["run", "web=file", "web.path=web.csv", "web.traits=traits.csv", *TINY[1:], *PLAIN]
+    words += ["output=out"]
+    own = ["model=metacommunity", "model.extinction=e", "treatment=kernel", "treatment.distance=d"]
+
+    def run(fox):
+        Path("traits.csv").write_text(f"name,e,d,idle\ngrass,0,1,1\n<hare>,0.1,1,1\nfox,{fox}\n")
+        return foodweb(*words, *own).out
+
+    assert "first (the report has them all):\n  fox: died out in 10 of 10" in run("1,2,1")
+    page = Path("out/report.html").read_text(encoding="utf-8")
+    assert page.index("<td>fox") < page.index("<td>&lt;hare") < page.index("<td>grass")
+    assert ["already done" in run(fox) for fox in ("1,2,9", "1,3,1", "0.9,2,1")] == [1, 0, 0]
+    assert foodweb(*words, "seed=1,2", "-m").out.count("use model=metacommunity") == 1

@@ -115,7 +115,7 @@ def test_each_config_lists_its_dataclasss_keys_and_defaults(group):
     for path in (config_folder() / group).glob("*.yaml"):
         section = yaml.safe_load(path.read_text(encoding="utf-8"))
         section.pop("defaults", None)
-        if section and "???" not in section.values():
+        if "_target_" in section and "???" not in section.values():
             built = component(group, section)
             assert built == type(built)(), path
             assert {f.name for f in dataclasses.fields(built) if f.init} == set(section) - {

@@ -1,0 +1,58 @@
+"""A species' cells as the bits of words, so that one operation updates 32 cells.
+
+The lattice is read row by row, with an empty cell after each row, and cut into 32 bands. Word w
+holds the wth cell of every band. So a cell's neighbours are the same bit of nearby words, and
+only the words at either end of a band need a shift.
+"""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+ALL = np.uint32(2**32 - 1)
+
+
+class Packing(NamedTuple):
+    """The shape of a lattice. One that is wider than it is high is packed on its side."""
+
+    height: int
+    width: int
+
+    @property
+    def rows(self) -> int:
+        return max(self.height, self.width)
+
+    @property
+    def stride(self) -> int:
+        return min(self.height, self.width) + 1
+
+    @property
+    def words(self) -> int:
+        """A band holds at least a row, and a whole number of vectors."""
+        return 8 * -(-max(self.stride * 32, self.rows * self.stride) // 256)
+
+    def pack(self, cells: np.ndarray) -> np.ndarray:
+        """From booleans of shape (height, width) to words."""
+        rows = np.pad(cells.T if self.width > self.height else cells, [(0, 0), (0, 1)])
+        bands = np.pad(rows.ravel(), (0, 32 * self.words - rows.size)).reshape(32, self.words)
+        return np.packbits(bands.T.copy(), axis=1, bitorder="little").view("<u4")[:, 0]
+
+    def richness(self, words: np.ndarray) -> np.ndarray:
+        """From words of shape (species, words) to the species in each cell, (height, width)."""
+        bands = [(words >> bit & 1).sum(axis=0, dtype=np.int16) for bit in range(32)]
+        rows = np.concatenate(bands)[: self.rows * self.stride].reshape(self.rows, -1)[:, :-1]
+        return rows.T if self.width > self.height else rows
+
+    def neighbours(self, words: jax.Array) -> list[jax.Array]:
+        """For each of the four directions, the words of the cells that lie that way."""
+        row, size = self.stride, self.words
+        ends = words[..., size - row :] << 1, words[..., :row] >> 1
+        longer = jax.lax.optimization_barrier(jnp.concatenate([ends[0], words, ends[1]], axis=-1))
+        return [longer[..., row + step : row + step + size] for step in (1, -1, row, -row)]
+
+
+def choose(mask: jax.Array, if_set: jax.Array, if_clear: jax.Array) -> jax.Array:
+    """`where`, bit by bit."""
+    return if_clear ^ (mask & (if_set ^ if_clear))

@@ -1,0 +1,145 @@
+"""The rules of the metacommunity, for all cells and species at once."""
+
+import functools
+from collections.abc import Callable
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+from foodweb_jax.hashing import random_words
+from foodweb_jax.kernels import UNSPLIT, one_kernel
+from foodweb_jax.metacommunity import chance
+from foodweb_jax.metacommunity.bits import ALL, Packing, choose
+from foodweb_jax.metacommunity.kernel import Sources
+from foodweb_jax.randomness import jax_key
+
+# The most iterations that one call can run.
+STRETCH = 128
+
+
+class System(NamedTuple):
+    """One replicate's habitat, web and rates."""
+
+    habitat: jax.Array  # (words,)
+    producer: jax.Array  # (species,)
+    # The first `links` of these are the web's, and the rest padding.
+    consumers: jax.Array
+    resources: jax.Array
+    links: jax.Array
+    top_down: jax.Array  # whether consumers harm their prey
+    # The probability of a change, as fractions of shape (2, 4, species), for a species that is:
+    # absent; absent, and drew an occupied source; present; present, with a consumer.
+    change: jax.Array
+    rain: jax.Array  # what each occupied cell adds to those, under global dispersal
+    key: jax.Array
+
+
+def step(
+    cells: jax.Array,
+    counts: jax.Array,
+    system: System,
+    sources: Sources | None,
+    keys: jax.Array,
+    packing: Packing,
+    vectorised: bool,
+) -> jax.Array:
+    """One iteration of `cells`, of shape (species, words). `counts` has each species' cells."""
+    place = jnp.arange(cells.size, dtype=jnp.uint32).reshape(cells.shape)
+
+    def draw(number: int | jax.Array) -> jax.Array:
+        return random_words(place, keys[number])
+
+    spread = _through_matrix if vectorised else _along_links
+    none = jnp.zeros_like(cells)
+    producers = jnp.where(system.producer[:, None], ALL, none)
+    fed = spread(producers, cells, system.consumers, system.resources, system.links)
+    hunted = spread(none, cells, system.resources, system.consumers, system.links * system.top_down)
+
+    probabilities = chance.plus_multiple(system.change, system.rain, counts[None])
+
+    def after(seeded: jax.Array) -> jax.Array:
+        """The next cells, given which of them have drawn an occupied source."""
+        changes = chance.events(cells, choose(cells, hunted, seeded), probabilities, draw)
+        return (cells ^ changes) & fed & system.habitat[None]
+
+    if sources is None:  # the source is one of the four neighbours
+        right, left, down, up = packing.neighbours(cells)
+        axis, way = draw(chance.DRAWS), draw(chance.DRAWS + 1)
+        return after(choose(axis, choose(way, right, left), choose(way, down, up)))
+    # A kernel's source is slow to draw, so it is drawn only where it decides the outcome.
+    unseeded = after(none)
+    decisive = (after(~none) ^ unseeded) & jnp.where(counts[:, None] > 0, ALL, none)
+    return unseeded ^ sources.occupied(decisive, cells, packing, lambda n: draw(chance.DRAWS + n))
+
+
+@functools.partial(jax.jit, static_argnames=("packing", "vectorised"), compiler_options=UNSPLIT)
+def iterate(
+    cells: jax.Array,
+    systems: System,
+    sources: Sources | None,
+    done: jax.Array,
+    iterations: jax.Array,
+    *,
+    packing: Packing,
+    vectorised: bool,
+) -> tuple[jax.Array, jax.Array]:
+    """Run `iterations` more, at most STRETCH, on replicates that have had `done`.
+
+    `cells` and `systems` have the replicate as their first axis. Returns the cells, and each
+    species' count before and after each iteration, of shape (replicate, STRETCH + 1, species).
+    """
+    draws = chance.DRAWS + (2 if sources is None else 64)
+
+    def run(cells: jax.Array, system: System) -> tuple[jax.Array, jax.Array]:
+        def keys_of(iteration: jax.Array) -> jax.Array:
+            key = jax.random.fold_in(jax_key(system.key), iteration)
+            return jax.random.bits(key, (draws, 2), jnp.uint32)
+
+        keys = jax.vmap(keys_of)(done + jnp.arange(STRETCH, dtype=jnp.uint32))
+
+        # Cells are counted as they come in. Counting them as they go out, XLA would step twice.
+        def one(i: jax.Array, state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
+            cells, census = state
+            counts = _count(cells)
+            cells = step(cells, counts, system, sources, keys[i], packing, vectorised)
+            return cells, census.at[i].set(counts)
+
+        first: tuple[jax.Array, ...] = cells, jnp.zeros((STRETCH + 1, len(cells)), jnp.uint32)
+        cells, census = jax.lax.fori_loop(0, iterations, one, first)
+        return cells, census.at[iterations].set(_count(cells))
+
+    if vectorised:
+        return jax.vmap(run)(cells, systems)
+    return jax.lax.map(lambda pair: run(*pair), (cells, systems))
+
+
+def _count(cells: jax.Array) -> jax.Array:
+    return jax.lax.population_count(cells).sum(axis=1, dtype=jnp.uint32)
+
+
+def _along_links(
+    start: jax.Array, cells: jax.Array, to: jax.Array, of: jax.Array, links: jax.Array
+) -> jax.Array:
+    """`start`, and for each species `to` the cells of any species `of` that is linked to it."""
+    row: Callable[..., jax.Array] = functools.partial(
+        jax.lax.dynamic_index_in_dim, keepdims=False, allow_negative_indices=False
+    )
+
+    def add(link: jax.Array, found: jax.Array) -> jax.Array:
+        joined = row(found, row(to, link)) | row(cells, row(of, link))
+        return jax.lax.dynamic_update_index_in_dim(
+            found, joined, row(to, link), 0, allow_negative_indices=False
+        )
+
+    return one_kernel(lambda found: jax.lax.fori_loop(0, links, add, found), start)
+
+
+def _through_matrix(
+    start: jax.Array, cells: jax.Array, to: jax.Array, of: jax.Array, links: jax.Array
+) -> jax.Array:
+    """The same with no loop, for accelerators."""
+    linked = jnp.zeros((len(cells),) * 2, bool).at[to, of].max(jnp.arange(len(to)) < links)
+    each = jnp.where(linked[:, :, None], cells[None], np.uint32(0))
+    return start | jax.lax.reduce(each, np.uint32(0), jax.lax.bitwise_or, (1,))

@@ -1,0 +1,24 @@
+"""The iterations at which a run is recorded."""
+
+from typing import Annotated
+
+import numpy as np
+
+from foodweb_jax.parameters import Range, Role
+
+Iterations = Annotated[int, Range(1, 10**9), Role.OBSERVATION]
+Interval = Annotated[int | None, Range(1), Role.OBSERVATION]
+
+# Without a stated interval, a run is recorded at no more than this many intervals.
+MOST_INTERVALS = 100
+
+
+def interval(iterations: int, every: int | None) -> int:
+    """`every`, or else the shortest of 1, 2, 5, 10, 20, … that keeps within MOST_INTERVALS."""
+    rounded = (digit * 10**power for power in range(10) for digit in (1, 2, 5))
+    return every or next(step for step in rounded if step * MOST_INTERVALS >= iterations)
+
+
+def times(iterations: int, every: int) -> np.ndarray:
+    """Iteration 0, each multiple of `every`, and the last iteration."""
+    return np.append(np.arange(0, iterations, min(every, iterations)), iterations).astype(np.int32)

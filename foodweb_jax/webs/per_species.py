@@ -1,0 +1,73 @@
+"""Parameters with a value for each species: one number, a list, or a column of the web's traits."""
+
+import dataclasses
+from typing import Annotated, Any, TypeVar
+
+import pandas as pd
+
+from foodweb_jax.parameters import ParameterError, checked, limits_of, per_species_fields
+from foodweb_jax.readers.files import listed, plain
+from foodweb_jax.webs.food_web import FoodWeb
+
+Parameters = TypeVar("Parameters")
+
+
+def resolved(parameters: Parameters, group: str, web: FoodWeb | None, species: int) -> Parameters:
+    """With checked numbers for each column's name. `web` is None if each replicate draws its own.
+
+    So a job's ID and its random numbers depend on the values alone, however they were given.
+    """
+    found: dict[str, Any] = {}
+    for name in per_species_fields(parameters):
+        key, given = f"{group}.{name}", getattr(parameters, name)
+        if isinstance(given, str | tuple):
+            values = by_species(key, given, web, species)
+            numbers = [
+                _number(key, given, *item, limits_of(parameters, name)) for item in values.items()
+            ]
+            found[name] = numbers[0] if len(set(numbers)) == 1 else tuple(numbers)
+    return dataclasses.replace(parameters, **found) if found else parameters  # type: ignore[type-var]
+
+
+def by_species(key: str, given: str | tuple, web: FoodWeb | None, species: int) -> dict[str, Any]:
+    """Each species' value, as it was given."""
+    names = web.names if web else [str(n + 1) for n in range(species)]
+    if isinstance(given, str):
+        return dict(zip(names, _column(key, given, web), strict=True))
+    if len(given) != species:
+        short = f', so "{names[len(given)]}" has none' if len(given) < species else ""
+        problem = f"has {len(given)} values for the {species} species {listed(names, 3)}{short}"
+        raise ParameterError(key, list(given), problem)
+    return dict(zip(names, given, strict=True))
+
+
+def _column(key: str, name: str, web: FoodWeb | None) -> pd.Series:
+    traits = web.traits if web else pd.DataFrame()
+    found = [name] if name in traits else [c for c in traits if plain(str(c)) == plain(name)]
+    if len(found) != 1:
+        have = (
+            f"those are {listed(traits, 30)}"
+            if traits.shape[1]
+            else "it has none, so set web.traits"
+        )
+        have = have if web else "a generated web has none"
+        problem = f"must be a number, a list, or a column of the web's traits; {have}"
+        raise ParameterError(key, name, problem)
+    values = traits[found[0]]
+    if values.isna().any():
+        lacking = listed(values.index[values.isna()], 5)
+        raise ParameterError(key, name, f"that column has no value for {lacking}")
+    if values.dtype == object:  # it is text because of some cells, which are the ones to name
+        numbers = pd.to_numeric(values, errors="coerce")
+        return numbers.astype(object).where(numbers.notna(), values)
+    return values
+
+
+def _number(key: str, given: object, species: str, value: Any, limits: Any) -> float:
+    try:
+        return checked(key, value, Annotated[float, limits])
+    except ParameterError as error:
+        shown = list(given) if isinstance(given, tuple) else given
+        raise ParameterError(
+            key, shown, f'"{species}" has {value}, but it {error.problem}'
+        ) from None

@@ -1,0 +1,92 @@
+"""Webs for the models in which consumers need food. A cannibal link feeds no one."""
+
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from foodweb_jax.datasets import variable
+from foodweb_jax.parameters import ParameterError
+from foodweb_jax.randomness import generator
+from foodweb_jax.readers.files import listed
+from foodweb_jax.webs.file import FileWeb
+from foodweb_jax.webs.food_web import FoodWeb
+from foodweb_jax.webs.generated import RandomWeb
+from foodweb_jax.webs.web import Web, check_web
+
+_MOST_DRAWS = 1000
+_MOST_ENTRIES = 2e8
+
+
+def fixed_web(web: Web) -> FoodWeb | None:
+    """The web that all replicates share, or None if each draws its own."""
+    return web.web if isinstance(web, FileWeb) else None
+
+
+def check_trophic(web: Web, model: Any) -> None:
+    """Refuse a web that does not say who eats whom, or in which nothing is a producer."""
+    if web is None or isinstance(web, RandomWeb):
+        raise ParameterError(
+            "web", web, "this model must know who eats whom; use niche, cascade or file"
+        )
+    check_web(web, model)
+    if (fixed := fixed_web(web)) is None:
+        _draw(web, np.random.default_rng(0), model.species, model.connectance)
+    elif not fed(fixed).any():
+        problem = f"it has no producer, since each of {listed(fixed.names, 5)} eats another species"
+        raise ParameterError("web.path", getattr(web, "path", ""), problem)
+
+
+def draw_trophic(web: Any, model: Any, key: np.ndarray) -> FoodWeb:
+    """A replicate's web. A generated one is drawn until each species has a chain to a producer."""
+    return fixed_web(web) or _draw(web, generator(key, "web"), model.species, model.connectance)
+
+
+def fed(web: FoodWeb, alive: np.ndarray | None = None) -> np.ndarray:
+    """Which species have a chain of living species down to a living producer."""
+    consumers, resources = links(web)
+    alive = np.ones(len(web.names), bool) if alive is None else alive
+    reached = alive.copy()
+    reached[consumers] = False
+    while len(new := consumers[reached[resources] & alive[consumers] & ~reached[consumers]]):
+        reached[new] = True
+    return reached
+
+
+def unfed_names(web: FoodWeb) -> str:
+    return listed(np.array(web.names)[~fed(web)], 5)
+
+
+def links(web: FoodWeb) -> tuple[np.ndarray, np.ndarray]:
+    """The consumer and the resource of each link between two species."""
+    matrix = web.eats if web.signed else web.links
+    consumers = np.repeat(np.arange(len(web.names)), np.diff(matrix.indptr))
+    kept = (consumers != matrix.indices) & (matrix.data > 0)
+    return consumers[kept], matrix.indices[kept]
+
+
+def species_coordinates(web: Web, species: int, partners: bool) -> dict[str, xr.Variable]:
+    fixed = fixed_web(web)
+    labels = fixed.names if fixed else np.arange(1, species + 1, dtype=np.int32)
+    coords = {"species": variable("species", labels, "species")}
+    return coords | ({"partner": variable("partner", labels, "prey")} if partners else {})
+
+
+def web_variables(arrays: dict[str, np.ndarray]) -> dict[str, xr.Variable]:
+    level = variable("replicate species", arrays["trophic_level"], "prey-averaged trophic level")
+    if "eats" not in arrays:
+        return {"trophic_level": level}
+    eats = variable("replicate species partner", arrays["eats"], "whether species eats partner")
+    return {"trophic_level": level, "eats": eats}
+
+
+def _draw(web: Any, rng: np.random.Generator, species: int, connectance: float) -> FoodWeb:
+    for _ in range(int(np.clip(_MOST_ENTRIES // species**2, 10, _MOST_DRAWS))):
+        drawn = web.draw(rng, species, connectance)
+        if len(drawn.names) != species:
+            problem = f"draw() gave {len(drawn.names)} species, and model.species is {species}"
+            raise ParameterError("web", type(web).__name__, problem)
+        if fed(drawn).all():
+            return drawn
+    problem = "no web turns up in which every species has a chain down to a producer; lower it"
+    raise ParameterError("model.connectance", connectance, problem)

@@ -1,0 +1,1 @@
+"""The metacommunity model, whose expected results are derived from its own rules."""

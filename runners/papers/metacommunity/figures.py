@@ -1,0 +1,53 @@
+"""The figures of the metacommunity model."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
+
+from runners.reporting.figures import communities, lattices
+from runners.reporting.figures.generic import means
+from runners.reporting.figures.style import BLUE, GREY, RED, panels
+
+SHARE = "landscape.share"
+_MEASURES = {
+    "final_richness": "species on the landscape",
+    "mean_local_richness": "species in a habitat cell",
+    "chain_length": "chain length",
+}
+
+
+def job(result: xr.Dataset) -> Figure:
+    """Where the species are, how each level has fared, and which species have been lost."""
+    figure = Figure((10, 8.6), layout="constrained")
+    top, bottom = figure.subfigures(2, height_ratios=[4, 5], squeeze=False)[:, 0]
+    left, right = top.subplots(1, 2)
+    habitat, richness = result.habitat.values.astype(bool), result.local_richness.values
+    shared = len(habitat) > 1 and (habitat == habitat[0]).all() and communities.has_one_web(result)
+    values = richness.mean(axis=0) if shared else richness[0]
+    lattices.show_map(left, result, values, habitat[0], "species in a cell")
+    which = f"mean of {len(habitat)} replicates" if shared else "first replicate"
+    left.set_title(f"Local richness at the end, {which}")
+    communities.by_level(right, result, "occupancy", "mean")
+    right.set(ylabel="share of the habitat that a species holds", ylim=(0, 1.02))
+    right.set_title("Occupancy: mean ± standard error")
+    communities.web_with_fates(bottom.subplots(), result, "final_occupancy", Normalize(0, 1))
+    return figure
+
+
+def fragmentation(table: pd.DataFrame) -> Figure:
+    """Under global dispersal the pattern does not matter, so those runs are pooled."""
+    figure, axes = panels(3, size=(3.7, 3.3))
+    mixed = table["treatment"] == "global"
+    for panel, (measure, text) in zip(axes, _MEASURES.items(), strict=True):
+        patterns = table[~mixed].groupby("landscape", observed=True)
+        for colour, (name, rows) in zip(
+            np.resize([BLUE, RED], len(patterns)), patterns, strict=True
+        ):
+            means(panel, rows, SHARE, measure, color=colour, label=f"{name} habitat")
+        if mixed.any():
+            means(panel, table[mixed], SHARE, measure, color=GREY, ls="--", label="mean field")
+        panel.set(xlabel="share of the land that is habitat", ylabel=text, ylim=(0, None))
+    axes[0].legend(loc="lower right")
+    return figure

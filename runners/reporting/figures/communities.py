@@ -1,0 +1,49 @@
+"""Pieces of the figures of models that follow each species of a web."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import Normalize
+
+from foodweb_jax import FoodWeb
+from runners.reporting.figures import webs
+from runners.reporting.figures.generic import long_name
+from runners.reporting.figures.style import BLUE, GREEN, ORANGE, PALETTE, RED
+from runners.reporting.species import has_one_web
+
+_LEVELS = {1: GREEN, 2: BLUE, 3: ORANGE, 4: RED, 5: PALETTE[4]}
+
+
+def by_level(axes: Axes, result: xr.Dataset, name: str, how: str) -> None:
+    """The `how`, "mean" or "sum", over each trophic level, with its standard error."""
+    level = np.floor(result.trophic_level + 0.5).clip(max=max(_LEVELS))
+    for number, colour in _LEVELS.items():
+        members = level == number
+        if not members.any():
+            continue
+        values = result[name].where(members)
+        each = values.mean("species") if how == "mean" else values.sum("species", min_count=1)
+        data = pd.DataFrame(each.transpose("replicate", "time").values)
+        mean, error = data.mean(), data.sem()
+        label = f"{number} or more" if number == max(_LEVELS) else str(number)
+        axes.plot(result.time, mean, color=colour, label=label)
+        axes.fill_between(result.time, mean - error, mean + error, color=colour, alpha=0.25, lw=0)
+    axes.legend(title="trophic level, rounded", ncols=3, loc="best", fontsize=8)
+    axes.set(xlabel=long_name(result.time))
+
+
+def web_with_fates(axes: Axes, result: xr.Dataset, name: str, norm: Normalize) -> None:
+    """If the replicates share their web, their mean; and otherwise the first."""
+    if "eats" not in result:
+        axes.text(0.5, 0.5, "To draw the web,\nset model.record_web=true", ha="center")
+        axes.set_axis_off()
+        return
+    names = [str(label) for label in result.species.values]
+    shared = has_one_web(result)
+    amount = result[name].mean("replicate") if shared else result[name][0]
+    web = FoodWeb(result.eats.values[0], names)
+    webs.fates(axes, web, amount.values, long_name(result[name]), norm)
+    count = result.sizes["replicate"]
+    which = f"mean of {count} replicates" if shared and count > 1 else "first replicate"
+    axes.set_title(f"Each species' fate, {which}")

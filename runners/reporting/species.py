@@ -1,0 +1,66 @@
+"""The species of a web by name, the most endangered first."""
+
+import warnings
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from foodweb_jax.analysis.estimates import mean
+from runners.reporting.findings import SpeciesTable
+from runners.storage.results import Results
+from runners.storage.settings import label
+
+# What each model's species are ranked by, after their risk of dying out.
+AMOUNTS = ("final_occupancy", "final_biomass")
+_MOST_TABLES = 12
+
+
+def has_one_web(result: xr.Dataset) -> bool:
+    """Whether the web is a file's, whose species have names. A generated web's are numbered."""
+    return result.species.dtype.kind not in "iu"
+
+
+def species_tables(results: Results) -> Iterator[SpeciesTable]:
+    """A table for each job; in a large sweep, for the poorest and the richest."""
+    pairs = zip(results.points, results.outlines, strict=True)
+    jobs = [(point, job) for point, job in pairs if job and job.layouts.keys() & set(AMOUNTS)]
+    if len(jobs) > _MOST_TABLES:
+        jobs.sort(key=lambda pair: np.nan_to_num(pair[1].estimates()["final_richness"].value))
+        jobs = [jobs[0], jobs[-1]]
+    for point, job in jobs:
+        if {"extinction_time", "final_richness"} <= job.layouts.keys():
+            yield _table(results.load(job.id), label(point))
+
+
+def _table(result: xr.Dataset, where: str) -> SpeciesTable:
+    amount = result[next(name for name in AMOUNTS if name in result)]
+    judged = amount.notnull().any("species")  # a replicate with no result says nothing of them
+    amount, times = amount[judged], result.extinction_time[judged]
+    with warnings.catch_warnings(action="ignore"):  # of species that never die
+        found = pd.DataFrame(
+            {
+                "died": times.notnull().sum("replicate"),
+                "amount": amount.mean("replicate"),
+                "time": np.nanmedian(times, axis=0),
+            }
+        )
+    level = result.trophic_level.mean("replicate").values if "trophic_level" in result else None
+    rows = []
+    for n in found.sort_values(["died", "amount", "time"], ascending=[False, True, True]).index:
+        died, _, time = found.loc[n]
+        rows.append(
+            [
+                str(result.species.values[n]),
+                "–" if level is None or np.isnan(level[n]) else f"{level[n]:.2f}",
+                f"{died:.0f} of {len(amount)}",
+                str(mean(amount.values[:, n])),
+                "–" if np.isnan(time) else f"{time:,.6g}",
+            ]
+        )
+    caption = "The species, the most endangered first" + (f", at {where}" if where else "")
+    if not has_one_web(result):
+        caption += ". Each replicate has its own web, whose species share only their number"
+    columns = ["species", "trophic level", "died out in", f"{amount.attrs['long_name']} ± SE"]
+    return SpeciesTable(caption, [*columns, "median time of extinction"], rows, has_one_web(result))
