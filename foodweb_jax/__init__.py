@@ -1,5 +1,6 @@
 """Food web models: parameters and a seed in, an xarray Dataset out."""
 
+from foodweb_jax.dynamics import Bioenergetic, LotkaVolterra
 from foodweb_jax.landscapes import FBM, FileLandscape, Gradient, Percolation, Scattered, Uniform
 from foodweb_jax.lattice import Dispersal, Jump, Keitt95, Keitt95Kinetics, Keitt95Phase, Keitt97
 from foodweb_jax.matrices import (
@@ -14,7 +15,7 @@ from foodweb_jax.matrices import (
 )
 from foodweb_jax.metacommunity import Kernel, Metacommunity
 from foodweb_jax.parameters import ParameterError, Range, Role, check_fields
-from foodweb_jax.webs import Cascade, FileWeb, FoodWeb, Niche, RandomWeb
+from foodweb_jax.webs import Cascade, Chain, FileWeb, FoodWeb, Niche, RandomWeb
 from foodweb_jax.webworld import (
     Variant,
     Webworld,
@@ -25,7 +26,9 @@ from foodweb_jax.webworld import (
 
 __all__ = [
     "FBM",
+    "Bioenergetic",
     "Cascade",
+    "Chain",
     "Compartments",
     "Dispersal",
     "FileLandscape",
@@ -38,6 +41,7 @@ __all__ = [
     "Keitt95Phase",
     "Keitt97",
     "Kernel",
+    "LotkaVolterra",
     "May72",
     "Metacommunity",
     "Niche",

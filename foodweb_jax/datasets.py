@@ -19,6 +19,7 @@ class Status(enum.IntEnum):
     NOT_STATIONARY = 4
     DIVERGED = 5
     NOT_SETTLED = 6
+    OUT_OF_STEPS = 7
 
 
 ADVICE = {
@@ -26,8 +27,12 @@ ADVICE = {
     Status.NO_HABITAT: "the landscape drawn had no habitat; enlarge it or raise its share",
     Status.NO_FIT: "too few data for a fit, which is NaN; make the run larger or longer",
     Status.NOT_STATIONARY: "Eq. 6 has no stationary CV, which is NaN; lower model.growth_rate",
-    Status.DIVERGED: "the simulation diverged, so its CV is NaN; lower model.process_noise",
+    Status.DIVERGED: (
+        "biomass grew without bound, so what depends on it is NaN; weaken the interactions or "
+        "the noise"
+    ),
     Status.NOT_SETTLED: "the community had not settled by the end; run it for longer",
+    Status.OUT_OF_STEPS: "the solver gave up, so the results are NaN; raise model.max_steps",
 }
 
 

@@ -20,6 +20,6 @@ UNSPLIT = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner"}
 
 
 def one_kernel(function: Callable[..., Any], *arguments: Any) -> Any:
-    """Call `function`, which must have no scatter, sort, large sum, matrix product or LAPACK."""
+    """Call `function`, which must have no scatter, sort, LAPACK, or large sum or product."""
     results = jax.jit(function)(*arguments)
     return set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false")

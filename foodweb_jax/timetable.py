@@ -1,4 +1,4 @@
-"""The iterations at which a run is recorded."""
+"""The iterations, or the times, at which a run is recorded."""
 
 from typing import Annotated
 
@@ -22,3 +22,12 @@ def interval(iterations: int, every: int | None) -> int:
 def times(iterations: int, every: int) -> np.ndarray:
     """Iteration 0, each multiple of `every`, and the last iteration."""
     return np.append(np.arange(0, iterations, min(every, iterations)), iterations).astype(np.int32)
+
+
+def moments(duration: float, every: float | None) -> np.ndarray:
+    """The same in continuous time."""
+    power = np.floor(np.log10(duration / MOST_INTERVALS))
+    rounded = (float(f"{digit}e{power:.0f}") for digit in (1, 2, 5, 10, 20))
+    every = every or next(step for step in rounded if step * MOST_INTERVALS >= duration)
+    multiples = np.arange(max(1, np.ceil(duration / every - 1e-9))) * every
+    return np.array([*(float(f"{time:.12g}") for time in multiples), duration])

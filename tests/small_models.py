@@ -7,6 +7,13 @@ SMALL = {
     "keitt95_kinetics": [*_LATTICE, "model.density=0.002"],
     "keitt95_phase": [*_LATTICE, "model.starts=60", "model.times=[1,3]"],
     "metacommunity": [*_LATTICE, "model.species=12", "model.iterations=150"],
+    "bioenergetic": ["model.species=12", "model.duration=300", "model.record_every=2"],
+    "lotka_volterra": [
+        "model.species=12",
+        "model.duration=300",
+        "model.record_every=2",
+        "model.strength=0.5",
+    ],
     "may72": ["model.species=10", "model.record_spectrum=true"],
     "rozdilsky04": ["model.simulated_steps=10"],
     "wilmers02": ["model.connectance=0.15", "model.strength=1.2", "model.iterations=600"],

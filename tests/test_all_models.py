@@ -35,6 +35,8 @@ SHORTER_AND_KERNELS = {
     "keitt95_kinetics": ("model.iterations=10", LATTICE),
     "keitt95_phase": ("model.times=[1]", LATTICE),
     "metacommunity": ("model.iterations=140", ["metacommunity.step.iterate"]),
+    "bioenergetic": ("model.duration=275", ["dynamics.integrator.integrate"]),
+    "lotka_volterra": ("model.duration=275", ["dynamics.integrator.integrate"]),
     "may72": (None, ["matrices.may72.random_matrices"]),
     "rozdilsky04": (
         None,
@@ -141,11 +143,13 @@ def test_bad_and_oversized_input_is_refused(model, monkeypatch):
     monkeypatch.setattr("foodweb_jax.machine.usable_memory", lambda: 8e9)
     with pytest.raises(UserError, match="replicates=2000000000: the job needs"):
         job(model, "replicates=2000000000")
-    with pytest.raises(UserError, match="treatment=none"):
-        job(model, "treatment=none")
+    treatment = "none" if "treatment" in job(model).parts else "local"
+    with pytest.raises(UserError, match=f"treatment={treatment}"):
+        job(model, f"treatment={treatment}")
     settings = job(model).config["model"]
     for key in [key for key, value in settings.items() if type(value) in (int, float)]:
-        for bad in ("nan", "-1"):
+        signed = model == "lotka_volterra" and key in ("mean", "correlation", "growth_rate")
+        for bad in ("nan",) if signed else ("nan", "-1"):
             with pytest.raises(UserError, match=f"model.{key}={bad}: must be"):
                 Job.from_config(
                     job(model).config
@@ -173,7 +177,12 @@ def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch):
 
         monkeypatch.setattr(f"{module}.{name}", export)
 
-    for module in ("lattice.simulation", "metacommunity.model", "matrices.wilmers02"):
+    for module in (
+        "lattice.simulation",
+        "metacommunity.model",
+        "dynamics.simulation",
+        "matrices.wilmers02",
+    ):
         monkeypatch.setattr(f"foodweb_jax.{module}.on_accelerator", lambda: True)
     kernels = SHORTER_AND_KERNELS[model][1]
     for path in kernels:

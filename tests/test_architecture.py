@@ -16,7 +16,7 @@ FLOORS = {
         "randomness machine datasets timetable",
         "replicates readers analysis",
         "landscapes webs",
-        "lattice metacommunity matrices webworld",
+        "lattice metacommunity dynamics matrices webworld",
         "__init__",
     ],
     "runners": [

@@ -5,6 +5,7 @@ defaults:
   - override /landscape: scattered
 
 analysis: metacommunity_fragmentation
+replicates: 40
 model:
   record_web: false
 

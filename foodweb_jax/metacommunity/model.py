@@ -117,8 +117,9 @@ class Metacommunity:
             return []
         alone = listed(np.delete(fixed.names, np.union1d(*trophic.links(fixed))), 5)
         unfed = trophic.unfed_names(fixed)
+        link = "feeding link, which is a pair with the signs (+, −)" if fixed.signed else "link"
         return [
-            *[f"These species have no link, and so live as producers: {alone}."] * bool(alone),
+            *[f"These species have no {link}, and so live as producers: {alone}."] * bool(alone),
             *[f"These have no chain down to a producer, and live on one another: {unfed}."]
             * bool(unfed),
         ]

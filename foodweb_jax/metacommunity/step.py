@@ -123,6 +123,8 @@ def _along_links(
     start: jax.Array, cells: jax.Array, to: jax.Array, of: jax.Array, links: jax.Array
 ) -> jax.Array:
     """`start`, and for each species `to` the cells of any species `of` that is linked to it."""
+    if len(cells) == 1:  # it has no link, and XLA aborts on a kernel that ignores its arguments
+        return start
     row: Callable[..., jax.Array] = functools.partial(
         jax.lax.dynamic_index_in_dim, keepdims=False, allow_negative_indices=False
     )

@@ -2,7 +2,7 @@
 
 from foodweb_jax.webs.file import FileWeb
 from foodweb_jax.webs.food_web import FoodWeb
-from foodweb_jax.webs.generated import Cascade, Niche, RandomWeb
+from foodweb_jax.webs.generated import Cascade, Chain, Niche, RandomWeb
 from foodweb_jax.webs.web import Web
 
-__all__ = ["Cascade", "FileWeb", "FoodWeb", "Niche", "RandomWeb", "Web"]
+__all__ = ["Cascade", "Chain", "FileWeb", "FoodWeb", "Niche", "RandomWeb", "Web"]

@@ -59,7 +59,10 @@ def _read(settings: FileWeb, version: object) -> tuple[FoodWeb, list[str], str]:
     matrix, names, signed, carried = read_web(settings, notes)
     web = FoodWeb(matrix, names, signed=signed, traits=carried)
     if mutual := sparse.triu(web.eats.multiply(web.eats.T), 1).nnz:
-        notes.append(f"Pairs that eat each other: {mutual}. As coefficients, their links offset.")
+        notes.append(
+            f"Pairs that eat each other: {mutual}. Where a model makes coefficients of them, "
+            "their links offset."
+        )
     links = web.links.tocoo()
     digest = hashlib.sha256(json.dumps([web.names, web.signed]).encode())
     digest.update(np.array([links.row, links.col, links.data], "<f8").tobytes())

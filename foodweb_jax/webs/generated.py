@@ -4,6 +4,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import sparse
 from scipy.sparse import csgraph
 
 from foodweb_jax.parameters import ParameterError, check_fields
@@ -72,6 +73,14 @@ class Niche:
             return abs(niche - centre[:, None]) < breadth[:, None] / 2
 
         return _until(self.connected, diets)
+
+
+@dataclass(frozen=True, kw_only=True)
+class Chain:
+    """A food chain: each species eats the one before it."""
+
+    def draw(self, rng: np.random.Generator, species: int, connectance: float) -> FoodWeb:
+        return FoodWeb(sparse.eye_array(species, k=-1))
 
 
 def random_links(

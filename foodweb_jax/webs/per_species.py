@@ -5,28 +5,52 @@ from typing import Annotated, Any, TypeVar
 
 import pandas as pd
 
-from foodweb_jax.parameters import ParameterError, checked, limits_of, per_species_fields
+from foodweb_jax.parameters import (
+    ParameterError,
+    PerSpecies,
+    Range,
+    checked,
+    limits_of,
+    per_species_fields,
+)
 from foodweb_jax.readers.files import listed, plain
 from foodweb_jax.webs.food_web import FoodWeb
 
 Parameters = TypeVar("Parameters")
 
 
-def resolved(parameters: Parameters, group: str, web: FoodWeb | None, species: int) -> Parameters:
+def resolved(
+    parameters: Parameters,
+    group: str,
+    web: FoodWeb | None,
+    species: int,
+    as_lists: tuple[str, ...] = (),
+) -> Parameters:
     """With checked numbers for each column's name. `web` is None if each replicate draws its own.
 
     So a job's ID and its random numbers depend on the values alone, however they were given.
+    Equal values become one, but for the fields kept `as_lists`, where one would mean less.
     """
     found: dict[str, Any] = {}
     for name in per_species_fields(parameters):
-        key, given = f"{group}.{name}", getattr(parameters, name)
+        given = getattr(parameters, name)
         if isinstance(given, str | tuple):
-            values = by_species(key, given, web, species)
-            numbers = [
-                _number(key, given, *item, limits_of(parameters, name)) for item in values.items()
-            ]
-            found[name] = numbers[0] if len(set(numbers)) == 1 else tuple(numbers)
+            values = numbers(f"{group}.{name}", given, web, species, limits_of(parameters, name))
+            found[name] = (
+                (values,) * species if name in as_lists and isinstance(values, float) else values
+            )
     return dataclasses.replace(parameters, **found) if found else parameters  # type: ignore[type-var]
+
+
+def numbers(
+    key: str, given: PerSpecies, web: FoodWeb | None, species: int, limits: Range | None
+) -> float | tuple[float, ...]:
+    """A checked number for each species, or one if they are all equal."""
+    if not isinstance(given, str | tuple):
+        return given
+    values = by_species(key, given, web, species)
+    found = [_number(key, given, *item, limits) for item in values.items()]
+    return found[0] if len(set(found)) == 1 else tuple(found)
 
 
 def by_species(key: str, given: str | tuple, web: FoodWeb | None, species: int) -> dict[str, Any]:
@@ -51,15 +75,15 @@ def _column(key: str, name: str, web: FoodWeb | None) -> pd.Series:
             else "it has none, so set web.traits"
         )
         have = have if web else "a generated web has none"
-        problem = f"must be a number, a list, or a column of the web's traits; {have}"
+        problem = f"as text, it must name a column of the web's traits; {have}"
         raise ParameterError(key, name, problem)
     values = traits[found[0]]
     if values.isna().any():
         lacking = listed(values.index[values.isna()], 5)
         raise ParameterError(key, name, f"that column has no value for {lacking}")
     if values.dtype == object:  # it is text because of some cells, which are the ones to name
-        numbers = pd.to_numeric(values, errors="coerce")
-        return numbers.astype(object).where(numbers.notna(), values)
+        parsed = pd.to_numeric(values, errors="coerce")
+        return parsed.astype(object).where(parsed.notna(), values)
     return values
 
 

@@ -27,7 +27,7 @@ def check_trophic(web: Web, model: Any) -> None:
     """Refuse a web that does not say who eats whom, or in which nothing is a producer."""
     if web is None or isinstance(web, RandomWeb):
         raise ParameterError(
-            "web", web, "this model must know who eats whom; use niche, cascade or file"
+            "web", web, "this model must know who eats whom; use niche, cascade, chain or file"
         )
     check_web(web, model)
     if (fixed := fixed_web(web)) is None:
@@ -44,13 +44,27 @@ def draw_trophic(web: Any, model: Any, key: np.ndarray) -> FoodWeb:
 
 def fed(web: FoodWeb, alive: np.ndarray | None = None) -> np.ndarray:
     """Which species have a chain of living species down to a living producer."""
-    consumers, resources = links(web)
-    alive = np.ones(len(web.names), bool) if alive is None else alive
-    reached = alive.copy()
-    reached[consumers] = False
-    while len(new := consumers[reached[resources] & alive[consumers] & ~reached[consumers]]):
-        reached[new] = True
-    return reached
+    return _reached(*links(web), np.ones(len(web.names), bool) if alive is None else alive)
+
+
+def starving(eats: np.ndarray, alive: np.ndarray) -> np.ndarray:
+    """The living that have no such chain. `eats` is dense here, and in the next two functions."""
+    consumers, resources = np.nonzero(eats)
+    others = consumers != resources
+    return alive & ~_reached(consumers[others], resources[others], alive)
+
+
+def producers(eats: np.ndarray) -> np.ndarray:
+    return eats.sum(axis=1) == eats.diagonal()
+
+
+def prey_averaged_levels(eats: np.ndarray) -> np.ndarray:
+    """As `structure.levels`, but many times as fast for a small web in which all are fed."""
+    identity = np.eye(len(eats))
+    diet = eats * (1 - identity)
+    diet /= np.maximum(diet.sum(axis=1, keepdims=True), 1)
+    levels = np.linalg.solve(identity - diet, np.ones(len(eats)))
+    return np.where(diet.any(axis=1), levels, 1)
 
 
 def unfed_names(web: FoodWeb) -> str:
@@ -90,3 +104,11 @@ def _draw(web: Any, rng: np.random.Generator, species: int, connectance: float) 
             return drawn
     problem = "no web turns up in which every species has a chain down to a producer; lower it"
     raise ParameterError("model.connectance", connectance, problem)
+
+
+def _reached(consumers: np.ndarray, resources: np.ndarray, alive: np.ndarray) -> np.ndarray:
+    reached = alive.copy()
+    reached[consumers] = False
+    while len(new := consumers[reached[resources] & alive[consumers] & ~reached[consumers]]):
+        reached[new] = True
+    return reached

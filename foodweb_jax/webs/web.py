@@ -12,7 +12,7 @@ from foodweb_jax.randomness import generator
 from foodweb_jax.webs import structure
 from foodweb_jax.webs.file import FileWeb
 from foodweb_jax.webs.food_web import FoodWeb
-from foodweb_jax.webs.generated import RandomWeb
+from foodweb_jax.webs.generated import Chain, RandomWeb
 
 _CONNECTANCES = {
     "realised_connectance": "share of the coefficients off the diagonal that are not zero",
@@ -36,6 +36,9 @@ def check_web(web: Web, model: Any) -> None:
         raise ParameterError("web", web, "this model needs a web, such as random")
     if hasattr(web, "check"):
         web.check(model.species, model.connectance)
+    if isinstance(web, Chain) and model.connectance != type(model)().connectance:
+        problem = "a chain's links are fixed; leave it out"
+        raise ParameterError("model.connectance", model.connectance, problem)
     if isinstance(web, FileWeb):
         usual, size = type(model)(), len(web.web.names)
         if model.species not in (usual.species, size):

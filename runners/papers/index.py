@@ -20,6 +20,8 @@ _MODULES = {
         "waves segregation percolation gradient fbm jump mixing fit phase correlation"
     ),
     ("metacommunity", "metacommunity.claims"): "fragmentation",
+    ("bioenergetic", "dynamics.claims"): "body_mass enrichment",
+    ("lotka_volterra", "dynamics.claims"): "survival",
     ("may72", "may72.claims"): "transition spectra",
     ("rozdilsky04", "rozdilsky04.claims"): "stability biomass noise between compartments",
     ("wilmers02", "wilmers02.claims"): "sizes resistance distributions",
@@ -38,6 +40,8 @@ _JOB_FIGURES = {
     "keitt95_kinetics": "keitt95.figures.growth_curves",
     "keitt95_phase": "keitt95.figures.phase_planes",
     "metacommunity": "metacommunity.figures.job",
+    "bioenergetic": "dynamics.figures.job",
+    "lotka_volterra": "dynamics.figures.job",
     "may72": "may72.figures.job",
     "rozdilsky04": "rozdilsky04.figures.job",
     "wilmers02": "wilmers02.figures.job",

@@ -122,7 +122,8 @@ class Job:
         )
         name = self.config["choices"]["model"]
         result.attrs = {"model": name, "title": name} | result.attrs
-        return result.assign_attrs(self.provenance())
+        notes = {"remarks": json.dumps(remarks)} if (remarks := self.remarks()) else {}
+        return result.assign_attrs(self.provenance() | notes)
 
     def provenance(self) -> dict[str, str]:
         device = jax.local_devices()[0]

@@ -25,6 +25,7 @@ def write_page(results: Results, findings: list[Finding]) -> Path:
         trim_blocks=True,
     )
     pictures = [item for item in findings if isinstance(item, Picture)]
+    remarks = [note for job in jobs for note in json.loads(job.attrs.get("remarks", "[]"))]
     html = environment.get_template("page.html").render(
         title=manifest.analysis or " / ".join(dict.fromkeys(job.attrs["title"] for job in jobs)),
         command=shlex.join(manifest.words),
@@ -32,7 +33,7 @@ def write_page(results: Results, findings: list[Finding]) -> Path:
         jobs=len(jobs),
         replicates=len(results.table),
         missing=list(results.missing()),
-        notes=status_notes(results),
+        notes=[*status_notes(results), *dict.fromkeys(remarks)],
         claims=[item for item in findings if isinstance(item, Claim)],
         tables=[item for item in findings if isinstance(item, Table)],
         heading=heading([item for item in findings if isinstance(item, Claim)]),

@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from foodweb_jax.parameters import identity
 from runners.errors import UserError, WriteError, warn
 from runners.papers.index import find_analysis
 from runners.planning.composition import Composer
@@ -141,8 +142,15 @@ def _print_notes(jobs: list[Job]) -> None:
     }
     for path, *notes in sorted(parts)[:10]:
         print(f"{Path(path).name}: {' '.join(notes)}", flush=True)
-    # They depend on the kind of model and on the web alone.
-    kinds = {(type(job.parts["model"]), repr(job.parts.get("web"))): job for job in jobs}
+    # They depend on the web, and on which of the model's keys are set.
+    kinds = {
+        (
+            *identity(job.parts["model"], ()),
+            job.config["choices"]["model"],
+            repr(job.parts.get("web")),
+        ): job
+        for job in jobs
+    }
     for remark in dict.fromkeys(remark for job in kinds.values() for remark in job.remarks()):
         print(f"Note: {remark}", flush=True)
 

@@ -73,20 +73,21 @@ HABITAT = np.array([[1, 1, 0, 1, 1], [1, 1, 1, 1, 0], [0, 1, 1, 1, 1]], bool)
 
 @pytest.mark.parametrize(
     "moves",
-    [{}, {"global_moves": 0.4}, {"distance": [0.5, 1, 2.5, 1]}],
+    [{}, {"global_moves": 0.7}, {"distance": [0.5, 1, 2.5, 1]}],
     ids=["local", "mixed", "kernel"],
 )
 def test_it_agrees_with_the_plain_loop(read, tmp_path, moves):
-    """On a map that is wider than high and has a no-data cell, with every rate in play."""
-    np.save(tmp_path / "map.npy", np.where(np.arange(15).reshape(3, 5) == 2, np.nan, HABITAT))
-    c, e, m = [0.9, 0.8, 0.6, 1], [0.2, 0.1, 0.15, 0.05], [0, 0.05, 0, 0.02]
+    """On a wide map that is mostly no data, with every rate large enough to show."""
+    land = np.where(np.arange(15).reshape(3, 5) == 2, np.nan, HABITAT)
+    np.save(tmp_path / "map.npy", np.pad(land, [(0, 0), (0, 9)], constant_values=np.nan))
+    c, e, m = [0.9, 0.8, 0.6, 1], [0.3, 0.15, 0.15, 0.05], [0.4, 0.5, 0, 0.02]
     model = fw.Metacommunity(
         colonisation=c,
         extinction=e,
         immigration=m,
-        top_down=0.1,
-        extinction_by_level=1.3,
-        iterations=6,
+        top_down=0.3,
+        extinction_by_level=3,
+        iterations=3,
     )
     result = model.run(
         web=read(CHAIN + "1,3\n3,4\n3,3\n"),
@@ -94,17 +95,19 @@ def test_it_agrees_with_the_plain_loop(read, tmp_path, moves):
         treatment=(fw.Kernel if "distance" in moves else fw.Dispersal)(**moves),
         replicates=400,
     )
-    ours = np.column_stack([result.final_occupancy, result.local_richness.values[:, HABITAT]])
+    ours = np.column_stack(
+        [result.final_occupancy, result.local_richness.values[..., :5][:, HABITAT]]
+    )
 
     cells, prey = [tuple(cell) for cell in np.argwhere(HABITAT)], [set(), {0}, {0, 1}, {2}]
     distances = moves.get("distance", [None] * 4)
     rains = [reference.rain(cells, 14, moves.get("global_moves", 0), d) for d in distances]
-    e = [rate * 1.3 ** (level - 1) for rate, level in zip(e, [1, 2, 2, 3], strict=True)]
+    e = [rate * 3 ** (level - 1) for rate, level in zip(e, [1, 2, 2, 3], strict=True)]
 
     def plain(rng, need_prey):
         state = {cell: set(range(4)) for cell in cells}
-        for _ in range(6):
-            state = reference.iterate(rng, state, prey, rains, c, e, m, 0.1, need_prey)
+        for _ in range(3):
+            state = reference.iterate(rng, state, prey, rains, c, e, m, 0.3, need_prey)
         shares = [np.mean([i in here for here in state.values()]) for i in range(4)]
         return [*shares, *map(len, state.values())]
 
@@ -194,6 +197,21 @@ def test_bad_input_names_the_key_and_the_species(read, text, keys, message):
         fw.Metacommunity(**keys).check(web=read(text, TRAITS))
 
 
-def test_a_kernel_compiles_at_a_size_that_xla_would_split_among_threads():
-    result = fw.Metacommunity(iterations=1).run(treatment=fw.Kernel(), replicates=1)
-    assert 0.9 < result.final_occupancy.mean() < 0.96
+@pytest.mark.parametrize("species", [1, 50])
+def test_it_compiles_at_sizes_that_trouble_xla(species):
+    model = fw.Metacommunity(species=species, iterations=1)
+    result = model.run(treatment=fw.Kernel(), replicates=1)
+    assert result.final_occupancy.mean() == pytest.approx(0.95, abs=0.01)
+
+
+def test_chain_length_is_that_of_the_survivors_and_a_signed_file_feeds_by_its_pairs(read):
+    signed = read(",a,b,c\na,-1,-1,0\nb,1,0,-1\nc,0,1,0\n")
+    for lost, length in (([0, 0, 0], 3), ([0, 0, 1], 2), ([1, 0, 0], 0)):
+        result = fw.Metacommunity(extinction=lost, iterations=3).run(web=signed, replicates=1)
+        assert result.chain_length == length == result.final_richness
+
+
+def test_a_column_of_true_and_false_is_no_rate(read):
+    web = read("prey,predator\na,b\n", "name,flag\na,true\nb,false\n")
+    with pytest.raises(fw.ParameterError, match='extinction=flag: "a" has True'):
+        fw.Metacommunity(extinction="flag").check(web=web)

@@ -19,9 +19,14 @@ def fragmentation(results: Results) -> Iterator[Finding]:
         "Richness and chain length against the share of habitat: mean ± standard error. The mean "
         "field is the same model under global dispersal, in which only the share matters."
     )
-    yield Picture("fragmentation.png", caption, partial(figures.fragmentation, table))
+    yield Picture(
+        "fragmentation.png",
+        caption,
+        partial(figures.fragmentation, table, list(results.manifest.axes)),
+    )
 
-    local = table[table["treatment"] == "local"]
+    spatial = [name for name in dict.fromkeys(table["treatment"]) if name != "global"]
+    local = table[table["treatment"].isin(spatial[:1])]
     shares = np.unique(table[SHARE])
     low = shares[np.abs(shares - 0.3).argmin()]
     for measure, text in (("final_richness", "more species"), ("chain_length", "longer chains")):
@@ -49,8 +54,10 @@ def _producers(results: Results, share: float) -> Iterator[Finding]:
         if given["treatment"] == "global" and given[SHARE] == share and plain and alone:
             result = results.load(job.id)
             ours = mean(result.final_occupancy.where(result.trophic_level == 1).mean("species"))
+            allowed = round(max(0.02, 4 * np.nan_to_num(ours.error)), 2)
             where = f"h = {share:g}, {given['landscape']}"
             statement = f"In the mean field a producer holds 1 − e/(c·h) of the habitat, at {where}"
             yield expected(
-                near(statement, round(max(0, 1 - e / (c * share)), 4), ours, within=0.02), "derived"
+                near(statement, round(max(0, 1 - e / (c * share)), 4), ours, within=allowed),
+                "derived",
             )

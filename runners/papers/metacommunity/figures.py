@@ -1,6 +1,5 @@
 """The figures of the metacommunity model."""
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 from matplotlib.colors import Normalize
@@ -8,7 +7,7 @@ from matplotlib.figure import Figure
 
 from runners.reporting.figures import communities, lattices
 from runners.reporting.figures.generic import means
-from runners.reporting.figures.style import BLUE, GREY, RED, panels
+from runners.reporting.figures.style import GREY, panels
 
 SHARE = "landscape.share"
 _MEASURES = {
@@ -32,22 +31,25 @@ def job(result: xr.Dataset) -> Figure:
     communities.by_level(right, result, "occupancy", "mean")
     right.set(ylabel="share of the habitat that a species holds", ylim=(0, 1.02))
     right.set_title("Occupancy: mean ± standard error")
-    communities.web_with_fates(bottom.subplots(), result, "final_occupancy", Normalize(0, 1))
+    communities.web_with_fates(bottom.subplots(), result, "final_occupancy", Normalize(0))
     return figure
 
 
-def fragmentation(table: pd.DataFrame) -> Figure:
+def fragmentation(table: pd.DataFrame, swept: list[str]) -> Figure:
     """Under global dispersal the pattern does not matter, so those runs are pooled."""
     figure, axes = panels(3, size=(3.7, 3.3))
     mixed = table["treatment"] == "global"
+    name = table["landscape"].astype(str) + " habitat"
+    if table["treatment"][~mixed].nunique() > 1:
+        name += ", " + table["treatment"].astype(str)
+    name = name.mask(mixed, "mean field")
+    for key in sorted(set(swept) - {"landscape", "treatment", SHARE}):
+        name += f", {key}=" + table[key].astype(str)
     for panel, (measure, text) in zip(axes, _MEASURES.items(), strict=True):
-        patterns = table[~mixed].groupby("landscape", observed=True)
-        for colour, (name, rows) in zip(
-            np.resize([BLUE, RED], len(patterns)), patterns, strict=True
-        ):
-            means(panel, rows, SHARE, measure, color=colour, label=f"{name} habitat")
-        if mixed.any():
-            means(panel, table[mixed], SHARE, measure, color=GREY, ls="--", label="mean field")
+        for label, rows in table.groupby(name, sort=False):
+            style = {"color": GREY} if label == "mean field" else {}
+            line = "--" if mixed[rows.index[0]] else "-"
+            means(panel, rows, SHARE, measure, label=label, ls=line, **style)
         panel.set(xlabel="share of the land that is habitat", ylabel=text, ylim=(0, None))
     axes[0].legend(loc="lower right")
     return figure

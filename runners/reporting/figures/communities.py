@@ -22,9 +22,9 @@ def by_level(axes: Axes, result: xr.Dataset, name: str, how: str) -> None:
         members = level == number
         if not members.any():
             continue
-        values = result[name].where(members)
-        each = values.mean("species") if how == "mean" else values.sum("species", min_count=1)
-        data = pd.DataFrame(each.transpose("replicate", "time").values)
+        count = members.sum("species").values[:, None]
+        sums = np.einsum("rts,rs->rt", result[name].values, members.values)
+        data = pd.DataFrame(sums / np.where(count, count if how == "mean" else 1, np.nan))
         mean, error = data.mean(), data.sem()
         label = f"{number} or more" if number == max(_LEVELS) else str(number)
         axes.plot(result.time, mean, color=colour, label=label)
@@ -41,9 +41,13 @@ def web_with_fates(axes: Axes, result: xr.Dataset, name: str, norm: Normalize) -
         return
     names = [str(label) for label in result.species.values]
     shared = has_one_web(result)
-    amount = result[name].mean("replicate") if shared else result[name][0]
-    web = FoodWeb(result.eats.values[0], names)
-    webs.fates(axes, web, amount.values, long_name(result[name]), norm)
-    count = result.sizes["replicate"]
-    which = f"mean of {count} replicates" if shared and count > 1 else "first replicate"
+    each = result[name].dropna("replicate", how="all") if shared else result[name][:1]
+    web, count = FoodWeb(result.eats.values[0], names), len(each)
+    amount, risk = each.mean("replicate").values, (each == 0).mean("replicate").values
+    webs.fates(axes, web, amount, long_name(each), norm, risk)
+    which = (
+        f"mean of {count} replicates"
+        if shared and count > 1
+        else f"replicate {result.replicate.values[0]}"
+    )
     axes.set_title(f"Each species' fate, {which}")

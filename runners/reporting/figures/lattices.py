@@ -54,9 +54,14 @@ def show_lattice(axes: Axes, lattice: np.ndarray, colours: np.ndarray, title: st
 
 
 def show_map(
-    axes: Axes, result: xr.Dataset, values: np.ndarray, habitat: np.ndarray, label: str
+    axes: Axes,
+    result: xr.Dataset,
+    values: np.ndarray,
+    habitat: np.ndarray,
+    label: str,
+    most: float = 0,
 ) -> None:
-    """Values on the habitat, in the map's coordinates if it has them. Other land is dark."""
+    """Values on the habitat, in the map's coordinates if it has them."""
     step = -(-max(values.shape) // 2000)
     edges = []
     for name in ("x", "y"):
@@ -64,10 +69,13 @@ def show_map(
         half = (at[1] - at[0]) / 2 if len(at) > 1 else 0.5
         edges.append((at[0] - half, at[-1] + half))
     extent = (*edges[0], *edges[1][::-1])
-    ground = with_background([])[with_outside(result, habitat.astype(np.int8) - 1)]
-    axes.imshow(ground[::step, ::step], extent=extent)
+    mapped = result.mapped.values > 0 if "mapped" in result else np.ones_like(habitat)
+    ground = np.where(mapped, 0.82, 1)[::step, ::step]
+    axes.imshow(ground, extent=extent, cmap="gray", vmin=0, vmax=1)
     shown = np.where(habitat, values, np.nan)[::step, ::step]
-    image = axes.imshow(shown, extent=extent, cmap="YlGn", vmin=0, vmax=max(1, values.max()))
+    image = axes.imshow(shown, extent=extent, vmin=0, vmax=most or max(1, values.max()))
+    if (mapped & ~habitat).any():
+        label += " (grey: not habitat)"
     axes.figure.colorbar(image, label=label, shrink=0.8)
     axes.set(xlabel=_axis_label(result.x), ylabel=_axis_label(result.y))
     axes.ticklabel_format(style="plain", useOffset=False)

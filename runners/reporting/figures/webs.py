@@ -75,8 +75,13 @@ def draw(
     return points
 
 
-def fates(axes: Axes, web: FoodWeb, amount: np.ndarray, label: str, norm: Normalize) -> None:
-    """The web with each species coloured by its final `amount`, and crossed out if that is 0."""
+def fates(
+    axes: Axes, web: FoodWeb, amount: np.ndarray, label: str, norm: Normalize, risk: np.ndarray
+) -> None:
+    """The web with each species coloured by its final `amount`, and crossed out if that is 0.
+
+    `risk` is the share of the replicates in which it died out.
+    """
     points = draw(axes, web)
     axes.collections[-1].remove()
     size, lost = np.clip(4000 / len(amount), 6, 90), ~(amount > 0)
@@ -87,7 +92,13 @@ def fates(axes: Axes, web: FoodWeb, amount: np.ndarray, label: str, norm: Normal
     axes.figure.colorbar(living, label=label, shrink=0.8)
     if lost.any():
         axes.scatter(x[lost], y[lost], 0.7 * size, RED, marker="x", zorder=3, label="died out")
+    if (some := ~lost & (risk > 0)).any():
+        ring: dict[str, Any] = {"facecolors": "none", "edgecolors": RED, "zorder": 3}
+        axes.scatter(x[some], y[some], 2.4 * size, label="died out in some replicates", **ring)
+    if lost.any() or some.any():
         axes.legend(loc="upper left")
+    if not y.all():
+        axes.text(0.5, -0.05, "no chain down to a producer", ha="center", va="top", color=GREY)
 
 
 def _spread(level: np.ndarray, consumers: np.ndarray, resources: np.ndarray) -> np.ndarray:

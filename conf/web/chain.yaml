@@ -1,0 +1,2 @@
+# A food chain: each species eats the one before it.
+_target_: foodweb_jax.Chain

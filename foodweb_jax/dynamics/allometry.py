@@ -1,0 +1,78 @@
+"""From a web and its body masses to the rates of the bioenergetic model."""
+
+from typing import Any
+
+import numpy as np
+
+from foodweb_jax.dynamics import nutrients
+from foodweb_jax.dynamics.equations import (
+    BioenergeticResponse,
+    ClassicResponse,
+    Logistic,
+    TrophicNetwork,
+)
+
+_BOLTZMANN, _REFERENCE = 8.617e-5, 293.15  # eV/K, and K
+
+
+def body_masses(model: Any, level: np.ndarray, producer: np.ndarray) -> np.ndarray:
+    """Relative to the lightest producer's; but with a temperature, in grams."""
+    if model.body_mass is None:
+        return model.mass_ratio ** (level - 1)
+    mass = np.full(len(level), model.body_mass)
+    return mass if model.temperature else mass / mass[producer].min()
+
+
+def network(model: Any, eats: np.ndarray, mass: np.ndarray) -> TrophicNetwork:
+    """`eats` has cannibals' links, but none for a species that eats only itself."""
+    producer, vertebrate = ~eats.any(axis=1), np.asarray(model.vertebrate)
+
+    def rate(name: str, usual: Any, energy: float = 0) -> np.ndarray:
+        """The user's value or else the usual one, for each species, at the model's temperature."""
+        given = getattr(model, name)
+        return np.full(len(mass), usual if given is None else given, float) * warmed(energy)
+
+    def warmed(energy: float) -> float:
+        kelvin = model.temperature or _REFERENCE
+        return np.exp(energy * (kelvin - _REFERENCE) / (_BOLTZMANN * _REFERENCE * kelvin))
+
+    consumer, prey = mass[:, None], mass[None]
+    if model.temperature:  # Binzer et al. (2016)
+        r, capacity = np.exp(-15.68) * mass**-0.25, 3 * mass**0.28
+        x = np.where(producer, 0, np.exp(-16.54) * mass**-0.31)
+    else:
+        r, capacity = mass**-0.25, np.ones(len(mass))
+        x = np.where(producer, 0.138 * bool(model.nutrients), np.where(vertebrate, 0.88, 0.314)) * r
+    if isinstance(model.metabolism, float):  # a single value is the consumers' alone
+        x = np.where(producer, x, model.metabolism) * warmed(0.69)
+    else:
+        x = rate("metabolism", x, 0.69)
+    r = rate("growth_rate", r, 0.84) * producer
+    w = eats / np.maximum(eats.sum(axis=1, keepdims=True), 1)
+    c = rate("interference", 0)
+    e = np.where(eats.any(axis=0), rate("efficiency", np.where(producer, 0.45, 0.85)), 1)
+
+    response: BioenergeticResponse | ClassicResponse
+    if model.response == "bioenergetic":
+        y = rate("max_consumption", np.where(vertebrate, 4, 8))
+        half = np.where(producer, 1, rate("half_saturation", 0.5)) ** model.hill
+        response = BioenergeticResponse(w, half, c, x * y, e)
+    else:
+        if model.temperature:
+            a = np.exp(-13.1) * consumer**0.25 * prey**-0.8
+            tau = np.exp(9.66) * consumer**-0.45 * prey**0.47
+        else:
+            a = 50 * consumer**0.45 * np.where(producer, 1, prey**0.15)
+            tau = 0.3 * consumer**-0.48 * prey**-0.66
+        a = warmed(0.38) * (a if model.attack_rate is None else np.c_[model.attack_rate])
+        tau = warmed(-0.26) * (tau if model.handling_time is None else np.c_[model.handling_time])
+        response = ClassicResponse(w * a, w * a * tau, mass, c, e)
+
+    competition = model.producer_competition * producer if model.producer_competition else None
+    capacity = np.where(producer, rate("carrying_capacity", capacity, -0.71), 1)
+    return TrophicNetwork(
+        nutrients.limitation(model, r) if model.nutrients else Logistic(r, capacity, competition),
+        response,
+        x + rate("mortality", 0),
+        None if model.hill == 2 else np.asarray(model.hill),
+    )

@@ -1,0 +1,105 @@
+"""A batch of communities, as the driver wants it. Its steps are the times at which it stops."""
+
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import jax
+import numpy as np
+
+from foodweb_jax.datasets import Status
+from foodweb_jax.dynamics import integrator
+from foodweb_jax.dynamics.integrator import Limits, State
+from foodweb_jax.replicates import Arrays, stack
+from foodweb_jax.webs import trophic
+
+# The most records that one call can make.
+RECORDS = 128
+# A community has settled if nothing changes faster than this, times the largest growth rate.
+SETTLED = 1e-6
+
+
+class Community(NamedTuple):
+    """One replicate. `start` holds the species' biomasses, and then any nutrients."""
+
+    system: Any
+    start: np.ndarray
+    fastest_growth: float
+    eats: np.ndarray  # booleans: who eats whom
+    kept: Arrays  # for the result
+
+
+class Communities:
+    def __init__(
+        self,
+        replicates: Sequence[Community],
+        times: np.ndarray,
+        limits: Limits,
+        stretch: int,
+        vectorised: bool,
+    ) -> None:
+        self.replicates, self.times, self.limits = replicates, times, limits
+        self.stretch, self.vectorised = stretch, vectorised
+        self.species = np.count_nonzero(limits.threshold)
+
+    def start(self) -> Arrays:
+        states = [integrator.begin(one.start, self.limits.threshold) for one in self.replicates]
+        state = stack(states)._asdict()
+        return state | {"now": state["y"]}
+
+    def advance(self, state: Arrays, done: int) -> tuple[Arrays, int, Arrays]:
+        """`now` is the state at the last time, which the solver's own `y` may not have reached."""
+        stop = min(done + self.stretch, len(self.times) - 1)
+        due = self.times[done + 1 : stop + 1]
+        times = np.pad(due, (0, RECORDS - len(due)), "edge")
+        solver = State._make(state[name] for name in State._fields)
+        if self.vectorised:
+            systems = stack([one.system for one in self.replicates])
+            solver, records = jax.device_get(self._integrate(systems, solver, times))
+        else:
+            each = [
+                self._integrate(one.system, State._make(part[n] for part in solver), times)
+                for n, one in enumerate(self.replicates)
+            ]
+            solver, records = stack(each)
+        first = [state["now"][:, None]] * (done == 0)
+        history = np.concatenate([*first, records[:, : len(due)]], axis=1)
+        return solver._asdict() | {"now": history[:, -1]}, stop, {"history": history}
+
+    def finish(self, state: Arrays, records: Arrays) -> Arrays:
+        ends = [
+            self._ending(one, y) | {"starving": trophic.starving(one.eats, y[: self.species] > 0)}
+            for one, y in zip(self.replicates, state["now"], strict=True)
+        ]
+        failed = state["status"][:, None] != Status.OK
+        return records | {
+            **stack([one.kept | end for one, end in zip(self.replicates, ends, strict=True)]),
+            "extinction_time": np.where(failed, np.nan, state["died"][:, : self.species]),
+            "status": state["status"],
+            "steps": state["steps"],
+        }
+
+    def _integrate(self, system: Any, state: State, times: np.ndarray) -> tuple[State, Any]:
+        return integrator.integrate(system, state, times, self.limits, vectorised=self.vectorised)
+
+    def _ending(self, community: Community, y: np.ndarray) -> dict[str, float]:
+        """Whether the survivors have come to rest and, if so, how stable they are."""
+        if np.isnan(y).any():
+            return dict.fromkeys(("fastest_change", "settled", "leading_eigenvalue"), np.nan)
+        alive = y > 0
+        change = np.abs(np.asarray(derivative(community.system, y))[alive] / y[alive])
+        fastest, leading = change.max(initial=0.0), np.nan
+        settled = fastest == 0 or fastest < SETTLED * community.fastest_growth
+        if settled and alive[: self.species].any():
+            matrix = np.asarray(jacobian(community.system, y))[np.ix_(alive, alive)]
+            leading = np.linalg.eigvals(matrix).real.max()
+        return {"fastest_change": fastest, "settled": float(settled), "leading_eigenvalue": leading}
+
+
+@jax.jit
+def derivative(system: integrator.System, y: jax.Array) -> jax.Array:
+    return system.derivative(y)
+
+
+@jax.jit
+def jacobian(system: integrator.System, y: jax.Array) -> jax.Array:
+    return jax.jacfwd(system.derivative)(y)

@@ -1,0 +1,102 @@
+"""The differential equations. B is biomass, and in a matrix the row eats the column."""
+
+from typing import NamedTuple
+
+import jax
+import jax.numpy as jnp
+import numpy as np
+
+Flows = tuple[jax.Array, jax.Array]
+
+
+class BioenergeticResponse(NamedTuple):
+    """F_ij = w_ij·B_j^h / (B0^h·(1 + c·B_i) + Σ_k w_ik·B_k^h); i takes x·y·B_i·F_ij / e_j."""
+
+    preference: np.ndarray  # w
+    half_saturation: np.ndarray  # B0^h
+    interference: np.ndarray  # c
+    intake: np.ndarray  # x·y
+    efficiency: np.ndarray  # e, of the prey
+
+    def flows(self, biomass: jax.Array, powered: jax.Array) -> Flows:
+        """What each gains by eating, and loses by being eaten. `powered` is B^h."""
+        food = jnp.dot(self.preference, powered)
+        hunger = self.half_saturation * (1 + self.interference * biomass)
+        effort = self.intake * biomass / (hunger + food)
+        return effort * food, powered / self.efficiency * jnp.dot(effort, self.preference)
+
+
+class ClassicResponse(NamedTuple):
+    """F_ij = w_ij·a_ij·B_j^h / (M_i·(1 + c·B_i + Σ_k w_ik·a_ik·τ_ik·B_k^h)); i takes B_i·F_ij."""
+
+    attack: np.ndarray  # w·a
+    handling: np.ndarray  # w·a·τ
+    mass: np.ndarray
+    interference: np.ndarray
+    efficiency: np.ndarray
+
+    def flows(self, biomass: jax.Array, powered: jax.Array) -> Flows:
+        busy = 1 + self.interference * biomass + jnp.dot(self.handling, powered)
+        effort = biomass / (self.mass * busy)
+        gain = effort * jnp.dot(self.attack, self.efficiency * powered)
+        return gain, powered * jnp.dot(effort, self.attack)
+
+
+class Logistic(NamedTuple):
+    """G_i = r_i·B_i·(1 − (B_i + α·Σ other producers' B)/K_i)."""
+
+    rate: np.ndarray  # r, which is 0 for a consumer
+    capacity: np.ndarray
+    competition: np.ndarray | None  # α for a producer, and 0 for a consumer; None if α = 0
+
+    def growth(self, biomass: jax.Array, nutrients: jax.Array) -> Flows:
+        """The growth of each species, and of each nutrient."""
+        crowd = biomass
+        if self.competition is not None:
+            crowd += jnp.sum(self.competition * biomass) - self.competition * biomass
+        return self.rate * biomass * (1 - crowd / self.capacity), nutrients
+
+
+class NutrientLimited(NamedTuple):
+    """G_i = r_i·B_i·min_l N_l/(N_l + k_li), and dN_l/dt = D_l·(s_l − N_l) − Σ_i v_li·G_i."""
+
+    rate: np.ndarray
+    half_saturation: np.ndarray  # k, [nutrient, species]
+    content: np.ndarray  # v, likewise
+    turnover: np.ndarray  # D
+    supply: np.ndarray  # s
+
+    def growth(self, biomass: jax.Array, nutrients: jax.Array) -> Flows:
+        limitation = nutrients[:, None] / (nutrients[:, None] + self.half_saturation)
+        growth = self.rate * biomass * limitation.min(axis=0)
+        return growth, self.turnover * (self.supply - nutrients) - jnp.dot(self.content, growth)
+
+
+class TrophicNetwork(NamedTuple):
+    """dB_i/dt = G_i + gains − losses − (x_i + d_i)·B_i. In y, the nutrients follow the species."""
+
+    producers: Logistic | NutrientLimited
+    response: BioenergeticResponse | ClassicResponse
+    loss: np.ndarray  # x + d
+    hill: np.ndarray | None  # None for 2, which is much faster as a square
+
+    def derivative(self, y: jax.Array) -> jax.Array:
+        biomass, nutrients = y[: len(self.loss)], y[len(self.loss) :]
+        if self.hill is None:
+            powered = biomass**2
+        else:
+            powered = jnp.where(biomass > 0, jnp.where(biomass > 0, biomass, 1) ** self.hill, 0)
+        growth, supplied = self.producers.growth(biomass, nutrients)
+        gain, eaten = self.response.flows(biomass, powered)
+        change = growth + gain - eaten - self.loss * biomass
+        return jnp.concatenate([change, supplied]) if len(nutrients) else change
+
+
+class Interactions(NamedTuple):
+    """dN_i/dt = N_i·(r_i + Σ_j A_ij·N_j)."""
+
+    rate: np.ndarray
+    matrix: np.ndarray
+
+    def derivative(self, y: jax.Array) -> jax.Array:
+        return y * (self.rate + jnp.dot(self.matrix, y))

@@ -1,0 +1,1 @@
+"""The bioenergetic model and Lotka-Volterra communities."""

@@ -1,0 +1,99 @@
+"""What has been published, or can be derived, of the models of biomass dynamics."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+import xarray as xr
+from scipy import signal
+
+from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
+from foodweb_jax.dynamics import cavity
+from runners.papers.dynamics import figures
+from runners.reporting.findings import Claim, Finding, Picture, expected, judged, near, positive
+from runners.storage.results import Results
+
+
+def body_mass(results: Results) -> Iterator[Finding]:
+    """Brose, Williams and Martinez (2006)."""
+    table = results.table
+    caption = "Persistence against the body mass ratio: mean ± standard error."
+    yield Picture("body_mass.png", caption, partial(figures.body_mass, table))
+
+    def gain(low: float, high: float) -> Estimate:
+        ends = [table.persistence[table["model.mass_ratio"] == z].dropna() for z in (high, low)]
+        return mean(ends[0]).minus(mean(ends[1])) if all(map(len, ends)) else UNKNOWN
+
+    statement = "Persistence rises with the mass ratio: its gain from Z = 1 to 100"
+    yield expected(positive(statement, "yes", gain(1, 100)), "published")
+    statement = "It saturates: the gain from Z = 1 to 10, less that from 1,000 to 10,000"
+    yield expected(positive(statement, "yes", gain(1, 10).minus(gain(1e3, 1e4))), "published")
+
+
+def enrichment(results: Results) -> Iterator[Finding]:
+    """McCann and Yodzis's (1994) chain, in the last quarter of each job's first replicate."""
+    turns = {
+        job.parameters["model.carrying_capacity"]: _turns(results.load(job.id))
+        for job in results.finished()
+    }
+    caption = (
+        "The bifurcation diagram of a chain of three. Where the predator has died, it is at 0."
+    )
+    yield Picture("enrichment.png", caption, partial(figures.enrichment, turns))
+
+    rest = Estimate(turns[0.7][0].min(), np.nan) if 0.7 in turns else UNKNOWN
+    statement = "At K = 0.7 the top predator settles at"
+    yield expected(
+        near(statement, 0.647176, rest, within=1e-4)._replace(ours=f"{rest.value:.6f}"), "derived"
+    )
+    cycling = {k: high.max() - low.min() > 1e-3 for k, (low, high) in turns.items() if low.all()}
+    yield expected(_onset("Cycles begin at the Hopf point, K", 0.808399, cycling), "derived")
+    kinds = {k: 1 + int(np.sum(np.diff(np.sort(low)) > 2e-4)) for k, (low, _) in turns.items()}
+    for k, count in ((0.85, 1), (0.9, 2)):
+        statement = f"At K = {k}, the number of distinct minima in the cycle"
+        holds = kinds[k] == count if k in kinds else None
+        yield expected(judged(statement, str(count), str(kinds.get(k)), "equal", holds), "derived")
+    holds = kinds[0.99] > 16 if 0.99 in kinds else None
+    statement = "At K = 0.99 the chain is chaotic: its distinct minima"
+    yield expected(judged(statement, "many", str(kinds.get(0.99)), "over 16", holds), "published")
+    dead = {k: not low.all() for k, (low, _) in turns.items()}
+    yield expected(_onset("A crisis ends the top predator, at K", 0.99976, dead), "published")
+
+
+def survival(results: Results) -> Iterator[Finding]:
+    """Bunin (2017) and Galla (2018). Their form is for infinitely many species, and for ever."""
+    table = results.table.assign(
+        biomass=results.table.total_biomass / results.table["model.species"]
+    )
+    caption = (
+        "Survival and biomass in random communities: mean ± standard error, without those that "
+        "diverged. The closed form ends where the single equilibrium does."
+    )
+    yield Picture("survival.png", caption, partial(figures.survival, table))
+    keys = ["model.mean", "model.correlation", "model.strength"]
+    for _, rows in table[table["model.growth_rate"] == 1].groupby(keys, observed=True):
+        mu, gamma, sigma = rows[keys].iloc[0]
+        share, biomass = cavity.equilibrium(mu, sigma, gamma)
+        where = f"μ = {mu:g}, γ = {gamma:g}, σ = {sigma:g}"
+        pairs = (
+            ("the share that survives", share, "persistence"),
+            ("the mean biomass", biomass, "biomass"),
+        )
+        for text, value, measure in pairs if np.isfinite(share) else ():
+            claim = near(f"{where}: {text}", round(value, 3), mean(rows[measure]), within=0.03)
+            yield expected(claim, "published")
+
+
+def _turns(result: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
+    """The top species' minima and maxima, or else its last biomass."""
+    top = result.biomass.values[0, result.time >= 0.75 * result.time[-1], -1]
+    low, high = top[signal.argrelmin(top)], top[signal.argrelmax(top)]
+    return (low, high) if len(low) and len(high) and top[-1] else (top[-1:], top[-1:])
+
+
+def _onset(statement: str, value: float, shows: dict[float, bool]) -> Claim:
+    """The value must lie between the last K without the behaviour and the first with it."""
+    before = max((k for k in shows if not shows[k]), default=np.nan)
+    after = min((k for k in shows if shows[k]), default=np.nan)
+    holds = bool(before < value < after) if np.isfinite(before + after) else None
+    return judged(statement, f"{value:g}", f"{before:g} to {after:g}", "between those", holds)

@@ -1,0 +1,105 @@
+"""The figures of the models of biomass dynamics."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.colors import LogNorm
+from matplotlib.figure import Figure
+
+from foodweb_jax.dynamics import cavity
+from runners.reporting.figures import communities
+from runners.reporting.figures.generic import long_name, means
+from runners.reporting.figures.style import BLUE, GREY, PALETTE, RED, log_scale, panels
+
+
+def job(result: xr.Dataset) -> Figure:
+    """How each level has fared, how each species has, and which have been lost."""
+    figure = Figure((10, 8.6), layout="constrained")
+    top, bottom = figure.subfigures(2, height_ratios=[4, 5], squeeze=False)[:, 0]
+    left, right = top.subplots(1, 2)
+    if (result.status == 0).any():
+        result = result.isel(replicate=result.status.values == 0) if result.status.any() else result
+    first = result.isel(replicate=0)
+    _each_species(right, first)
+    if "trophic_level" in result:
+        communities.by_level(left, result, "biomass", "sum")
+        left.set(ylabel="total biomass", title="Each level: mean ± standard error", ylim=(0, None))
+        final = result.final_biomass.values
+        living = final[final > 0] if (final > 0).any() else np.ones(1)
+        norm = LogNorm(living.min() / 1.1, living.max() * 1.1)
+        communities.web_with_fates(bottom.subplots(), result, "final_biomass", norm)
+    else:
+        mean, error = result.richness.mean("replicate"), pd.DataFrame(result.richness.values).sem()
+        left.plot(result.time, mean)
+        left.fill_between(result.time, mean - error, mean + error, alpha=0.25, lw=0)
+        left.set(
+            xlabel="time", ylabel="species", title="Richness: mean ± standard error", ylim=(0, None)
+        )
+        _ranked(bottom.subplots(), first)
+    return figure
+
+
+def _each_species(axes: Axes, one: xr.Dataset) -> None:
+    lost = ~(one.final_biomass.values > 0)
+    for chosen, colour, label in ((~lost, BLUE, "survivors"), (lost, RED, "died out")):
+        if chosen.any():
+            values = one.biomass.where(one.biomass > 0).values[:, chosen]
+            axes.plot(one.time, values, color=colour, lw=0.7, alpha=0.7)[0].set_label(label)
+    axes.set(xlabel=long_name(one.time), ylabel="biomass", yscale="log")
+    axes.set_title(f"Each species, in replicate {one.replicate.item()}")
+    axes.legend(loc="lower right")
+
+
+def _ranked(axes: Axes, one: xr.Dataset) -> None:
+    ranked = one.final_biomass.sortby(-one.final_biomass)
+    places, lost = np.arange(1, ranked.size + 1), ranked.values == 0
+    axes.bar(places, ranked)
+    axes.plot(places[lost], ranked[lost], "x", color=RED, clip_on=False, label="died out")
+    if ranked.size <= 60:
+        axes.set_xticks(places, map(str, ranked.species.values), rotation=60, ha="right")
+    axes.set(xlabel="species, by rank", ylabel="final biomass")
+    axes.set_title(f"Each species' fate, in replicate {one.replicate.item()}")
+    axes.legend()
+
+
+def body_mass(table: pd.DataFrame) -> Figure:
+    figure, (axes,) = panels()
+    means(axes, table, "model.mass_ratio", "persistence")
+    axes.set(
+        xlabel="consumer's mass over its prey's, Z",
+        ylabel="share of the species that persist",
+        ylim=(0, 1.02),
+    )
+    log_scale(axes, "x")
+    return figure
+
+
+def enrichment(turns: dict[float, tuple[np.ndarray, np.ndarray]]) -> Figure:
+    """`turns` holds the top predator's minima and maxima at each carrying capacity."""
+    figure, (axes,) = panels(size=(6.5, 4))
+    for n, (colour, label) in enumerate([(BLUE, "minima"), (RED, "maxima")]):
+        x = np.concatenate([np.full(len(pair[n]), k) for k, pair in turns.items()])
+        y = np.concatenate([pair[n] for pair in turns.values()])
+        axes.plot(x, y, ".", color=colour, ms=2.5, label=label)
+    axes.set(xlabel="producer's carrying capacity, K", ylabel="top predator's biomass")
+    axes.legend(markerscale=3)
+    return figure
+
+
+def survival(table: pd.DataFrame) -> Figure:
+    figure, axes = panels(2)
+    strengths = np.linspace(0, table["model.strength"].max(), 80)
+    groups = table.groupby(["model.mean", "model.correlation"], observed=True)
+    for colour, (_, rows) in zip(np.resize(PALETTE, len(groups)), groups, strict=True):
+        mean, gamma = rows[["model.mean", "model.correlation"]].iloc[0]
+        theory = np.array([cavity.equilibrium(mean, sigma, gamma) for sigma in strengths])
+        for panel, measure, curve in zip(axes, ("persistence", "biomass"), theory.T, strict=True):
+            label = f"μ = {mean:g}, γ = {gamma:g}"
+            means(panel, rows, "model.strength", measure, color=colour, ls="", label=label)
+            panel.plot(strengths, curve, color=colour, lw=1)
+    axes[0].plot([], [], color=GREY, lw=1, label="closed form")
+    axes[0].set(xlabel="strength, σ", ylabel="share of the species that survive")
+    axes[1].set(xlabel="strength, σ", ylabel="mean biomass of all species")
+    axes[0].legend()
+    return figure

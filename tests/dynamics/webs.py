@@ -1,0 +1,30 @@
+"""Small webs from files. In "21 32", 2 eats 1 and 3 eats 2."""
+
+import functools
+import tempfile
+from pathlib import Path
+
+import foodweb_jax as fw
+
+PAIR, CHAIN, FORK, OMNIVORY = "21", "21 32", "21 31", "21 32 31"
+_FOLDER = tempfile.TemporaryDirectory()
+
+
+@functools.cache
+def from_text(text, traits=None):
+    folder = Path(tempfile.mkdtemp(dir=_FOLDER.name))
+    (folder / "web.csv").write_text(text)
+    (folder / "traits.csv").write_text(traits or "")
+    return fw.FileWeb(path=folder / "web.csv", traits=traits and folder / "traits.csv")
+
+
+def web(links, species=None, traits=None):
+    names = [str(n + 1) for n in range(species or int(max(links)))]
+    rows = [[f"s{i}", *(str(int(i + j in links.split())) for j in names)] for i in names]
+    rows = [["predator\\prey", *(f"s{j}" for j in names)], *rows]
+    return from_text("\n".join(map(",".join, rows)), traits)
+
+
+def run(links, species=None, **settings):
+    model = fw.Bioenergetic(**{"initial_biomass": 0.5} | settings)
+    return model.run(web=web(links, species), replicates=1).isel(replicate=0)

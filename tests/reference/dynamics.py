@@ -1,0 +1,53 @@
+"""The bioenergetic model with SciPy, written to be read beside `docs/dynamics.md`."""
+
+import numpy as np
+from scipy.integrate import solve_ivp
+
+
+def bioenergetic(eats, mass_ratio=10, hill=2):
+    """The derivative at the defaults. The row eats the column."""
+    count = len(eats)
+    others = eats & ~np.eye(count, dtype=bool)
+    producer = ~others.any(axis=1)
+    eats = eats & ~producer[:, None]
+    diet = others / np.maximum(others.sum(axis=1), 1)[:, None]
+    mass = mass_ratio ** (np.linalg.solve(np.eye(count) - diet, np.ones(count)) - 1)
+    w = eats / np.maximum(eats.sum(axis=1), 1)[:, None]
+    r, x = np.where(producer, mass**-0.25, 0), np.where(producer, 0, 0.314 * mass**-0.25)
+    e = np.where(producer, 0.45, 0.85)
+
+    def derivative(time, b):
+        b = np.maximum(b, 0)
+        f = w * b**hill / (0.5**hill + w @ b**hill)[:, None]
+        taken = (x * 8 * b)[:, None] * f / e
+        return r * b * (1 - b) + taken @ e - taken.sum(axis=0) - x * b
+
+    return derivative
+
+
+def integrate(derivative, start, times, threshold=1e-6, tolerance=1e-6):
+    """The biomasses at `times`, and the times of extinction. The solver starts anew at each."""
+    b, now = np.array(start, float), 0.0
+    died, records = np.where(b <= threshold, 0, np.nan), []
+    while True:
+        alive = np.isnan(died)
+
+        def lowest(time, b, alive=alive):
+            return b[alive].min(initial=1) - threshold
+
+        lowest.terminal = True
+        solution = solve_ivp(
+            derivative,
+            (now, times[-1]),
+            b * alive,
+            "LSODA",
+            t_eval=times[len(records) :],
+            events=lowest,
+            rtol=tolerance,
+            atol=tolerance * threshold,
+        )
+        records += [alive * values for values in np.transpose(solution.y)]
+        if solution.status != 1:
+            return np.array(records), died
+        now, b = solution.t_events[0][0], solution.y_events[0][0]
+        died[alive & (b <= max(threshold, b[alive].min()) * (1 + 1e-9))] = now
