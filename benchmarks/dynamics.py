@@ -25,8 +25,8 @@ TIMES = np.linspace(0, 2000, 101)
 THRESHOLD = TOLERANCE = 1e-6
 
 
-def lsoda(community: Community) -> np.ndarray:
-    """The times of extinction. The solver starts anew after each."""
+def lsoda(community: Community, bare: bool = False) -> np.ndarray:
+    """The times of extinction, after each of which the solver starts anew. If `bare`, none dies."""
     (r, _, _), (w, half, _, intake, e), loss, _ = community.system
     net = r - loss
 
@@ -41,7 +41,7 @@ def lsoda(community: Community) -> np.ndarray:
 
     lowest.terminal = True  # type: ignore[attr-defined]
     b, now, died = community.start, 0.0, np.full(len(r), np.nan)
-    options = {"events": lowest, "rtol": TOLERANCE, "atol": TOLERANCE * THRESHOLD}
+    options = {"events": None if bare else lowest, "rtol": TOLERANCE, "atol": TOLERANCE * THRESHOLD}
     while True:
         alive = np.isnan(died)
         span, due = (now, TIMES[-1]), TIMES[now <= TIMES]
@@ -70,7 +70,9 @@ def with_diffrax(webs: list[Community]) -> Callable[[], object]:
             None,
             start,
             saveat=diffrax.SaveAt(ts=TIMES),
-            stepsize_controller=diffrax.PIDController(TOLERANCE, TOLERANCE * THRESHOLD, 0.3, 0.3),
+            stepsize_controller=diffrax.PIDController(
+                rtol=TOLERANCE, atol=TOLERANCE * THRESHOLD, pcoeff=0.3, icoeff=0.3
+            ),
             max_steps=100_000,
         ).ys
 
@@ -83,6 +85,7 @@ def main() -> None:
     webs = [model.community(Niche(), key) for key in replicate_keys(0, WEBS, model, Niche())]
     rivals: dict[str, Callable[[], Any]] = {
         "LSODA": lambda: [lsoda(web) for web in webs],
+        "bare": lambda: [lsoda(web, bare=True) for web in webs],
         "ours": functools.partial(ours, webs),
         "run": lambda: model.run(replicates=MANY, workers=1),
     }
@@ -93,6 +96,7 @@ def main() -> None:
         times = best_times(rivals, turns=3)
     each = {name: 1000 * time / (MANY if name == "run" else WEBS) for name, time in times.items()}
     show("LSODA, for a web", f"{each['LSODA']:.1f} ms")
+    show("LSODA with no extinctions / our solver", f"{each['bare'] / each['ours']:.1f}")
     show(f"fates on which we differ, of {differ.size:,}", str(differ.sum()))
     for name, text, target in (
         ("ours", "our solver", "8"),

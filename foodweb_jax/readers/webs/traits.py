@@ -125,7 +125,7 @@ def in_rows(
 
 
 def typed(headings: list[str], body: Grid, decimal: str | None, notes: list[str]) -> pd.DataFrame:
-    """A column holds numbers if all its known cells do, and otherwise text. The unknown are NaN."""
+    """A column holds numbers or booleans if all its known cells do, or else text."""
     words = np.array(["" if _UNKNOWN.fullmatch(word) else word for word in body.words], object)
     if (words != body.words)[body.codes].any():
         notes.append("Values of -999 and -9999 are taken as unknown.")
@@ -140,6 +140,12 @@ def typed(headings: list[str], body: Grid, decimal: str | None, notes: list[str]
     for i, heading in enumerate(headings):
         text = np.where(missing[:, i], np.nan, body.cells(i))
         found[heading] = next(values) if whole[i] else pd.Series(text, dtype=object)
+        if (
+            whole[i]
+            and {word.lower() for word in text[~missing[:, i]]} <= {"true", "false"}
+            and not missing[:, i].all()
+        ):
+            found[heading] = pd.Series(found[heading] > 0, dtype=object).mask(missing[:, i])
         if not whole[i] and numeric[:, i].sum() > np.sum(~(numeric | missing)[:, i]):
             at = np.argmin((numeric | missing)[:, i])
             notes.append(
