@@ -5,11 +5,14 @@ defaults:
   - treatment: none
   - web: none
   - model: keitt97
+  - perturbation: none
   - tracking: mlflow
   - experiment: null
 
 seed: 0
 replicates: null # null: the model's default
+paired: false # whether replicate n has the same random numbers at every point of a sweep
+each_model: {} # in a sweep over models, each one's own keys: each_model.bioenergetic.hill=1
 output: null # null: a folder under outputs/, named for the command
 workers: null # null: all usable cores, or all accelerators
 figures: true

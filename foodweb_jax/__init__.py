@@ -15,6 +15,8 @@ from foodweb_jax.matrices import (
 )
 from foodweb_jax.metacommunity import Kernel, Metacommunity
 from foodweb_jax.parameters import ParameterError, Range, Role, check_fields
+from foodweb_jax.perturbations import HabitatLoss, Invasion, Removal
+from foodweb_jax.topology import Robustness
 from foodweb_jax.webs import Cascade, Chain, FileWeb, FoodWeb, Niche, RandomWeb
 from foodweb_jax.webworld import (
     Variant,
@@ -35,6 +37,8 @@ __all__ = [
     "FileWeb",
     "FoodWeb",
     "Gradient",
+    "HabitatLoss",
+    "Invasion",
     "Jump",
     "Keitt95",
     "Keitt95Kinetics",
@@ -50,6 +54,8 @@ __all__ = [
     "RandomLinks",
     "RandomWeb",
     "Range",
+    "Removal",
+    "Robustness",
     "Role",
     "Rozdilsky04",
     "Scattered",

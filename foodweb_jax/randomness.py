@@ -10,14 +10,18 @@ import numpy as np
 from foodweb_jax.parameters import Count, Role, Seed, checked, identity
 
 
-class LaterSeed(int):
-    """A seed whose replicates start at the number `first`, to add to those that are done."""
+class JobSeed(int):
+    """A seed whose replicates start at the number `first`, to add to those that are done.
+
+    If it is `paired`, the keys do not depend on the system.
+    """
 
     first: int
+    paired: bool
 
-    def __new__(cls, seed: int, first: int = 0) -> "LaterSeed":
+    def __new__(cls, seed: int, first: int = 0, paired: bool = False) -> "JobSeed":
         self = super().__new__(cls, seed)
-        self.first = first
+        self.first, self.paired = first, paired
         return self
 
 
@@ -26,7 +30,7 @@ def replicate_keys(seed: int, replicates: int, *system: Any) -> np.ndarray:
 
     They are the start of one endless stream, so a replicate's key is the same alone or among many.
     """
-    first = getattr(seed, "first", 0)
+    first, system = getattr(seed, "first", 0), () if getattr(seed, "paired", False) else system
     seed, replicates = checked("seed", seed, Seed), checked("replicates", replicates, Count)
     parts = [identity(part, without=(Role.OBSERVATION, Role.EXECUTION)) for part in system]
     stream = np.random.PCG64(_digest(json.dumps([seed, parts], sort_keys=True, default=repr)))

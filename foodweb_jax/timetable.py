@@ -31,3 +31,8 @@ def moments(duration: float, every: float | None) -> np.ndarray:
     every = every or next(step for step in rounded if step * MOST_INTERVALS >= duration)
     multiples = np.arange(max(1, np.ceil(duration / every - 1e-9))) * every
     return np.array([*(float(f"{time:.12g}") for time in multiples), duration])
+
+
+def due(times: np.ndarray, step: int, stop: int, first: int) -> np.ndarray:
+    """The sorted `times` after `step` and up to `stop`. A run's `first` step counts too."""
+    return times[slice(*np.searchsorted(times, [step - (step == first), stop], "right"))]

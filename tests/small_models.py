@@ -14,6 +14,7 @@ SMALL = {
         "model.record_every=2",
         "model.strength=0.5",
     ],
+    "robustness": ["model.species=12"],
     "may72": ["model.species=10", "model.record_spectrum=true"],
     "rozdilsky04": ["model.simulated_steps=10"],
     "wilmers02": ["model.connectance=0.15", "model.strength=1.2", "model.iterations=600"],

@@ -37,6 +37,7 @@ SHORTER_AND_KERNELS = {
     "metacommunity": ("model.iterations=140", ["metacommunity.step.iterate"]),
     "bioenergetic": ("model.duration=275", ["dynamics.integrator.integrate"]),
     "lotka_volterra": ("model.duration=275", ["dynamics.integrator.integrate"]),
+    "robustness": (None, []),
     "may72": (None, ["matrices.may72.random_matrices"]),
     "rozdilsky04": (
         None,
@@ -157,7 +158,7 @@ def test_bad_and_oversized_input_is_refused(model, monkeypatch):
                 )
 
 
-@every_model
+@pytest.mark.parametrize("model", [m for m, (_, kernels) in SHORTER_AND_KERNELS.items() if kernels])
 def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch):
     lowered = {}
 

@@ -16,7 +16,8 @@ FLOORS = {
         "randomness machine datasets timetable",
         "replicates readers analysis",
         "landscapes webs",
-        "lattice metacommunity dynamics matrices webworld",
+        "perturbations",
+        "lattice metacommunity dynamics topology matrices webworld",
         "__init__",
     ],
     "runners": [

@@ -13,6 +13,8 @@ from foodweb_jax.dynamics import allometry, nutrients, settings, simulation
 from foodweb_jax.dynamics.communities import Community
 from foodweb_jax.dynamics.simulation import Amount
 from foodweb_jax.parameters import PerSpecies, Probability, Range, Role, check_fields
+from foodweb_jax.perturbations import Perturbation
+from foodweb_jax.perturbations.comparison import compared
 from foodweb_jax.randomness import replicate_keys
 from foodweb_jax.replicates import Arrays, Observer
 from foodweb_jax.webs import Niche, Web, per_species, trophic
@@ -69,10 +71,13 @@ class Bioenergetic:
             object.__setattr__(self, name, nutrients.checked_setting(name, getattr(self, name)))
         settings.refuse_unused(self)
 
-    def check(self, *, web: Web = Niche(), replicates: int = 10) -> None:
+    def check(
+        self, *, web: Web = Niche(), perturbation: Perturbation | None = None, replicates: int = 10
+    ) -> None:
         """Refuse what this model does not take, and a job too large for the machine."""
         sized = dataclasses.replace(self, species=web_species(web, self), duration=self._duration)
-        simulation.check_size(sized, replicates, self.nutrients)
+        simulation.check_size(sized, replicates, bool(perturbation), self.nutrients)
+        simulation.plan(sized, perturbation, web)
         settings.check_web(web, self)
         settings.check_divisors(self.resolved(web), trophic.fixed_web(web))
 
@@ -96,17 +101,20 @@ class Bioenergetic:
         self,
         *,
         web: Web = Niche(),
+        perturbation: Perturbation | None = None,
         replicates: int = 10,
         seed: int = 0,
         workers: int | None = None,
         observer: Observer | None = None,
     ) -> xr.Dataset:
         """Run the replicates. Each draws its own web and starting biomasses."""
-        self.check(web=web, replicates=replicates)
+        self.check(web=web, perturbation=perturbation, replicates=replicates)
         model = self.resolved(web)
         keys = replicate_keys(seed, replicates, model, web)
         set_up = functools.partial(model.community, web)
-        return model._dataset(*simulation.simulate(model, set_up, keys, workers, observer), web)
+        plan = simulation.plan(model, perturbation, web)
+        arrays, times = simulation.simulate(model, set_up, keys, plan, workers, observer)
+        return compared(arrays, plan, lambda run: model._dataset(run, times, web))
 
     def community(self, web: Web, key: np.ndarray) -> Community:
         """One replicate of a resolved model: its equations and its start."""

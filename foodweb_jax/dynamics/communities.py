@@ -1,5 +1,6 @@
 """A batch of communities, as the driver wants it. Its steps are the times at which it stops."""
 
+import copy
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -9,8 +10,9 @@ import numpy as np
 from foodweb_jax.datasets import Status
 from foodweb_jax.dynamics import integrator
 from foodweb_jax.dynamics.integrator import Limits, State
+from foodweb_jax.perturbations.fork import Event
 from foodweb_jax.replicates import Arrays, stack
-from foodweb_jax.webs import trophic
+from foodweb_jax.webs import FoodWeb, trophic
 
 # The most records that one call can make.
 RECORDS = 128
@@ -39,18 +41,20 @@ class Communities:
     ) -> None:
         self.replicates, self.times, self.limits = replicates, times, limits
         self.stretch, self.vectorised = stretch, vectorised
-        self.species = np.count_nonzero(limits.threshold)
+        self.species, self.first = np.count_nonzero(limits.threshold), 0
 
     def start(self) -> Arrays:
         states = [integrator.begin(one.start, self.limits.threshold) for one in self.replicates]
         state = stack(states)._asdict()
         return state | {"now": state["y"]}
 
-    def advance(self, state: Arrays, done: int) -> tuple[Arrays, int, Arrays]:
+    def advance(
+        self, state: Arrays, done: int, until: int | None = None
+    ) -> tuple[Arrays, int, Arrays]:
         """`now` is the state at the last time, which the solver's own `y` may not have reached."""
-        stop = min(done + self.stretch, len(self.times) - 1)
+        stop = min(done + self.stretch, len(self.times) - 1 if until is None else until)
         due = self.times[done + 1 : stop + 1]
-        times = np.pad(due, (0, RECORDS - len(due)), "edge")
+        times = np.append(due, np.full(RECORDS - len(due), self.times[stop]))
         solver = State._make(state[name] for name in State._fields)
         if self.vectorised:
             systems = stack([one.system for one in self.replicates])
@@ -61,7 +65,7 @@ class Communities:
                 for n, one in enumerate(self.replicates)
             ]
             solver, records = stack(each)
-        first = [state["now"][:, None]] * (done == 0)
+        first = [state["now"][:, None]] * (done == self.first)
         history = np.concatenate([*first, records[:, : len(due)]], axis=1)
         return solver._asdict() | {"now": history[:, -1]}, stop, {"history": history}
 
@@ -77,6 +81,25 @@ class Communities:
             "status": state["status"],
             "steps": state["steps"],
         }
+
+    def census(self, state: Arrays) -> Arrays:
+        return {"amounts": state["now"][:, : self.species]}
+
+    def web(self, state: Arrays, replicate: int) -> FoodWeb:
+        return FoodWeb(self.replicates[replicate].eats)
+
+    def struck(self, state: Arrays, events: list[Event], done: int) -> tuple["Communities", Arrays]:
+        """The solver starts anew from the event."""
+        batch, y = copy.copy(self), state["now"].copy()
+        batch.first = done
+        for row, event in zip(y, events, strict=True):
+            row[: self.species][event.removed] = 0
+            row[list(event.arrivals)] = list(event.arrivals.values())
+        y[state["status"] != Status.OK] = np.nan
+        new = stack([integrator.begin(row, self.limits.threshold, self.times[done]) for row in y])
+        died = np.where(y == 0, np.fmin(state["died"], new.died), new.died)
+        new = new._replace(died=died, steps=state["steps"], status=state["status"])
+        return batch, new._asdict() | {"now": new.y}
 
     def _integrate(self, system: Any, state: State, times: np.ndarray) -> tuple[State, Any]:
         return integrator.integrate(system, state, times, self.limits, vectorised=self.vectorised)

@@ -13,9 +13,11 @@ from foodweb_jax.dynamics import simulation
 from foodweb_jax.dynamics.communities import Community
 from foodweb_jax.dynamics.equations import Interactions
 from foodweb_jax.parameters import ParameterError, PerSpecies, Range, check_fields
+from foodweb_jax.perturbations import Perturbation
+from foodweb_jax.perturbations.comparison import compared
 from foodweb_jax.randomness import generator, replicate_keys
 from foodweb_jax.readers.files import listed
-from foodweb_jax.replicates import Observer
+from foodweb_jax.replicates import Arrays, Observer
 from foodweb_jax.webs import RandomWeb, Web, per_species, trophic
 from foodweb_jax.webs.web import web_species
 
@@ -48,7 +50,13 @@ class LotkaVolterra:
     def __post_init__(self) -> None:
         check_fields(self)
 
-    def check(self, *, web: Web = RandomWeb(), replicates: int = 10) -> None:
+    def check(
+        self,
+        *,
+        web: Web = RandomWeb(),
+        perturbation: Perturbation | None = None,
+        replicates: int = 10,
+    ) -> None:
         """Refuse what this model does not take, and a job too large for the machine."""
         fixed = trophic.fixed_web(web)
         if fixed is None and not isinstance(web, RandomWeb):
@@ -66,7 +74,8 @@ class LotkaVolterra:
             if getattr(self, name) not in allowed:
                 problem = "the file gives all the coefficients; leave it out"
                 raise ParameterError(f"model.{name}", getattr(self, name), problem)
-        simulation.check_size(self.resolved(web), replicates)
+        simulation.check_size(self.resolved(web), replicates, bool(perturbation))
+        simulation.plan(self, perturbation, web)
 
     def resolved(self, web: Web) -> "LotkaVolterra":
         """These parameters, with the web's number of species, and numbers for its traits' names."""
@@ -87,18 +96,24 @@ class LotkaVolterra:
         self,
         *,
         web: Web = RandomWeb(),
+        perturbation: Perturbation | None = None,
         replicates: int = 10,
         seed: int = 0,
         workers: int | None = None,
         observer: Observer | None = None,
     ) -> xr.Dataset:
         """Run the replicates. Each draws its own coefficients and starting biomasses."""
-        self.check(web=web, replicates=replicates)
-        model, fixed = self.resolved(web), trophic.fixed_web(web)
+        self.check(web=web, perturbation=perturbation, replicates=replicates)
+        model = self.resolved(web)
         keys = replicate_keys(seed, replicates, model, web)
         set_up = functools.partial(model.community, web)
-        arrays, times = simulation.simulate(model, set_up, keys, workers, observer)
-        variables = simulation.variables(arrays, times, model.species)
+        plan = simulation.plan(model, perturbation, web)
+        arrays, times = simulation.simulate(model, set_up, keys, plan, workers, observer)
+        return compared(arrays, plan, lambda run: model._dataset(run, times, web))
+
+    def _dataset(self, arrays: Arrays, times: np.ndarray, web: Web) -> xr.Dataset:
+        fixed, replicates = trophic.fixed_web(web), len(arrays["status"])
+        variables = simulation.variables(arrays, times, self.species)
         feeding = bool(fixed and fixed.eats.nnz)
         if fixed and feeding:
             known = {
@@ -108,7 +123,7 @@ class LotkaVolterra:
             variables |= trophic.web_variables(
                 {name: np.repeat([values], replicates, axis=0) for name, values in known.items()}
             )
-        coords = trophic.species_coordinates(web, model.species, feeding)
+        coords = trophic.species_coordinates(web, self.species, feeding)
         return dataset(
             variables,
             coords | {"time": variable("time", times, "time")},

@@ -117,8 +117,7 @@ def remarks(model: Any, web: FoodWeb | None) -> list[str]:
     if web is None:
         return notes
     names = np.array(web.names)
-    if alone := listed(np.delete(names, np.union1d(*trophic.links(web))), 5):
-        notes.append(f"These species have no link, and so live as producers: {alone}.")
+    notes += trophic.unlinked_note(web)
     if len(set(web.links.data)) > 1:
         notes.append("The links' weights are not used: a consumer prefers all its prey equally.")
     warm = web.traits.map(lambda value: plain(str(value))).isin(map(plain, _ENDOTHERMS))

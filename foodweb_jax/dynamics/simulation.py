@@ -12,8 +12,10 @@ from foodweb_jax.dynamics.communities import RECORDS, Communities, Community
 from foodweb_jax.dynamics.integrator import FINEST_TOLERANCE, Limits
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import PerSpecies, Range, Role
+from foodweb_jax.perturbations import Invasion, Perturbation, Removal, fork
+from foodweb_jax.perturbations.plan import Plan, plan_for
 from foodweb_jax.randomness import generator
-from foodweb_jax.replicates import Arrays, Observer, on_accelerator, run_replicates
+from foodweb_jax.replicates import Arrays, Observer, on_accelerator
 
 Species = Annotated[int, Range(1, 10_000)]
 Amount = Annotated[PerSpecies | None, Range(0, 1e30)]
@@ -27,12 +29,16 @@ MEASURES = "persistence final_richness"
 _BYTES_PER_PAIR = 120
 
 
-def check_size(model: Any, replicates: int, nutrients: int = 0) -> None:
+def plan(model: Any, perturbation: Perturbation | None, web: Any) -> Plan | None:
+    return plan_for(perturbation, model, takes=(Removal, Invasion), end=model.duration, web=web)
+
+
+def check_size(model: Any, replicates: int, perturbed: bool, nutrients: int = 0) -> None:
     """Refuse a job too large for the machine."""
     species = model.species
     working = Need("model.species", species, _BYTES_PER_PAIR * species**2)
     samples = model.duration / model.record_every if model.record_every else 100
-    size = (samples + 2) * (18 * (species + nutrients) + 100)
+    size = (samples + 2) * (18 * (species + nutrients) + 100) * (1 + perturbed)
     require_memory(
         working,
         Need("model.record_every", model.record_every, size),
@@ -52,11 +58,13 @@ def simulate(
     model: Any,
     set_up: Callable[[np.ndarray], Community],
     keys: np.ndarray,
+    plan: Plan | None,
     workers: int | None,
     observer: Observer | None,
 ) -> tuple[Arrays, np.ndarray]:
     """Run a community for each key. Returns the results, and the times of their records."""
     times, first = timetable.moments(model.duration, model.record_every), set_up(keys[0])
+    stops = np.union1d(times, plan.time) if plan else times
     threshold = np.where(np.arange(len(first.start)) < model.species, model.threshold, 0.0)
     settings = threshold, model.tolerance, model.threshold, model.max_steps
     limits, vectorised = Limits._make(map(np.asarray, settings)), on_accelerator()
@@ -64,16 +72,21 @@ def simulate(
     seconds = 5e-10 * (model.species**2 + 500) * (100 + model.duration * first.fastest_growth)
     stretch = int(np.clip(len(times) / seconds, 1, RECORDS))
     largest = 2**24 // model.species**2 if vectorised else int(min(0.2 / seconds, 64))
-    arrays = run_replicates(
-        lambda keys: Communities([*map(set_up, keys)], times, limits, stretch, vectorised),
+    arrays = fork.run(
+        lambda keys: Communities([*map(set_up, keys)], stops, limits, stretch, vectorised),
         keys,
-        steps=len(times) - 1,
+        plan,
+        stops.tolist().index,
+        steps=len(stops) - 1,
         largest_batch=largest,
         memory=_BYTES_PER_PAIR * model.species**2,
         float64=True,
         workers=workers,
         observer=observer,
     )
+    if len(stops) > len(times):  # the event fell between two records
+        for name in ("history", f"{fork.CONTROL}history"):
+            arrays[name] = np.compress(np.isin(stops, times), arrays[name], axis=1)
     return arrays, times
 
 

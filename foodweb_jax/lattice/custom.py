@@ -16,8 +16,11 @@ from foodweb_jax.lattice.simulation import Simulation, Start, working_memory
 from foodweb_jax.lattice.treatments import Jump
 from foodweb_jax.machine import require_memory, results_need
 from foodweb_jax.parameters import ParameterError
+from foodweb_jax.perturbations import HabitatLoss, Invasion, Perturbation, Removal
+from foodweb_jax.perturbations.comparison import compared
+from foodweb_jax.perturbations.plan import Plan, plan_for
 from foodweb_jax.randomness import generator, replicate_keys
-from foodweb_jax.replicates import Observer
+from foodweb_jax.replicates import Arrays, Observer
 
 
 class RuleSet(Protocol):
@@ -33,17 +36,15 @@ class RuleSet(Protocol):
         """One replicate's starting lattice, with 0 for empty and 1 to `species`, and its rule."""
 
 
-def simulate(
+def check(
     model: RuleSet,
     *,
     landscape: Landscape,
     treatment: Dispersal | Jump,
+    perturbation: Perturbation | None = None,
     replicates: int = 10,
-    seed: int = 0,
-    workers: int | None = None,
-    observer: Observer | None = None,
-) -> xr.Dataset:
-    """Richness and abundances over time, and the final lattice. The treatment gives the moves."""
+) -> Plan | None:
+    """Refuse what the engine does not take, and a job too large for the machine."""
     if not isinstance(treatment, Dispersal | Jump) or vars(treatment).get("mortality"):
         raise ParameterError(
             "treatment", treatment, "use local, global or jump; deaths are the rule's"
@@ -52,6 +53,38 @@ def simulate(
     require_memory(
         *working,
         results_need(replicates, 9 * landscape.height * landscape.width + 1500 * model.species),
+    )
+    takes = Removal, Invasion, HabitatLoss
+    return plan_for(
+        perturbation,
+        model,
+        takes=takes,
+        end=model.iterations,
+        tick=1,
+        landscape=landscape,
+        apart=True,
+        has_links=False,
+    )
+
+
+def simulate(
+    model: RuleSet,
+    *,
+    landscape: Landscape,
+    treatment: Dispersal | Jump,
+    perturbation: Perturbation | None = None,
+    replicates: int = 10,
+    seed: int = 0,
+    workers: int | None = None,
+    observer: Observer | None = None,
+) -> xr.Dataset:
+    """Richness and abundances over time, and the final lattice. The treatment gives the moves."""
+    plan = check(
+        model,
+        landscape=landscape,
+        treatment=treatment,
+        perturbation=perturbation,
+        replicates=replicates,
     )
 
     def populate(key: np.ndarray, habitat: np.ndarray) -> Start:
@@ -67,22 +100,34 @@ def simulate(
         return Start(np.asarray(lattice, int), rule)
 
     times = timetable.times(model.iterations, timetable.interval(model.iterations, None))
-    plan, scheduler = recording.Recording(times, True, {}), getattr(model, "scheduler", "auto")
+    kept, scheduler = recording.Recording(times, True, {}), getattr(model, "scheduler", "auto")
     arrays = Simulation(
-        populate, model.species, landscape, treatment, model.iterations, plan, scheduler
+        populate, model.species, landscape, treatment, model.iterations, kept, scheduler, plan
     ).run(replicate_keys(seed, replicates, model, landscape, treatment), workers, observer)
+    return locate(compared(arrays, plan, lambda run: _dataset(model, run, kept)), landscape)
+
+
+def _dataset(model: RuleSet, arrays: Arrays, kept: recording.Recording) -> xr.Dataset:
     variables = {
         "final_richness": variable("replicate", arrays["richness"][:, -1], "final richness"),
         "richness": variable("replicate time", arrays["richness"], "richness"),
         "abundance": variable(
             "replicate time species", arrays["abundance"], "number of individuals"
         ),
+        "final_abundance": variable(
+            "replicate species", arrays["final_abundance"], "final number of individuals"
+        ),
+        "extinction_time": variable(
+            "replicate species",
+            arrays["extinction_time"],
+            "iteration in which the species died out",
+        ),
         **recording.spatial_variables(arrays, "and n is the nth species"),
     }
     numbers = variable("species", np.arange(1, model.species + 1, dtype=np.int32), "species")
-    result = dataset(
+    return dataset(
         variables,
-        recording.coordinates(plan) | {"species": numbers},
+        recording.coordinates(kept) | {"species": numbers},
         status=measures.habitat_status(arrays),
         model=type(model).__name__,
         title=type(model).__name__,
@@ -90,4 +135,3 @@ def simulate(
         precision="integer states",
         measures="final_richness",
     )
-    return locate(result, landscape)

@@ -15,8 +15,11 @@ from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start
 from foodweb_jax.lattice.treatments import Jump
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import ParameterError, Probability, check_fields
+from foodweb_jax.perturbations import HabitatLoss, Perturbation
+from foodweb_jax.perturbations.comparison import compared
+from foodweb_jax.perturbations.plan import Plan, plan_for
 from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import Observer
+from foodweb_jax.replicates import Arrays, Observer
 from foodweb_jax.timetable import Interval, Iterations
 
 
@@ -46,6 +49,7 @@ class Keitt95:
         *,
         landscape: Landscape = Uniform(),
         treatment: Dispersal | Jump = predation.LOCAL,
+        perturbation: Perturbation | None = None,
         replicates: int = 10,
     ) -> None:
         """Refuse what this model does not take, and a job too large for the machine."""
@@ -55,29 +59,45 @@ class Keitt95:
         frames = recording.frames_need(landscape, self.iterations, self.frame_every)
         require_memory(frames, advice="raise it")
         each = counts.size + frames.size + 9 * landscape.height * landscape.width
-        require_memory(*working, results_need(replicates, each))
+        require_memory(*working, results_need(replicates, each * (3 if perturbation else 1)))
+        self._plan(perturbation, landscape)
 
     def run(
         self,
         *,
         landscape: Landscape = Uniform(),
         treatment: Dispersal | Jump = predation.LOCAL,
+        perturbation: Perturbation | None = None,
         replicates: int = 10,
         seed: int = 0,
         workers: int | None = None,
         observer: Observer | None = None,
     ) -> xr.Dataset:
         """Run the replicates. The cross-correlation is taken every `record_every` iterations."""
-        self.check(landscape=landscape, treatment=treatment, replicates=replicates)
+        self.check(
+            landscape=landscape,
+            treatment=treatment,
+            perturbation=perturbation,
+            replicates=replicates,
+        )
         every = timetable.interval(self.iterations, self.record_every)
         samples = timetable.times(self.iterations, every)
         probes = recording.frame_probe(self.iterations, self.frame_every)
         probes["correlation"] = recording.Probe(samples, predation.cross_correlation)
-        plan = recording.Recording(timetable.times(self.iterations, 1), True, probes)
+        kept = recording.Recording(timetable.times(self.iterations, 1), True, probes)
+        plan = self._plan(perturbation, landscape)
         arrays = Simulation(
-            self._populate, 2, landscape, treatment, self.iterations, plan, self.scheduler
+            self._populate, 2, landscape, treatment, self.iterations, kept, self.scheduler, plan
         ).run(replicate_keys(seed, replicates, self, landscape, treatment), workers, observer)
+        return locate(compared(arrays, plan, lambda run: self._dataset(run, kept)), landscape)
 
+    def _plan(self, what: Perturbation | None, landscape: Landscape) -> Plan | None:
+        return plan_for(
+            what, self, takes=(HabitatLoss,), end=self.iterations, tick=1, landscape=landscape
+        )
+
+    def _dataset(self, arrays: Arrays, kept: recording.Recording) -> xr.Dataset:
+        samples = kept.probes["correlation"].times
         prey, predators = np.moveaxis(arrays["abundance"], -1, 0)
         variables = {
             "final_prey": variable("replicate", prey[:, -1], "final number of prey"),
@@ -89,9 +109,9 @@ class Keitt95:
             ),
             **recording.spatial_variables(arrays, "1 is a prey and 2 a predator"),
         }
-        result = dataset(
+        return dataset(
             variables,
-            {**recording.coordinates(plan), "sample": variable("sample", samples, "iterations")},
+            {**recording.coordinates(kept), "sample": variable("sample", samples, "iterations")},
             status=measures.habitat_status(arrays),
             model="keitt95",
             title="Predators and prey on a lattice",
@@ -99,7 +119,6 @@ class Keitt95:
             precision=predation.PRECISION,
             measures="final_prey final_predators",
         )
-        return locate(result, landscape)
 
     def _populate(self, key: np.ndarray, habitat: np.ndarray) -> Start:
         lattice = predation.scatter(key, habitat.shape, self.prey, self.predators)

@@ -25,6 +25,9 @@ from foodweb_jax.parameters import (
     Role,
     check_fields,
 )
+from foodweb_jax.perturbations import HabitatLoss, Invasion, Perturbation, Removal
+from foodweb_jax.perturbations.comparison import compared
+from foodweb_jax.perturbations.plan import Plan, plan_for
 from foodweb_jax.randomness import generator, replicate_keys
 from foodweb_jax.replicates import Arrays, Observer
 from foodweb_jax.timetable import Interval, Iterations
@@ -66,6 +69,7 @@ class Keitt97:
         landscape: Landscape = Uniform(),
         treatment: Dispersal = _DISPERSAL,
         web: Web = RandomWeb(),
+        perturbation: Perturbation | None = None,
         replicates: int = 10,
     ) -> None:
         """Refuse what this model does not take, and a job too large for the machine."""
@@ -73,6 +77,7 @@ class Keitt97:
             allowed = "keitt97 takes dispersal, global, local or mortality"
             raise ParameterError("treatment", treatment, allowed)
         webs.check_web(web, self)
+        self.resolved(web)._plan(perturbation, landscape, web)
         if self.paired_links and not isinstance(web, RandomWeb):
             raise ParameterError("model.paired_links", True, "is for web=random alone")
         if isinstance(web, FileWeb) and web.signed:
@@ -95,6 +100,7 @@ class Keitt97:
         require_memory(*records, advice="raise it")
         web_size = 9 * species**2 * self.record_web
         each = sum(need.size for need in records) + 3 * (3 * cells + 12 * species + web_size)
+        each *= 3 if perturbation else 1
         require_memory(*working, results_need(replicates, each), advice="reduce it, or record less")
 
     def run(
@@ -103,32 +109,54 @@ class Keitt97:
         landscape: Landscape = Uniform(),
         treatment: Dispersal = _DISPERSAL,
         web: Web = RandomWeb(),
+        perturbation: Perturbation | None = None,
         replicates: int = 10,
         seed: int = 0,
         workers: int | None = None,
         observer: Observer | None = None,
     ) -> xr.Dataset:
         """Run the replicates. Each draws its own web, landscape and order of visits."""
-        self.check(landscape=landscape, treatment=treatment, web=web, replicates=replicates)
+        self.check(
+            landscape=landscape,
+            treatment=treatment,
+            web=web,
+            perturbation=perturbation,
+            replicates=replicates,
+        )
         every = timetable.interval(self.iterations, self.record_every)
-        plan = recording.Recording(
+        kept = recording.Recording(
             timetable.times(self.iterations, every),
             self.record_abundance,
             recording.frame_probe(self.iterations, self.frame_every),
         )
         model = self.resolved(web)
         populate = functools.partial(model._populate, web, treatment.mortality)
+        plan, web_of = (
+            model._plan(perturbation, landscape, web),
+            functools.partial(model._food_web, web),
+        )
         simulation = Simulation(
-            populate, model.species, landscape, treatment, self.iterations, plan, self.scheduler
+            populate,
+            model.species,
+            landscape,
+            treatment,
+            self.iterations,
+            kept,
+            self.scheduler,
+            plan,
+            web_of,
         )
         keys = replicate_keys(seed, replicates, model, landscape, treatment, web)
-        arrays = simulation.run(keys, workers, observer)
-        result = locate(model._dataset(arrays, plan, web), landscape)
-        if self.record_structure or (self.record_structure is None and web != RandomWeb()):
-            alive = zip(keys, arrays["final_abundance"] > 0, strict=True)
-            surviving = [model._food_web(web, key).among(kept) for key, kept in alive]
-            result = result.assign(webs.structure_variables(surviving, "surviving web"))
-        return result
+
+        def build(arrays: Arrays) -> xr.Dataset:
+            result = model._dataset(arrays, kept, web)
+            if self.record_structure or (self.record_structure is None and web != RandomWeb()):
+                alive = zip(keys, arrays["final_abundance"] > 0, strict=True)
+                surviving = [web_of(key).among(living) for key, living in alive]
+                result = result.assign(webs.structure_variables(surviving, "surviving web"))
+            return result
+
+        return locate(compared(simulation.run(keys, workers, observer), plan, build), landscape)
 
     def resolved(self, web: Web) -> "Keitt97":
         """These parameters, with the number of species that the web has."""
@@ -142,6 +170,19 @@ class Keitt97:
             "In keitt97 every species breeds into empty space, so its consumers need no prey. For "
             "consumers that do, use model=metacommunity."
         ]
+
+    def _plan(self, what: Perturbation | None, landscape: Landscape, web: Web) -> Plan | None:
+        takes = Removal, Invasion, HabitatLoss
+        return plan_for(
+            what,
+            self,
+            takes=takes,
+            end=self.iterations,
+            tick=1,
+            web=web,
+            landscape=landscape,
+            apart=True,
+        )
 
     def _populate(self, web: Web, mortality: float, key: np.ndarray, habitat: np.ndarray) -> Start:
         """Draw a web, and fill the lattice with species drawn uniformly."""

@@ -1,16 +1,18 @@
 """Run any rule set on a landscape: set each replicate up, iterate it, and record it."""
 
+import copy
 from collections.abc import Callable, Mapping
 from typing import Annotated, Literal, NamedTuple
 
 import jax
 import numpy as np
 
+from foodweb_jax import timetable
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.landscapes.landscape import Landscape, draw_habitat, size_of
 from foodweb_jax.landscapes.measures import structure
 from foodweb_jax.lattice import order
-from foodweb_jax.lattice.board import MASKED, Board
+from foodweb_jax.lattice.board import EMPTY, MASKED, NOWHERE, Board
 from foodweb_jax.lattice.engine import STRETCH, iterate
 from foodweb_jax.lattice.frozen import is_frozen
 from foodweb_jax.lattice.plan import Habitat
@@ -19,8 +21,12 @@ from foodweb_jax.lattice.rule import Outcomes, Rule
 from foodweb_jax.lattice.treatments import Jump, movement
 from foodweb_jax.machine import Need
 from foodweb_jax.parameters import Role
+from foodweb_jax.perturbations import fork
+from foodweb_jax.perturbations.fork import Event
+from foodweb_jax.perturbations.plan import Plan
 from foodweb_jax.randomness import generator
-from foodweb_jax.replicates import Arrays, Observer, on_accelerator, run_replicates, stack
+from foodweb_jax.replicates import Arrays, Observer, on_accelerator, stack
+from foodweb_jax.webs import FoodWeb
 
 Scheduler = Annotated[Literal["auto", "serial", "subsweeps"], Role.EXECUTION]
 
@@ -49,6 +55,8 @@ class Simulation(NamedTuple):
     iterations: int
     recording: Recording
     scheduler: str = "auto"
+    plan: Plan | None = None
+    web_of: Callable[[np.ndarray], FoodWeb] | None = None  # a replicate's, from its key
 
     def run(
         self, keys: np.ndarray, workers: int | None = None, observer: Observer | None = None
@@ -59,9 +67,11 @@ class Simulation(NamedTuple):
             scheduler = "subsweeps" if on_accelerator() else "serial"
         cells = self.landscape.height * self.landscape.width
         together = (2**25 if on_accelerator() else 2**18) // cells
-        return run_replicates(
+        return fork.run(
             lambda keys: _Lattices(self._replace(scheduler=scheduler), keys),
             keys,
+            self.plan,
+            round,
             steps=self.iterations,
             largest_batch=together if scheduler == "subsweeps" else 1,
             memory=sum(need.size for need in working_memory(self.landscape, self.species)),
@@ -83,7 +93,7 @@ class _Lattices:
     """A batch of replicates, as the driver wants it."""
 
     def __init__(self, simulation: Simulation, keys: np.ndarray) -> None:
-        self.simulation = simulation
+        self.simulation, self.keys, self.first = simulation, keys, 0
         landscape = simulation.landscape
         self.board = board = Board(landscape.height, landscape.width, simulation.species)
         masks = [draw_habitat(landscape, generator(key, "landscape")) for key in keys[:, :2]]
@@ -104,14 +114,16 @@ class _Lattices:
         self.stretch = min(max(visits // self.grids.size, 1), STRETCH)
 
     def start(self) -> Arrays:
-        counts = [np.bincount(grid, minlength=self.board.wall + 1)[1:-1] for grid in self.grids]
-        abundance = np.array(counts, np.int32)
+        abundance = self._abundance(self.grids)
         last_seen = np.where(abundance > 0, 0, -1)
         return {"grid": self.grids, "abundance": abundance, "last_seen": last_seen}
 
-    def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
+    def advance(
+        self, state: Arrays, step: int, until: int | None = None
+    ) -> tuple[Arrays, int, Arrays]:
         simulation = self.simulation
-        stop = min(step + self.stretch, simulation.iterations)
+        until = simulation.iterations if until is None else until
+        stop = min(step + self.stretch, until)
         for times, _ in simulation.recording.probes.values():
             stop = min([stop, *times[np.searchsorted(times, step, "right") :][:1].tolist()])
         grids, census = iterate(
@@ -128,8 +140,8 @@ class _Lattices:
             [state["abundance"][:, None], np.asarray(census)[:, : stop - step]], axis=1
         )
         seen = stop - np.argmax(history[:, ::-1] > 0, axis=1)
-        if (history[:, -1] == history[:, -2]).all() and self._all_frozen(grids):
-            stop = simulation.iterations
+        if stop < until and (history[:, -1] == history[:, -2]).all() and self._all_frozen(grids):
+            stop = until
         last_seen = np.where(history.any(axis=1), seen, state["last_seen"])
         new = {"grid": grids, "abundance": history[:, -1], "last_seen": last_seen}
         return new, stop, self._records(grids, history, step, stop)
@@ -145,6 +157,41 @@ class _Lattices:
             "extinction_time": np.where(state["abundance"] > 0, np.nan, state["last_seen"] + 1),
         }
 
+    def census(self, state: Arrays) -> Arrays:
+        lattices = self.board.unpack(state["grid"])
+        return {"amounts": state["abundance"], "habitat": lattices != MASKED, "map": lattices}
+
+    def web(self, state: Arrays, replicate: int) -> FoodWeb:
+        assert self.simulation.web_of
+        return self.simulation.web_of(self.keys[replicate])
+
+    def struck(self, state: Arrays, events: list[Event], step: int) -> tuple["_Lattices", Arrays]:
+        lattices = self.board.unpack(state["grid"])
+        for lattice, event in zip(lattices, events, strict=True):
+            lattice[np.isin(lattice, 1 + np.flatnonzero(event.removed))] = EMPTY
+            for species, landing in event.arrivals.items():
+                lattice[landing] = 1 + species
+            if event.destroyed is not None:
+                lattice[event.destroyed] = MASKED
+        batch = copy.copy(self)
+        batch.grids, batch.first = self.board.pack(lattices), step
+        # Visits to destroyed cells become idle, so the others keep their turns and their luck.
+        habitats, *rest = self.constants
+        cells = np.asarray(habitats.cells)
+        gone = np.take_along_axis(batch.grids, cells, axis=1) == self.board.wall
+        batch.constants = (
+            jax.device_put(habitats._replace(cells=np.where(gone, NOWHERE, cells))),
+            *rest,
+        )
+        abundance = self._abundance(batch.grids)
+        seen = np.where(state["abundance"] > 0, step - 1, state["last_seen"])
+        last_seen = np.where(abundance > 0, step, seen)
+        return batch, {"grid": batch.grids, "abundance": abundance, "last_seen": last_seen}
+
+    def _abundance(self, grids: np.ndarray) -> np.ndarray:
+        counts = [np.bincount(grid, minlength=self.board.wall + 1)[1:-1] for grid in grids]
+        return np.array(counts, np.int32)
+
     def _all_frozen(self, grids: np.ndarray) -> bool:
         near = self.simulation.treatment.neighbours_only
         return all(
@@ -156,7 +203,7 @@ class _Lattices:
         """What is due after `step` and up to `stop`. A frozen lattice repeats its last state."""
 
         def due(times: np.ndarray) -> np.ndarray:
-            return times[slice(*np.searchsorted(times, [step or -1, stop], "right"))]
+            return timetable.due(times, step, stop, self.first)
 
         recording = self.simulation.recording
         rows = np.minimum(due(recording.times) - step, history.shape[1] - 1)
@@ -165,7 +212,10 @@ class _Lattices:
             records["abundance"] = history[:, rows]
         for name, (times, measure) in recording.probes.items():
             values = [
-                [measure(lattice) for lattice in self.board.unpack(grids if time else self.grids)]
+                [
+                    measure(lattice)
+                    for lattice in self.board.unpack(grids if time > self.first else self.grids)
+                ]
                 for time in due(times)
             ]
             if values:

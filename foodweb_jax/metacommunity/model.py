@@ -26,9 +26,11 @@ from foodweb_jax.parameters import (
     Role,
     check_fields,
 )
+from foodweb_jax.perturbations import HabitatLoss, Invasion, Perturbation, Removal, fork
+from foodweb_jax.perturbations.comparison import compared
+from foodweb_jax.perturbations.plan import Plan, plan_for
 from foodweb_jax.randomness import generator, replicate_keys
-from foodweb_jax.readers.files import listed
-from foodweb_jax.replicates import Arrays, Observer, on_accelerator, run_replicates
+from foodweb_jax.replicates import Arrays, Observer, on_accelerator
 from foodweb_jax.timetable import Interval, Iterations
 from foodweb_jax.webs import Niche, Web, per_species, structure, trophic
 from foodweb_jax.webs.web import web_species
@@ -69,6 +71,7 @@ class Metacommunity:
         landscape: Landscape = Uniform(),
         treatment: Dispersal | Kernel = Dispersal(),
         web: Web = Niche(),
+        perturbation: Perturbation | None = None,
         replicates: int = 10,
     ) -> None:
         """Refuse what this model does not take, and a job too large for the machine."""
@@ -90,10 +93,12 @@ class Metacommunity:
             + 10 * landscape.height * landscape.width
             + 3 * species**2 * self.record_web
         )
-        require_memory(*working, results_need(replicates, each + 200 * species))
+        require_memory(
+            *working, results_need(replicates, (each + 200 * species) * (3 if perturbation else 1))
+        )
 
         trophic.check_trophic(web, self)
-        self.resolved(web)
+        self.resolved(web)._plan(perturbation, landscape, web)
         if isinstance(treatment, Kernel):
             distances = np.unique(treatment.resolved(self, web).distance)
             size = table_size(distances.max(), Packing(landscape.height, landscape.width))
@@ -115,14 +120,9 @@ class Metacommunity:
         """What the rules make of this web, where that may surprise."""
         if (fixed := trophic.fixed_web(web)) is None:
             return []
-        alone = listed(np.delete(fixed.names, np.union1d(*trophic.links(fixed))), 5)
         unfed = trophic.unfed_names(fixed)
-        link = "feeding link, which is a pair with the signs (+, −)" if fixed.signed else "link"
-        return [
-            *[f"These species have no {link}, and so live as producers: {alone}."] * bool(alone),
-            *[f"These have no chain down to a producer, and live on one another: {unfed}."]
-            * bool(unfed),
-        ]
+        note = f"These have no chain down to a producer, and live on one another: {unfed}."
+        return trophic.unlinked_note(fixed) + [note] * bool(unfed)
 
     def run(
         self,
@@ -130,13 +130,20 @@ class Metacommunity:
         landscape: Landscape = Uniform(),
         treatment: Dispersal | Kernel = Dispersal(),
         web: Web = Niche(),
+        perturbation: Perturbation | None = None,
         replicates: int = 10,
         seed: int = 0,
         workers: int | None = None,
         observer: Observer | None = None,
     ) -> xr.Dataset:
         """Run the replicates. Each draws its own web and landscape."""
-        self.check(landscape=landscape, treatment=treatment, web=web, replicates=replicates)
+        self.check(
+            landscape=landscape,
+            treatment=treatment,
+            web=web,
+            perturbation=perturbation,
+            replicates=replicates,
+        )
         model, packing = self.resolved(web), Packing(landscape.height, landscape.width)
         sources, far = None, getattr(treatment, "global_moves", 0.0)
         if isinstance(treatment, Kernel):
@@ -147,16 +154,27 @@ class Metacommunity:
         )
         mapped, vectorised = getattr(landscape, "mapped", None), on_accelerator()
         set_up = functools.partial(model._replicate, landscape, web, far)
-        arrays = run_replicates(
+        plan = model._plan(perturbation, landscape, web)
+        arrays = fork.run(
             lambda keys: Patches([*map(set_up, keys)], sources, times, mapped, vectorised),
             replicate_keys(seed, replicates, model, landscape, treatment, web),
+            plan,
+            round,
             steps=self.iterations,
             largest_batch=2**26 // (model.species * packing.words) if vectorised else 1,
             memory=sum(need.size for need in self._working_memory(landscape, model.species)),
             workers=workers,
             observer=observer,
         )
-        return locate(model._dataset(arrays, times, web), landscape)
+        return locate(
+            compared(arrays, plan, lambda run: model._dataset(run, times, web)), landscape
+        )
+
+    def _plan(self, what: Perturbation | None, landscape: Landscape, web: Web) -> Plan | None:
+        takes = Removal, Invasion, HabitatLoss
+        return plan_for(
+            what, self, takes=takes, end=self.iterations, tick=1, web=web, landscape=landscape
+        )
 
     def _replicate(self, landscape: Landscape, web: Web, far: float, key: np.ndarray) -> Replicate:
         """Draw a habitat and a web, and work out the probabilities. `far` is the global share."""
@@ -193,7 +211,7 @@ class Metacommunity:
         ]
 
     def _dataset(self, arrays: Arrays, times: np.ndarray, web: Web) -> xr.Dataset:
-        counts, cells = arrays["history"], arrays["habitat"].sum(axis=(1, 2))
+        counts, cells = arrays["history"], arrays["room"]
         occupancy = counts / np.where(cells, cells, np.nan)[:, None, None]
         richness = np.count_nonzero(counts, axis=2).astype(np.int32)
         highest = np.where(counts[:, -1] > 0, np.nan_to_num(arrays["level"]), 0).max(axis=1)

@@ -1,15 +1,18 @@
 """A batch of metacommunities, as the driver wants it: set up, iterated and recorded."""
 
+import copy
 from collections.abc import Sequence
 from typing import NamedTuple
 
 import jax
 import numpy as np
 
+from foodweb_jax import timetable
 from foodweb_jax.landscapes.measures import structure
 from foodweb_jax.metacommunity import chance, step
 from foodweb_jax.metacommunity.bits import Packing
 from foodweb_jax.metacommunity.kernel import Sources
+from foodweb_jax.perturbations.fork import Event
 from foodweb_jax.replicates import Arrays, stack
 from foodweb_jax.webs import FoodWeb, trophic
 
@@ -34,25 +37,28 @@ class Patches:
         mapped: np.ndarray | None,
         vectorised: bool,
     ) -> None:
-        self.replicates, self.times, self.mapped = replicates, times, mapped
+        self.replicates, self.times, self.mapped = list(replicates), times, mapped
         self.packing, self.vectorised = Packing(*replicates[0].habitat.shape), vectorised
         self.species = len(replicates[0].web.names)
         # Webs of like size share one shape, and so their compiled code.
         most = max(20 * self.species, *(replicate.web.links.nnz for replicate in replicates))
         systems = stack([self._system(one, 1 << most.bit_length()) for one in replicates])
-        self.habitats, self.constants = systems.habitat, jax.device_put((systems, sources))
+        self.systems, self.constants = systems, jax.device_put((systems, sources))
+        self.first, self.room = 0, [one.habitat.sum() for one in replicates]
         words = len(replicates) * self.species * self.packing.words
         budget = (2**32 if vectorised else 2**27) // (16 if sources else 1)
         self.stretch = int(np.clip(budget // words, 1, step.STRETCH))
 
     def start(self) -> Arrays:
         """Every species is in every habitat cell."""
-        cells = np.repeat(self.habitats[:, None], self.species, axis=1)
-        counts = np.bitwise_count(cells).sum(axis=2, dtype=np.int32)
+        cells = np.repeat(self.systems.habitat[:, None], self.species, axis=1)
+        counts = _counts(cells)
         return {"cells": cells, "counts": counts, "last_seen": np.where(counts > 0, 0, -1)}
 
-    def advance(self, state: Arrays, done: int) -> tuple[Arrays, int, Arrays]:
-        stop = min(done + self.stretch, int(self.times[-1]))
+    def advance(
+        self, state: Arrays, done: int, until: int | None = None
+    ) -> tuple[Arrays, int, Arrays]:
+        stop = min(done + self.stretch, int(self.times[-1]) if until is None else until)
         cells, census = step.iterate(
             state["cells"],
             *self.constants,
@@ -65,7 +71,7 @@ class Patches:
         history = np.asarray(census)[:, : stop - done + 1].astype(np.int32)
         seen = stop - np.argmax(history[:, ::-1] > 0, axis=1)
         last_seen = np.where(history.any(axis=1), seen, state["last_seen"])
-        due = self.times[slice(*np.searchsorted(self.times, [done or -1, stop], "right"))]
+        due = timetable.due(self.times, done, stop, self.first)
         new = {"cells": np.asarray(cells), "counts": history[:, -1], "last_seen": last_seen}
         return new, stop, {"history": history[:, due - done]}
 
@@ -76,7 +82,44 @@ class Patches:
             for one, cells in zip(self.replicates, state["cells"], strict=True)
         ]
         extinction = np.where(state["counts"] > 0, np.nan, state["last_seen"] + 1)
-        return records | stack(each) | {"extinction_time": extinction}
+        return records | stack(each) | {"extinction_time": extinction, "room": np.array(self.room)}
+
+    def census(self, state: Arrays) -> Arrays:
+        habitat = np.array([one.habitat for one in self.replicates])
+        richness = np.array([self.packing.richness(cells) for cells in state["cells"]])
+        return {
+            "amounts": state["counts"],
+            "habitat": habitat,
+            "map": np.where(habitat, richness, -1),
+        }
+
+    def web(self, state: Arrays, replicate: int) -> FoodWeb:
+        return self.replicates[replicate].web
+
+    def struck(self, state: Arrays, events: list[Event], done: int) -> tuple["Patches", Arrays]:
+        batch, cells, systems = (
+            copy.copy(self),
+            state["cells"].copy(),
+            jax.tree.map(np.copy, self.systems),
+        )
+        batch.replicates = list(self.replicates)
+        for n, (one, event) in enumerate(zip(self.replicates, events, strict=True)):
+            cells[n, event.removed] = 0
+            systems.change[n][..., event.removed] = 0  # so that the mainland sends no more
+            for species, landing in event.arrivals.items():
+                cells[n, species] = self.packing.pack(landing)
+            if event.destroyed is not None:
+                batch.replicates[n] = one._replace(habitat=one.habitat & ~event.destroyed)
+                systems.habitat[n] = self.packing.pack(batch.replicates[n].habitat)
+                cells[n] &= systems.habitat[n]
+        batch.constants, batch.first = (jax.device_put(systems), self.constants[1]), done
+        counts = _counts(cells)
+        seen = np.where(state["counts"] > 0, done - 1, state["last_seen"])
+        return batch, {
+            "cells": cells,
+            "counts": counts,
+            "last_seen": np.where(counts > 0, done, seen),
+        }
 
     def _system(self, replicate: Replicate, size: int) -> step.System:
         consumers, resources = trophic.links(replicate.web)
@@ -94,3 +137,7 @@ class Patches:
             replicate.key,
         )
         return step.System._make(fields)
+
+
+def _counts(cells: np.ndarray) -> np.ndarray:
+    return np.bitwise_count(cells).sum(axis=2, dtype=np.int32)

@@ -44,14 +44,14 @@ def draw_trophic(web: Any, model: Any, key: np.ndarray) -> FoodWeb:
 
 def fed(web: FoodWeb, alive: np.ndarray | None = None) -> np.ndarray:
     """Which species have a chain of living species down to a living producer."""
-    return _reached(*links(web), np.ones(len(web.names), bool) if alive is None else alive)
+    return reached(*links(web), np.ones(len(web.names), bool) if alive is None else alive)
 
 
 def starving(eats: np.ndarray, alive: np.ndarray) -> np.ndarray:
     """The living that have no such chain. `eats` is dense here, and in the next two functions."""
     consumers, resources = np.nonzero(eats)
     others = consumers != resources
-    return alive & ~_reached(consumers[others], resources[others], alive)
+    return alive & ~reached(consumers[others], resources[others], alive)
 
 
 def producers(eats: np.ndarray) -> np.ndarray:
@@ -65,6 +65,12 @@ def prey_averaged_levels(eats: np.ndarray) -> np.ndarray:
     diet /= np.maximum(diet.sum(axis=1, keepdims=True), 1)
     levels = np.linalg.solve(identity - diet, np.ones(len(eats)))
     return np.where(diet.any(axis=1), levels, 1)
+
+
+def unlinked_note(web: FoodWeb) -> list[str]:
+    alone = listed(np.delete(web.names, np.union1d(*links(web))), 5)
+    link = "feeding link, which is a pair with the signs (+, −)" if web.signed else "link"
+    return [f"These species have no {link}, and so live as producers: {alone}."] * bool(alone)
 
 
 def unfed_names(web: FoodWeb) -> str:
@@ -106,9 +112,10 @@ def _draw(web: Any, rng: np.random.Generator, species: int, connectance: float) 
     raise ParameterError("model.connectance", connectance, problem)
 
 
-def _reached(consumers: np.ndarray, resources: np.ndarray, alive: np.ndarray) -> np.ndarray:
-    reached = alive.copy()
-    reached[consumers] = False
-    while len(new := consumers[reached[resources] & alive[consumers] & ~reached[consumers]]):
-        reached[new] = True
-    return reached
+def reached(consumers: np.ndarray, resources: np.ndarray, alive: np.ndarray) -> np.ndarray:
+    """`fed`, from the web's links."""
+    found = alive.copy()
+    found[consumers] = False
+    while len(new := consumers[found[resources] & alive[consumers] & ~found[consumers]]):
+        found[new] = True
+    return found

@@ -10,8 +10,11 @@ import xarray as xr
 from foodweb_jax.datasets import variable
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import ParameterError, Positive, Probability, Range, Role, check_fields
+from foodweb_jax.perturbations import Perturbation, Removal, fork
+from foodweb_jax.perturbations.comparison import compared
+from foodweb_jax.perturbations.plan import Plan, plan_for
 from foodweb_jax.randomness import generator, replicate_keys
-from foodweb_jax.replicates import Arrays, Observer, on_accelerator, run_replicates
+from foodweb_jax.replicates import Arrays, Observer, on_accelerator
 from foodweb_jax.webworld import exact, leap, parent, records, settings, trajectories
 from foodweb_jax.webworld.community import Community
 from foodweb_jax.webworld.community_files import attach_community, community_of
@@ -41,7 +44,13 @@ class Webworld:
         check_fields(self)
         attach_community(self)
 
-    def check(self, *, treatment: Variant = Variant(), replicates: int = 10) -> None:
+    def check(
+        self,
+        *,
+        treatment: Variant = Variant(),
+        perturbation: Perturbation | None = None,
+        replicates: int = 10,
+    ) -> None:
         """Refuse what this model does not take, and a job too large for the machine."""
         require_variant(treatment)
         community = community_of(self)
@@ -61,6 +70,7 @@ class Webworld:
             )
             raise ParameterError("model.method", self.method, problem)
         settings.limit_steps(self.step, self.duration)
+        self._plan(perturbation)
         samples = (
             self.duration / max(self.record_every, self.step)
             if self.record_every
@@ -70,7 +80,8 @@ class Webworld:
             "model.record_every", self.record_every, 32 * (samples + 2) * len(community.names)
         )
         require_memory(series, advice="raise it")
-        require_memory(results_need(replicates, series.size + 100 * community.score.size + 5000))
+        each = series.size + 100 * community.score.size + 5000
+        require_memory(results_need(replicates, each * (2 if perturbation else 1)))
 
     def resolved(self, treatment: Variant) -> "Webworld":
         """These parameters, with the defaults for those that the variant does not use."""
@@ -80,21 +91,25 @@ class Webworld:
         self,
         *,
         treatment: Variant = Variant(),
+        perturbation: Perturbation | None = None,
         replicates: int = 10,
         seed: int = 0,
         workers: int | None = None,
         observer: Observer | None = None,
     ) -> xr.Dataset:
         """Run the replicates, by leaping, by Gillespie's algorithm, or as the parent model."""
-        self.check(treatment=treatment, replicates=replicates)
+        self.check(treatment=treatment, perturbation=perturbation, replicates=replicates)
         model, size = self.resolved(treatment), community_of(self).score.size
         recorded = trajectories.recorded_steps(self.duration, self.step, self.record_every)
         leaping = model.method == "leap" and not treatment.is_parent
-        arrays = run_replicates(
+        plan = self._plan(perturbation)
+        arrays = fork.run(
             lambda keys: trajectories.Trajectories(
                 model._method(keys, treatment), recorded, np.asarray
             ),
             replicate_keys(seed, replicates, model, treatment),
+            plan,
+            lambda time: round(time / self.step),
             steps=int(recorded[-1]),
             largest_batch=(2**22 if on_accelerator() else 2**13) // size if leaping else 1,
             memory=1000 * size,
@@ -103,7 +118,15 @@ class Webworld:
             workers=workers,
             observer=observer,
         )
-        return self._dataset(arrays, recorded, whole=not treatment.is_parent)
+        whole = not treatment.is_parent
+        return compared(arrays, plan, lambda run: self._dataset(run, recorded, whole))
+
+    @property
+    def species_names(self) -> list[str]:
+        return [str(name) for name in community_of(self).names[1:]]
+
+    def _plan(self, what: Perturbation | None) -> Plan | None:
+        return plan_for(what, self, takes=(Removal,), end=self.duration, tick=self.step)
 
     def _method(self, keys: np.ndarray, treatment: Variant) -> trajectories.Method:
         starts = [self._start(key) for key in keys]

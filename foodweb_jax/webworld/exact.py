@@ -82,6 +82,12 @@ class Exact:
         by_link = state["choosing"] + state["sated"] if self.variant.lifelong else state["effort"]
         return shares(self._square(by_link[0]))
 
+    def without(self, state: Arrays, gone: np.ndarray) -> Arrays:
+        left = {name: state[name] * ~gone for name in ("population", "hungry")}
+        return left | {
+            name: state[name] * ~gone[:, self.links.consumer] for name in ("choosing", "sated")
+        }
+
     def _square(self, by_link: Any) -> np.ndarray:
         square = np.zeros((1, *self.community.score.shape))
         square[0, self.links.consumer, self.links.prey] = by_link

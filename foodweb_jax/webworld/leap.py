@@ -68,6 +68,12 @@ class Leaping:
     def efforts(self, state: Arrays) -> np.ndarray:
         return shares(state["counts"]) if self.variant.lifelong else state["effort"]
 
+    def without(self, state: Arrays, gone: np.ndarray) -> Arrays:
+        return {
+            "counts": state["counts"] * ~gone[..., None],
+            "population": state["population"] * ~gone,
+        }
+
 
 def whole_individuals(community: Community, lifelong: bool) -> np.ndarray:
     """Each population, rounded; in variant II split by prey, in a way that keeps its total."""

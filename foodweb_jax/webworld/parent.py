@@ -44,6 +44,9 @@ class Parent:
     def efforts(self, state: Arrays) -> np.ndarray:
         return state["effort"]
 
+    def without(self, state: Arrays, gone: np.ndarray) -> Arrays:
+        return {"population": state["population"] * ~gone}
+
 
 @jax.jit
 def _integrate(

@@ -5,7 +5,11 @@ from typing import NamedTuple, Protocol
 
 import numpy as np
 
+from foodweb_jax import timetable
+from foodweb_jax.perturbations.fork import Event
 from foodweb_jax.replicates import Arrays
+from foodweb_jax.webs import FoodWeb
+from foodweb_jax.webworld.community import LINK_EFFORT
 
 # The most steps in one call of a method.
 STRETCH = 256
@@ -25,6 +29,9 @@ class Method(Protocol):
 
     def efforts(self, state: Arrays) -> np.ndarray: ...
 
+    def without(self, state: Arrays, gone: np.ndarray) -> Arrays:
+        """`gone` has the shape of the populations."""
+
 
 class Trajectories(NamedTuple):
     """A batch, as the driver wants it. `keep(populations)` is recorded at the steps `recorded`."""
@@ -32,6 +39,7 @@ class Trajectories(NamedTuple):
     method: Method
     recorded: np.ndarray
     keep: Callable[[np.ndarray], np.ndarray]
+    since: int = 0  # the step at which its records begin
 
     def start(self) -> Arrays:
         state = self.method.start()
@@ -39,9 +47,17 @@ class Trajectories(NamedTuple):
         sums = np.zeros((len(first), 2, first.shape[1]))
         return state | {"extinction": np.where(first > 0, np.nan, 0), "first": first, "sums": sums}
 
-    def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
-        count = int(min(self.method.stretch, self.recorded[-1] - step))
-        new, history = self.method.run(state, step, count)
+    def advance(
+        self, state: Arrays, step: int, until: int | None = None
+    ) -> tuple[Arrays, int, Arrays]:
+        count = int(
+            min(self.method.stretch, (self.recorded[-1] if until is None else until) - step)
+        )
+        new, history = (
+            self.method.run(state, step, count)
+            if count
+            else (dict(state), state["population"][:, None][:, :0])
+        )
         # Moments are summed at every step, about the start so as to keep their precision.
         steady = history[:, max(0, self._transient - step) :] - state["first"][:, None]
         terms = np.concatenate(
@@ -51,15 +67,28 @@ class Trajectories(NamedTuple):
         history = np.concatenate([state["population"][:, None], history], axis=1)
         lost = np.isnan(state["extinction"]) & (history[:, -1] == 0)
         new["extinction"] = np.where(lost, step + (history > 0).sum(axis=1), state["extinction"])
-        due = self.recorded[
-            slice(*np.searchsorted(self.recorded, [step or -1, step + count], "right"))
-        ]
+        due = timetable.due(self.recorded, step, step + count, self.since)
         return new, step + count, {"kept": self.keep(history[:, due - step, 1:])}
 
     def finish(self, state: Arrays, records: Arrays) -> Arrays:
         shift, square = np.moveaxis(state["sums"], 1, 0) / (self.recorded[-1] - self._transient)
         moments = {"mean": state["first"] + shift, "variance": np.maximum(square - shift**2, 0)}
         return state | records | moments | {"effort": self.method.efforts(state)}
+
+    def census(self, state: Arrays) -> Arrays:
+        return {"amounts": state["population"][:, 1:]}
+
+    def web(self, state: Arrays, replicate: int) -> FoodWeb:
+        """As it is now, since efforts shift."""
+        alive = state["population"][replicate] > 0
+        links = (self.method.efforts(state)[replicate] > LINK_EFFORT) & alive & alive[:, None]
+        return FoodWeb(links[1:, 1:], producers=links[1:, 0])
+
+    def struck(
+        self, state: Arrays, events: list[Event], step: int
+    ) -> tuple["Trajectories", Arrays]:
+        gone = np.array([np.append(False, event.removed) for event in events])
+        return self._replace(since=step), state | self.method.without(state, gone)
 
     @property
     def _transient(self) -> int:

@@ -33,6 +33,9 @@ ANALYSES = {
     f"{prefix}_{name}": f"{module}.{name}"
     for (prefix, module), names in _MODULES.items()
     for name in names.split()
+} | {
+    name: f"perturbations.claims.{name}"
+    for name in ("keystones", "extinction_debt", "robustness_connectance")
 }
 _JOB_FIGURES = {
     "keitt97": "keitt97.figures.job",
@@ -42,6 +45,7 @@ _JOB_FIGURES = {
     "metacommunity": "metacommunity.figures.job",
     "bioenergetic": "dynamics.figures.job",
     "lotka_volterra": "dynamics.figures.job",
+    "robustness": "perturbations.figures.robustness",
     "may72": "may72.figures.job",
     "rozdilsky04": "rozdilsky04.figures.job",
     "wilmers02": "wilmers02.figures.job",
@@ -64,6 +68,10 @@ def job_figure(result: xr.Dataset) -> Any:
     """The matplotlib figure of one job. A user's own model gets a general one."""
     from runners.reporting.figures.generic import any_job
 
+    if {"event_time", "control_status"} <= result.keys():
+        from runners.reporting.figures import perturbations
+
+        return perturbations.job(result)
     path = _JOB_FIGURES.get(result.attrs["model"])
     return (_function(path) if path else any_job)(result)
 

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-GROUPS = ("model", "landscape", "treatment", "web", "tracking", "experiment")
+GROUPS = ("model", "landscape", "treatment", "web", "perturbation", "tracking", "experiment")
 
 
 def config_folder() -> Path:
@@ -19,5 +19,5 @@ def listing() -> str:
         for path in sorted((config_folder() / group).glob("*.yaml")):
             comments = path.read_text(encoding="utf-8").splitlines()
             text = next(line[2:] for line in comments if not line.startswith("# @package"))
-            lines.append(f"  {path.stem:24}{text}")
+            lines.append(f"  {path.stem:28} {text}")
     return "\n".join(lines)

@@ -17,7 +17,7 @@ from omegaconf import DictConfig
 
 from foodweb_jax.parameters import takes_text
 from runners.errors import UserError, suggest, without_password
-from runners.planning import hydra_keys, overrides, schema
+from runners.planning import each_species, hydra_keys, overrides, schema, sharing
 from runners.planning.catalogue import GROUPS
 from runners.planning.config_files import ConfigFiles, missing_header
 from runners.planning.naming import default_output
@@ -40,14 +40,15 @@ class Composer:
         params = self.hydra_section("sweeper", "params") or {}
         self.settings = self._parse([f"{key}={value}" for key, value in params.items()]) | given
         self.settings = {name: self._as_meant(s) for name, s in self.settings.items()}
-        self.axes = [setting for setting in self.settings.values() if setting.swept]
-        if (count := math.prod(len(axis.values) for axis in self.axes)) > MOST_JOBS:
-            keys = " × ".join(axis.key for axis in self.axes)
-            raise UserError(f"{keys} gives {count:,} jobs; the limit is {MOST_JOBS:,}.")
-        if len({axis.key for axis in self.axes}) < len(self.axes):
-            raise UserError(f"{self.axes[-1].text}: sweep over its keys one by one, as group.key.")
+        self._find_axes()
         self._checked: set[tuple[str, ...]] = set()
         self.hydra = self.files.composed(self._group_words(self._first_point()))["hydra"]
+        each = self.settings.get(each_species.KEY)
+        self._each = bool(each and each.values == ["each"])
+        if each and self._each:
+            names = each_species.values(self.configs())
+            self.settings[each.key] = each._replace(values=names, swept=True)
+            self._find_axes()
 
     def require_multirun(self, multirun: bool) -> None:
         self._multirun = multirun
@@ -59,7 +60,7 @@ class Composer:
 
     @property
     def sweeps_by_itself(self) -> bool:
-        return self.hydra["mode"] == RunMode.MULTIRUN
+        return self.hydra["mode"] == RunMode.MULTIRUN or (self._each and len(self.axes) == 1)
 
     def configs(self) -> Iterator[dict[str, Any]]:
         """The resolved config of each point. The last axis varies fastest.
@@ -90,6 +91,14 @@ class Composer:
     def launcher_config(self) -> DictConfig:
         """The whole config at the first point, with the `hydra` node that launchers read."""
         return self.files.load(self._group_words(self._first_point()))
+
+    def _find_axes(self) -> None:
+        self.axes = [setting for setting in self.settings.values() if setting.swept]
+        if (count := math.prod(len(axis.values) for axis in self.axes)) > MOST_JOBS:
+            keys = " × ".join(axis.key for axis in self.axes)
+            raise UserError(f"{keys} gives {count:,} jobs; the limit is {MOST_JOBS:,}.")
+        if len({axis.key for axis in self.axes}) < len(self.axes):
+            raise UserError(f"{self.axes[-1].text}: sweep over its keys one by one, as group.key.")
 
     def _parse(self, words: Sequence[str]) -> dict[str, Setting]:
         """The settings by name. A later word replaces an earlier one with the same key."""
@@ -201,13 +210,28 @@ class Composer:
         choices, job = node["runtime"]["choices"], node["job"]
         ours = {key: value for key, value in config.items() if key != "hydra"}
         resolved = self._resolver.resolve(ours, config)
-        if own := ours.keys() - {*_ROOT_KEYS, *GROUPS[:-1]}:
+        if own := ours.keys() - {*_ROOT_KEYS, *GROUPS[:-1], "each_model"}:
             for key in self._used(own, point, config):
                 del resolved[key]
         environment = self._resolver.resolve(job["env_set"], config, "hydra.job.env_set")
-        return resolved | {
+        resolved |= {
             "choices": {group: choices[group] for group in COMPONENTS},
             "hydra": {"chdir": bool(job["chdir"]), "env_set": environment},
+        }
+        if (settings := resolved.pop("each_model")) != {}:
+            sharing.share_out(resolved, settings, self._models(point), point)
+        return resolved
+
+    def _models(self, point: dict[str, Any]) -> dict[str, type]:
+        """The class of each model that the command runs."""
+        given = self.settings.get("model")
+        points = [point | {"model": name} for name in given.values] if given else [point]
+        configs = (self.files.composed(self._group_words(other)) for other in points)
+        return {
+            config["hydra"]["runtime"]["choices"]["model"]: schema.section_class(
+                "model", config["model"]
+            )
+            for config in configs
         }
 
     def _used(self, own: set[str], point: dict[str, Any], config: dict[str, Any]) -> set[str]:

@@ -16,9 +16,10 @@ from typing import Any
 import jax
 import xarray as xr
 
-from foodweb_jax import FileWeb, Kernel
+from foodweb_jax import FileWeb, HabitatLoss, Kernel
+from foodweb_jax.lattice import custom
 from foodweb_jax.parameters import ParameterError, Role, identity
-from foodweb_jax.randomness import LaterSeed
+from foodweb_jax.randomness import JobSeed
 from foodweb_jax.readers.files import files_read
 from foodweb_jax.replicates import Observer
 from runners.errors import UserError
@@ -30,17 +31,21 @@ _PACKAGES = ("foodweb-jax", "jax", "jaxlib", "numpy", "scipy", "xarray", "netcdf
 
 @dataclasses.dataclass(frozen=True)
 class Job:
-    """`parts` holds the model and whichever of landscape, treatment and web it takes."""
+    """`parts` holds the model and whichever of the other components it takes."""
 
     parts: dict[str, Any]
     seed: int
     replicates: int
     config: dict[str, Any]
+    paired: bool = False
 
     @classmethod
     def from_config(cls, config: dict[str, Any]) -> "Job":
         """Build and check a job, from Hydra's config or from a job file's."""
-        options, choices = root_options(config), config["choices"]
+        options = root_options(config)
+        choices = {
+            k: name for k, name in config["choices"].items() if k != "perturbation" or config.get(k)
+        }
         parts = {group: component(group, config.get(group)) for group in COMPONENTS}
         if not hasattr(parts["model"], "run"):
             raise UserError(f"model={choices['model']}: a model needs a run() method.")
@@ -53,9 +58,13 @@ class Job:
                 )
         default = takes["replicates"].default if "replicates" in takes else None
         replicates = options.replicates or (default if isinstance(default, int) else 1)
-        job = cls(parts, options.seed, replicates, {"choices": choices})
+        job = cls(parts, options.seed, replicates, {"choices": choices}, options.paired)
         if hasattr(parts["model"], "check"):
             job._call(parts["model"].check)
+        elif getattr(type(parts["model"]), "run", None) is custom.simulate:
+            job._call(functools.partial(custom.check, parts["model"]))
+        if isinstance(parts.get("perturbation"), HabitatLoss) and "landscape" in parts:
+            parts["perturbation"] = job._call(parts["perturbation"].resolved)
         if hasattr(parts["model"], "resolved"):
             parts["model"] = job._call(parts["model"].resolved)
         if isinstance(parts.get("treatment"), Kernel) and "web" in parts:
@@ -66,7 +75,7 @@ class Job:
             if part is not None
         }
         resolved |= {"seed": options.seed, "replicates": replicates, "choices": choices}
-        return dataclasses.replace(job, config=resolved)
+        return dataclasses.replace(job, config=resolved | ({"paired": True} if job.paired else {}))
 
     @functools.cached_property
     def id(self) -> str:
@@ -75,7 +84,7 @@ class Job:
 
     def id_with(self, replicates: int) -> str:
         """The ID that this job would have with another number of replicates."""
-        text = f"[{self._identities}, {self.seed}, {replicates}]"
+        text = f"[{self._identities}, {self.seed}, {replicates}]" + "paired" * self.paired
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     @functools.cached_property
@@ -116,10 +125,9 @@ class Job:
 
     def run(self, workers: int | None, observer: Observer | None, first: int = 0) -> xr.Dataset:
         """Compute the replicates from the number `first` on, and attach the job's provenance."""
-        later = {"seed": LaterSeed(self.seed, first), "replicates": self.replicates - first}
-        result = self._call(
-            self.parts["model"].run, workers=workers, observer=observer, **(later if first else {})
-        )
+        seed = JobSeed(self.seed, first, self.paired) if first or self.paired else self.seed
+        given = {"seed": seed, "replicates": self.replicates - first}
+        result = self._call(self.parts["model"].run, workers=workers, observer=observer, **given)
         name = self.config["choices"]["model"]
         result.attrs = {"model": name, "title": name} | result.attrs
         notes = {"remarks": json.dumps(remarks)} if (remarks := self.remarks()) else {}

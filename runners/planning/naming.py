@@ -22,7 +22,9 @@ def default_output(words: Sequence[str], model: str) -> str:
     chosen = dict(word.partition("=")[::2] for word in words)
     names = [chosen.pop("experiment", None) or chosen.pop("model", model)]
     names += [
-        chosen.pop(key) for key in ("model", "landscape", "treatment", "web") if key in chosen
+        chosen.pop(key)
+        for key in ("model", "landscape", "treatment", "web", "perturbation")
+        if key in chosen
     ]
     name = "-".join([*names, *(key.rpartition(".")[2] for key in chosen)])
     plain = re.sub(r"[^A-Za-z0-9_-]+", "_", name)[:60]

@@ -21,6 +21,7 @@ class Options:
 
     seed: Seed = 0
     replicates: Annotated[int | None, Range(1, 2**31 - 1)] = None
+    paired: bool = False
     output: str | None = None
     workers: Count | None = None
     figures: bool = True

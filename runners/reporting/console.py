@@ -26,7 +26,7 @@ def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -
                 f"{heading(claims)}: " + ", ".join(f"{n} {v}" for v, n in verdicts.items())
             )
         tables = [item for item in findings if isinstance(item, SpeciesTable) and item.named]
-        if len(tables) == 1:
+        if len(tables) == 1 or (tables and "net_loss" in results.measures and not claims):
             lines += _first_species(tables[0])
         print("\n".join([*lines, *_places(results, findings, tracker)]), flush=True)
 

@@ -8,6 +8,7 @@ import pandas as pd
 import xarray as xr
 
 from foodweb_jax.analysis.estimates import mean
+from runners.reporting import losses
 from runners.reporting.findings import SpeciesTable
 from runners.storage.results import Results
 from runners.storage.settings import label
@@ -25,13 +26,23 @@ def has_one_web(result: xr.Dataset) -> bool:
 def species_tables(results: Results) -> Iterator[SpeciesTable]:
     """A table for each job; in a large sweep, for the poorest and the richest."""
     pairs = zip(results.points, results.outlines, strict=True)
-    jobs = [(point, job) for point, job in pairs if job and job.layouts.keys() & set(AMOUNTS)]
+    jobs = [
+        (point, job)
+        for point, job in pairs
+        if job and job.layouts.keys() & {*AMOUNTS, "share_lost"}
+    ]
+    jobs = [
+        pair for pair in jobs if {"extinction_time", "final_richness"} <= pair[1].layouts.keys()
+    ]
     if len(jobs) > _MOST_TABLES:
         jobs.sort(key=lambda pair: np.nan_to_num(pair[1].estimates()["final_richness"].value))
         jobs = [jobs[0], jobs[-1]]
     for point, job in jobs:
-        if {"extinction_time", "final_richness"} <= job.layouts.keys():
-            yield _table(results.load(job.id), label(point))
+        result = results.load(job.id)
+        if "share_lost" in result:
+            yield losses.species_table(result, label(point), has_one_web(result))
+        else:
+            yield _table(result, label(point))
 
 
 def _table(result: xr.Dataset, where: str) -> SpeciesTable:

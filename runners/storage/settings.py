@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-COMPONENTS = ("model", "landscape", "treatment", "web")
+COMPONENTS = ("model", "landscape", "treatment", "web", "perturbation")
 
 
 def flat_parameters(config: dict[str, Any]) -> dict[str, Any]:
@@ -13,7 +13,7 @@ def flat_parameters(config: dict[str, Any]) -> dict[str, Any]:
         if group in config:
             flat[group] = config["choices"][group]
             flat |= {f"{group}.{k}": v for k, v in config[group].items() if k != "_target_"}
-    return flat | {"seed": config["seed"], "replicates": config["replicates"]}
+    return flat | {key: config[key] for key in ("seed", "replicates", "paired") if key in config}
 
 
 def label(point: dict[str, Any]) -> str:

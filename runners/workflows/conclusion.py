@@ -8,6 +8,7 @@ from runners.errors import first_line, warn
 from runners.papers.index import find_analysis, job_figure
 from runners.reporting.console import print_summary
 from runners.reporting.findings import Claim, Finding, Picture, SpeciesTable, Table
+from runners.reporting.losses import sweep_findings
 from runners.reporting.page import write_page
 from runners.reporting.species import species_tables
 from runners.reporting.tracking.tracker import Tracker
@@ -79,6 +80,7 @@ def _findings(results: Results, tracker: Tracker) -> tuple[list[Finding], bool]:
         except Exception as error:  # an override can take away what the analysis needs
             warn(f"the analysis {manifest.analysis} stopped: {error!r}.")
             complete = False
+    findings.extend(sweep_findings(results))
     if manifest.figures and manifest.axes:
         from runners.reporting.figures.sweep import sweep_pictures
 

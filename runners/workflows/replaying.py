@@ -14,7 +14,7 @@ from runners.storage.folder import Folder
 from runners.storage.job_files import DamagedFile, read_job
 from runners.storage.settings import flat_parameters
 
-_FILE_KEYS = ("web.path", "web.traits", "landscape.path", "model.community")
+_FILE_KEYS = ("web.path", "web.traits", "landscape.path", "perturbation.path", "model.community")
 
 
 def replay(path: Path, words: Sequence[str] = ()) -> bool:

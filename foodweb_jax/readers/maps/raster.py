@@ -18,6 +18,11 @@ class Place(NamedTuple):
     dy: float
     crs: str | None = None
 
+    def matches(self, other: "Place") -> bool:
+        """Whether the grids agree, but for the rounding of different programs."""
+        corners = np.allclose(self[:2], other[:2], rtol=0, atol=abs(self.dx) / 10)
+        return corners and np.allclose(self[2:4], other[2:4], rtol=1e-3, atol=0)
+
 
 class Raster(NamedTuple):
     values: np.ndarray

@@ -1,0 +1,2 @@
+# The community is left alone.
+{}

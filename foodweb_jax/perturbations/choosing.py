@@ -1,0 +1,74 @@
+"""Which species, and which cells, a perturbation strikes."""
+
+from collections.abc import Callable
+
+import numpy as np
+from scipy import ndimage
+
+from foodweb_jax.landscapes import FBM
+from foodweb_jax.perturbations.events import HabitatLoss
+from foodweb_jax.randomness import generator
+from foodweb_jax.webs import FoodWeb, trophic
+
+NEED_A_WEB = ("most_linked", "least_linked", "highest_level")
+
+
+def ranked(
+    order: str, amounts: np.ndarray, web: Callable[[], FoodWeb], key: np.ndarray
+) -> np.ndarray:
+    """The numbers of the living species, in this order. Ties go to the lowest number."""
+    alive = amounts > 0
+    if order == "random":
+        score = generator(key, "choice").random(len(amounts))
+    elif order == "highest_level":
+        score = -web().levels()["prey_averaged_level"].to_numpy().round(9)
+    elif order in NEED_A_WEB:
+        score = living_links(*trophic.links(web()), alive) * (-1 if order == "most_linked" else 1)
+    else:
+        score = amounts * (-1 if order == "commonest" else 1)
+    ranking = np.argsort(score, kind="stable")
+    return ranking[alive[ranking]]
+
+
+def living_links(consumers: np.ndarray, resources: np.ndarray, alive: np.ndarray) -> np.ndarray:
+    """Each species' number of links with the living."""
+    both = alive[consumers] & alive[resources]
+    return np.bincount(np.append(consumers[both], resources[both]), minlength=len(alive))
+
+
+def destroyed(loss: HabitatLoss, habitat: np.ndarray, key: np.ndarray) -> np.ndarray:
+    """Booleans like `habitat`. A larger share destroys all that a smaller one does."""
+    if loss.share is None:
+        return habitat & ~vars(loss)["later"].draw(generator(key, "landscape"))
+    rng = generator(key, "destruction")
+    cells = rng.permutation(np.flatnonzero(habitat))
+    if loss.pattern != "random":
+        if loss.pattern == "edge":
+            surface = ndimage.distance_transform_edt(np.pad(habitat, 1))[1:-1, 1:-1]
+        else:
+            height, width = habitat.shape
+            surface = FBM(hurst=loss.hurst, height=height, width=width).surface(rng)
+        cells = cells[np.argsort(surface.ravel()[cells], kind="stable")]
+    return _marked(habitat, cells[: round(loss.share * len(cells))])
+
+
+def landings(
+    share: float, habitat: np.ndarray, count: int, apart: bool, key: np.ndarray
+) -> list[np.ndarray]:
+    """For each of `count` newcomers, that share of the habitat, and at least one cell of it.
+
+    If a cell holds only one species, they land `apart`.
+    """
+    rng, cells = generator(key, "arrival"), np.flatnonzero(habitat)
+    size = max(1, round(share * len(cells)))
+    if apart:
+        chosen = np.array_split(rng.permutation(cells)[: count * size], count)
+    else:
+        chosen = [rng.permutation(cells)[:size] for _ in range(count)]
+    return [_marked(habitat, some) for some in chosen]
+
+
+def _marked(like: np.ndarray, cells: np.ndarray) -> np.ndarray:
+    marks = np.zeros(like.shape, bool)
+    marks.flat[cells] = True
+    return marks

@@ -1,0 +1,172 @@
+"""Each replicate runs once to the event, and then twice: without it, and with it."""
+
+import functools
+from collections.abc import Callable
+from typing import Any, NamedTuple, Protocol
+
+import numpy as np
+
+from foodweb_jax.perturbations import choosing
+from foodweb_jax.perturbations.events import HabitatLoss, Invasion, Removal
+from foodweb_jax.perturbations.plan import Plan
+from foodweb_jax.replicates import Arrays, run_replicates
+from foodweb_jax.webs import FoodWeb
+
+CONTROL = "control_"
+_BEFORE = "before_"
+
+
+class Event(NamedTuple):
+    """What befalls one replicate. Cells are booleans of shape (y, x)."""
+
+    removed: np.ndarray  # booleans, for each species
+    arrivals: dict[int, Any]  # for each newcomer's number, its cells or its biomass
+    destroyed: np.ndarray | None
+
+
+class Perturbable(Protocol):
+    """What a model adds to the driver's `Batch`, to take perturbations."""
+
+    def start(self) -> Arrays: ...
+
+    def advance(self, state: Arrays, step: int, until: int) -> tuple[Arrays, int, Arrays]:
+        """As in `Batch`, but no further than `until`."""
+
+    def finish(self, state: Arrays, records: Arrays) -> Arrays: ...
+
+    def census(self, state: Arrays) -> Arrays:
+        """`amounts` of each species; on a landscape also its `habitat`, and a `map` to show."""
+
+    def web(self, state: Arrays, replicate: int) -> FoodWeb: ...
+
+    def struck(self, state: Arrays, events: list[Event], step: int) -> tuple["Perturbable", Arrays]:
+        """The batch and its state just after the events. Its records begin with that state."""
+
+
+def run(
+    set_up: Callable[[np.ndarray], Any],
+    keys: np.ndarray,
+    plan: Plan | None,
+    step_at: Callable[[float], int],
+    *,
+    steps: int,
+    memory: float,
+    **options: Any,
+) -> Arrays:
+    """`run_replicates`. Under a plan, the results hold the control's too, with its prefix."""
+    if plan is None:
+        return run_replicates(set_up, keys, steps=steps, memory=memory, **options)
+    step = step_at(plan.time)
+    return run_replicates(
+        lambda keys: Fork(set_up(keys), keys, plan, step, steps),
+        keys,
+        steps=2 * steps + 1 - step,
+        memory=1.5 * memory,
+        **options,
+    )
+
+
+class Fork:
+    """A batch whose first `end` steps are the control. Then come the event, and what follows it.
+
+    Its state holds the model's: the control's, that just before the event, and the perturbed one.
+    The events are not stored, since they follow from the keys and the state before them.
+    """
+
+    def __init__(
+        self, batch: Perturbable, keys: np.ndarray, plan: Plan, step: int, end: int
+    ) -> None:
+        self.batch, self.keys, self.plan, self.step, self.end = batch, keys, plan, step, end
+        self.control, self.first = batch, batch.start()
+        self._after: tuple[Perturbable, Arrays, np.ndarray] | None = None
+        if isinstance(plan.perturbation, Invasion):
+            everyone = np.ones_like(batch.census(self.first)["amounts"])
+            self.newcomers = self._chosen(self.first, everyone)
+            held_out = [Event(chosen, {}, None) for chosen in self.newcomers]
+            self.control, self.first = batch.struck(self.first, held_out, 0)
+
+    def start(self) -> Arrays:
+        return _prefixed(CONTROL, self.first) | _prefixed(_BEFORE, {} if self.step else self.first)
+
+    def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
+        if step < self.end:
+            until = self.step if step < self.step else self.end
+            new, step, records = self.control.advance(part(CONTROL, state), step, until)
+            before = _prefixed(_BEFORE, new if step == self.step else {})
+            return state | _prefixed(CONTROL, new) | before, step, _prefixed(CONTROL, records)
+        batch, after, _ = self._struck(state)
+        offset = self.end + 1 - self.step
+        now, step = (after, self.step) if step == self.end else (own(state), step - offset)
+        new, step, records = batch.advance(now, step, self.end)
+        return state | new, step + offset, records
+
+    def finish(self, state: Arrays, records: Arrays) -> Arrays:
+        batch, after, chosen = self._struck(state)
+        control, later = part(CONTROL, records), own(records)
+        joined = {
+            name: np.concatenate(
+                [whole[:, : whole.shape[1] - later[name].shape[1]], later[name]], axis=1
+            )
+            for name, whole in control.items()
+        }
+        ends = own(state), part(CONTROL, state)
+        before = self.control.census(part(_BEFORE, state))
+        return {
+            **batch.finish(ends[0], joined),
+            **_prefixed(CONTROL, self.control.finish(ends[1], control)),
+            **({"map_before": before["map"]} if "map" in before else {}),
+            "chosen": chosen,
+            "amounts_before": before["amounts"],
+            "amounts_after": batch.census(after)["amounts"],
+            "amounts": batch.census(ends[0])["amounts"],
+            f"{CONTROL}amounts": self.control.census(ends[1])["amounts"],
+        }
+
+    def _struck(self, state: Arrays) -> tuple[Perturbable, Arrays, np.ndarray]:
+        """The perturbed batch, its state just after the event, and the species that were chosen."""
+        if self._after is None:
+            before, what = part(_BEFORE, state), self.plan.perturbation
+            census = self.control.census(before)
+            if isinstance(what, Removal):
+                chosen = self._chosen(before, census["amounts"])
+            else:
+                chosen = getattr(self, "newcomers", np.zeros(census["amounts"].shape, bool))
+            habitats = census.get("habitat", [None] * len(chosen))
+            events = list(map(self._event, chosen, habitats, self.keys))
+            self._after = *self.batch.struck(before, events, self.step), chosen
+        return self._after
+
+    def _event(self, chosen: np.ndarray, habitat: Any, key: np.ndarray) -> Event:
+        what, nobody = self.plan.perturbation, np.zeros_like(chosen)
+        if isinstance(what, Removal):
+            return Event(chosen, {}, None)
+        if isinstance(what, HabitatLoss):
+            return Event(nobody, {}, choosing.destroyed(what, habitat, key))
+        numbers = np.flatnonzero(chosen).tolist()
+        if habitat is None:
+            return Event(nobody, dict.fromkeys(numbers, what.amount), None)
+        cells = choosing.landings(what.amount, habitat, len(numbers), self.plan.apart, key)
+        return Event(nobody, dict(zip(numbers, cells, strict=True)), None)
+
+    def _chosen(self, state: Arrays, amounts: np.ndarray) -> np.ndarray:
+        if self.plan.named is not None:
+            return np.tile(self.plan.named, (len(amounts), 1))
+        what: Any = self.plan.perturbation
+        chosen = np.zeros(amounts.shape, bool)
+        for n, key in enumerate(self.keys):
+            web = functools.partial(self.batch.web, state, n)
+            chosen[n, choosing.ranked(what.order, amounts[n], web, key)[: what.count]] = True
+        return chosen
+
+
+def part(prefix: str, arrays: Arrays) -> Arrays:
+    return {k.removeprefix(prefix): a for k, a in arrays.items() if k.startswith(prefix)}
+
+
+def own(arrays: Arrays) -> Arrays:
+    """Those of the perturbed run."""
+    return {k: a for k, a in arrays.items() if not k.startswith((CONTROL, _BEFORE))}
+
+
+def _prefixed(prefix: str, arrays: Arrays) -> Arrays:
+    return {prefix + name: array for name, array in arrays.items()}

@@ -1,0 +1,107 @@
+"""A perturbation, checked against the model that is to take it."""
+
+import difflib
+from collections.abc import Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from foodweb_jax.parameters import ParameterError
+from foodweb_jax.perturbations.choosing import NEED_A_WEB
+from foodweb_jax.perturbations.events import HabitatLoss, Invasion, Perturbation, Removal
+from foodweb_jax.readers.files import listed, tidy
+from foodweb_jax.webs import trophic
+
+_NAMES = {Removal: "removal", Invasion: "invasion", HabitatLoss: "habitat_loss"}
+
+
+class Plan(NamedTuple):
+    """`named` marks the species that the perturbation names, if it does."""
+
+    perturbation: Perturbation
+    time: float
+    named: np.ndarray | None
+    apart: bool
+
+
+def species_names(model: Any, web: Any = None) -> list[str]:
+    """A file's names, a community's, or else the numbers from 1."""
+    if fixed := trophic.fixed_web(web):
+        return fixed.names
+    if hasattr(model, "species_names"):
+        return model.species_names
+    return [str(n + 1) for n in range(getattr(model, "species", 0))]
+
+
+def plan_for(
+    perturbation: Perturbation | None,
+    model: Any,
+    *,
+    takes: tuple[type, ...],
+    end: float,
+    tick: float = 0,
+    web: Any = None,
+    landscape: Any = None,
+    apart: bool = False,
+    has_links: bool = True,
+) -> Plan | None:
+    """`tick` is the model's step of time, if it has one. If `apart`, a cell holds one species."""
+    if perturbation is None:
+        return None
+    if not isinstance(perturbation, takes):
+        allowed = " or ".join(_NAMES[kind] for kind in takes)
+        raise ParameterError("perturbation", perturbation, f"this model takes only {allowed}")
+    time = _time(perturbation.time, end, tick)
+    if isinstance(perturbation, HabitatLoss):
+        return Plan(perturbation.resolved(landscape), time, None, apart)
+
+    names = species_names(model, web)
+    named = _named(perturbation.species, names) if perturbation.species else None
+    if perturbation.count > len(names):
+        raise ParameterError(
+            "perturbation.count", perturbation.count, f"there are only {len(names)} species"
+        )
+    if perturbation.order in NEED_A_WEB and not has_links:
+        raise ParameterError(
+            "perturbation.order", perturbation.order, "this model has no web; use another order"
+        )
+    if isinstance(perturbation, Invasion):
+        amount, count = perturbation.amount, perturbation.count if named is None else named.sum()
+        if landscape is not None and amount * (count if apart else 1) > 1 + 1e-12:
+            problem = "is each newcomer's share of the habitat, and they need more than all of it"
+            raise ParameterError("perturbation.amount", amount, problem)
+        if landscape is None and amount <= model.threshold:
+            raise ParameterError(
+                "perturbation.amount", amount, f"must be above model.threshold, {model.threshold:g}"
+            )
+    return Plan(perturbation, time, named, apart)
+
+
+def _time(given: float | None, end: float, tick: float) -> float:
+    if given is None:
+        return float(f"{round(end / tick) // 2 * tick:.12g}") if tick else end / 2
+    if given > end:
+        raise ParameterError(
+            "perturbation.time", given, f"is past the end of the run, at {end:,.12g}"
+        )
+    if tick and abs(given / tick - round(given / tick)) > 1e-6:
+        raise ParameterError(
+            "perturbation.time", given, f"must be a multiple of the model's step, {tick:g}"
+        )
+    return given
+
+
+def _named(wanted: Sequence[str], names: Sequence[str]) -> np.ndarray:
+    marks = np.zeros(len(names), bool)
+    for name in wanted:
+        if tidy(name) not in names:
+            folded = {other.casefold(): other for other in names}
+            near = difflib.get_close_matches(name.casefold(), folded, 1, 0.3)
+            hint = (
+                f'the nearest is "{folded[near[0]]}"'
+                if near and not name.isdigit()
+                else f"they are {listed(names, 5)}"
+            )
+            raise ParameterError("perturbation.species", name, f"there is no such species; {hint}")
+        marks[names.index(tidy(name))] = True
+    return marks

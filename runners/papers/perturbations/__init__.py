@@ -1,0 +1,1 @@
+"""The loss of species and of habitat."""

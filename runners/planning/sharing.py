@@ -1,0 +1,42 @@
+"""Several models in one sweep, under `each_model`: each takes the settings that it can use."""
+
+import dataclasses
+import inspect
+from collections.abc import Collection
+from typing import Any
+
+from runners.errors import UserError, suggest
+from runners.storage.settings import COMPONENTS
+
+
+def share_out(
+    config: dict[str, Any], own: Any, models: dict[str, type], typed: Collection[str]
+) -> None:
+    """Fit one point's config to its model. What none of the `models` takes stays, to be refused.
+
+    `own` has each model's keys, and `typed` are the keys of the command line, which win over it.
+    """
+    if not (isinstance(own, dict) and all(isinstance(keys, dict) for keys in own.values())):
+        raise UserError(
+            f"each_model={own}: give a model's own keys, as in each_model.keitt97.strength=0.5."
+        )
+    for key in typed:
+        group, _, rest = key.partition(".")
+        if group == "each_model" and rest and (name := rest.partition(".")[0]) not in models:
+            raise UserError(f"{key}: this command does not run {name}. {suggest(name, models)}")
+    choices = config["choices"]
+    name = choices["model"]
+    mine, anyones = _takes(models[name]), set().union(*map(_takes, models.values()))
+    for key in anyones - mine:
+        if key in COMPONENTS:
+            config[key], choices[key] = {}, "none"
+        else:
+            config["model"].pop(key.removeprefix("model."), None)
+    for key, value in own.get(name, {}).items():
+        if f"model.{key}" not in typed or f"each_model.{name}.{key}" in typed:
+            config["model"][key] = value
+
+
+def _takes(model: Any) -> set[str]:
+    groups = inspect.signature(model.run).parameters.keys() & set(COMPONENTS[1:])
+    return groups | {f"model.{field.name}" for field in dataclasses.fields(model)}

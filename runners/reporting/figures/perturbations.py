@@ -1,0 +1,131 @@
+"""A perturbed run beside its control, and the figures of a sweep over perturbations."""
+
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from foodweb_jax.analysis.estimates import Estimate
+from runners.reporting.figures import lattices
+from runners.reporting.figures.generic import curves
+from runners.reporting.figures.style import BLUE, GREY, RED, panels
+from runners.reporting.losses import percent_lost
+
+# The series of each species, and what their sum is.
+_TOTALS = {
+    "occupancy": "species in a cell of the first habitat",
+    "biomass": "total biomass",
+    "abundance": "individuals",
+    "population": "individuals",
+}
+_MOST_NAMES = 60
+
+
+def job(result: xr.Dataset) -> Figure:
+    """Maps before and after, the two runs over time, and what each species has lost."""
+    rows = [(_maps, 3.4)] * ("map_before" in result) + [(_series, 3.0)]
+    rows += [(_species, 3.8)] * ("share_lost" in result)
+    heights = [height for _, height in rows]
+    figure = Figure((11, sum(heights)), layout="constrained")
+    parts = figure.subfigures(len(rows), height_ratios=heights, squeeze=False)[:, 0]
+    for (draw, _), part in zip(rows, parts, strict=True):
+        draw(part, result)
+    return figure
+
+
+def _maps(part: Any, result: xr.Dataset) -> None:
+    name = "lattice" if "lattice" in result else "local_richness"
+    maps = {"Just before the event": result.map_before.values[0]}
+    for title, run in (("The end, with it", ""), ("The end, without it", "control_")):
+        maps[title] = np.where(result[f"{run}habitat"][0], result[run + name][0], -1)
+    stacked = np.array(list(maps.values()))
+    for axes, (title, values) in zip(part.subplots(1, 3), maps.items(), strict=True):
+        if name == "lattice":
+            colours = lattices.species_colours(stacked, result.sizes.get("species", 2))
+            colours = colours if "species" in result.dims else lattices.with_background([BLUE, RED])
+            lattices.show_lattice(axes, lattices.with_outside(result, values), colours, "")
+        else:
+            lattices.show_map(axes, result, values, values >= 0, "species", max(1, stacked.max()))
+        axes.set_title(f"{title}, first replicate")
+
+
+def _series(part: Any, result: xr.Dataset) -> None:
+    each = next((name for name in _TOTALS if name in result), None)
+    shown = [name for name in ("richness", "prey", "predators") if name in result]
+
+    def series(run: str) -> list[xr.DataArray]:
+        found = [result[run + name] for name in shown]
+        if each:
+            total = result[run + each].sum("species", skipna=False)
+            found.append(total.assign_attrs(long_name=_TOTALS[each]))
+        return found
+
+    pairs = list(zip(series("control_"), series(""), strict=True))
+    for axes, (control, ours) in zip(
+        part.subplots(1, len(pairs), squeeze=False)[0], pairs, strict=True
+    ):
+        curves(axes, control, GREY, "control")
+        curves(axes, ours, RED, "perturbed")
+        axes.axvline(float(result.event_time), color="k", ls=":", lw=1, label="event")
+        axes.set(title="Replicates, and their mean ± standard error", ylim=(0, None))
+        axes.legend()
+
+
+def _species(part: Any, result: xr.Dataset) -> None:
+    axes, table = part.subplots(), pd.DataFrame(percent_lost(result), result.species.values)
+    table["died"] = (result.share_lost == 1).any("replicate").values
+    table = table[~result.affected.all("replicate").values & table.value.notna()]
+    table = table.sort_values("value", ascending=False, kind="stable")
+    places = np.arange(1, len(table) + 1)
+    for died, colour, label in ((True, RED, "died out in some replicate"), (False, BLUE, "lived")):
+        if (rows := (table.died == died).to_numpy()).any():
+            axes.bar(
+                places[rows], table.value[rows], yerr=table.error[rows], color=colour, label=label
+            )
+    if len(table) <= _MOST_NAMES:
+        names = [str(name)[:28] for name in table.index]
+        axes.set_xticks(places, names, rotation=60, ha="right", rotation_mode="anchor", fontsize=7)
+    if table.value.min() < -200:  # a rare species can gain many times over
+        axes.set_yscale("symlog", linthresh=100)
+    axes.axhline(0, color="k", lw=0.6)
+    axes.set(ylabel="% lost against the control", title="The other species: mean ± standard error")
+    axes.legend()
+
+
+def keystones(ranked: dict[str, dict[str, Estimate]]) -> Figure:
+    shown = dict(list(ranked.items())[:_MOST_NAMES])
+    figure, axes = panels(2, size=(4.6, 1 + 0.16 * len(shown)), sharey=True)
+    measures = {
+        "net_loss": "net loss of other species",
+        "total_loss": "share of their total that is lost",
+    }
+    for panel, (name, text) in zip(axes, measures.items(), strict=True):
+        value, error = np.array([found[name] for found in shown.values()]).T
+        panel.barh(range(len(shown)), value, xerr=error)
+        panel.set_xlabel(f"{text} ± SE")
+    name_rows(axes[0], list(shown))
+    return figure
+
+
+def losses(table: pd.DataFrame) -> Figure:
+    """`table` has a row for each species, and a column for each job."""
+    table = table[:_MOST_NAMES]
+    figure, (axes,) = panels(size=(4 + 0.6 * table.shape[1], 2 + 0.16 * len(table)))
+    image = axes.imshow(table, aspect="auto", cmap="RdBu_r", vmin=-100, vmax=100)
+    figure.colorbar(image, label="% lost; a gain is negative", shrink=0.6)
+    for (row, column), value in np.ndenumerate(table):
+        colour = "w" if abs(value) > 60 else "k"
+        text = "–" if np.isnan(value) else f"{value:.0f}"
+        axes.text(column, row, text, ha="center", va="center", color=colour, fontsize=7)
+    axes.set_xticks(range(table.shape[1]), table.columns, rotation=35, ha="left", fontsize=8)
+    axes.xaxis.tick_top()
+    name_rows(axes, list(table.index))
+    return figure
+
+
+def name_rows(axes: Axes, names: list[str]) -> None:
+    axes.set_yticks(range(len(names)), [name[:32] for name in names], fontsize=7)
+    axes.set_ylim(len(names) - 0.5, -0.5)
