@@ -3,7 +3,17 @@
 import subprocess
 import sys
 
-NAMES = ["lattice", "metacommunity", "dynamics", "matrices", "webworld", "sweeps", "files", "peers"]
+NAMES = [
+    "lattice",
+    "metacommunity",
+    "dynamics",
+    "perturbations",
+    "matrices",
+    "webworld",
+    "sweeps",
+    "files",
+    "peers",
+]
 
 if __name__ == "__main__":
     chosen = sys.argv[1:] or NAMES

@@ -27,12 +27,9 @@ ADVICE = {
     Status.NO_HABITAT: "the landscape drawn had no habitat; enlarge it or raise its share",
     Status.NO_FIT: "too few data for a fit, which is NaN; make the run larger or longer",
     Status.NOT_STATIONARY: "Eq. 6 has no stationary CV, which is NaN; lower model.growth_rate",
-    Status.DIVERGED: (
-        "biomass grew without bound, so what depends on it is NaN; weaken the interactions or "
-        "the noise"
-    ),
+    Status.DIVERGED: "biomass grew without bound; weaken the interactions, or any process noise",
     Status.NOT_SETTLED: "the community had not settled by the end; run it for longer",
-    Status.OUT_OF_STEPS: "the solver gave up, so the results are NaN; raise model.max_steps",
+    Status.OUT_OF_STEPS: "the solver gave up; raise model.max_steps or model.threshold",
 }
 
 

@@ -1,6 +1,7 @@
 """The cores and the memory that this process may use."""
 
 import contextlib
+import ctypes
 import math
 import os
 from collections.abc import Iterator
@@ -35,6 +36,12 @@ def usable_memory() -> float:
     """The bytes that a run may plan on, within a container's or a Slurm job's limit."""
     limits = [*_cgroup_limits("memory.max"), *_cgroup_limits("memory/memory.limit_in_bytes")]
     return _USABLE_SHARE * min([psutil.virtual_memory().total, *(limit[0] for limit in limits)])
+
+
+def release_memory() -> None:
+    """Hand freed memory back to the system, where the C library is glibc, which keeps it."""
+    with contextlib.suppress(OSError, AttributeError, TypeError):
+        ctypes.CDLL(None).malloc_trim(0)
 
 
 def results_need(replicates: int, each: float) -> Need:

@@ -11,8 +11,8 @@ model:
   hill: 1
   efficiency: 1
   metabolism: [0, 0.4, 0.08]
-  max_consumption: [2.009, 2.009, 2.876] # the producer's are not used
-  half_saturation: [0.16129, 0.16129, 0.5]
+  max_consumption: [0, 2.009, 2.876]
+  half_saturation: [0, 0.16129, 0.5]
   initial_biomass: [0.55, 0.35, 0.8]
   duration: 20000
   record_every: 0.5

@@ -64,8 +64,10 @@ def network(model: Any, eats: np.ndarray, mass: np.ndarray) -> TrophicNetwork:
         else:
             a = 50 * consumer**0.45 * np.where(producer, 1, prey**0.15)
             tau = 0.3 * consumer**-0.48 * prey**-0.66
-        a = warmed(0.38) * (a if model.attack_rate is None else np.c_[model.attack_rate])
-        tau = warmed(-0.26) * (tau if model.handling_time is None else np.c_[model.handling_time])
+        a = warmed(0.38) * (a if model.attack_rate is None else rate("attack_rate", 0)[:, None])
+        tau = warmed(-0.26) * (
+            tau if model.handling_time is None else rate("handling_time", 0)[:, None]
+        )
         response = ClassicResponse(w * a, w * a * tau, mass, c, e)
 
     competition = model.producer_competition * producer if model.producer_competition else None

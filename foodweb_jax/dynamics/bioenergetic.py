@@ -24,6 +24,8 @@ REFERENCE = (
     "Yodzis, P. and Innes, S. (1992). Body size and consumer-resource dynamics. American "
     "Naturalist 139, 1151-1175. Defaults as in EcologicalNetworksDynamics.jl."
 )
+# Its producers are limited, but a slow consumer can gather very much.
+_NO_BOUND = 1e88
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,7 +81,7 @@ class Bioenergetic:
         simulation.check_size(sized, replicates, bool(perturbation), self.nutrients)
         simulation.plan(sized, perturbation, web)
         settings.check_web(web, self)
-        settings.check_divisors(self.resolved(web), trophic.fixed_web(web))
+        settings.check_divisors(self.resolved(web), web)
 
     def resolved(self, web: Web) -> "Bioenergetic":
         """These parameters, with the web's number of species, and numbers for its traits' names."""
@@ -113,7 +115,7 @@ class Bioenergetic:
         keys = replicate_keys(seed, replicates, model, web)
         set_up = functools.partial(model.community, web)
         plan = simulation.plan(model, perturbation, web)
-        arrays, times = simulation.simulate(model, set_up, keys, plan, workers, observer)
+        arrays, times = simulation.simulate(model, set_up, keys, plan, _NO_BOUND, workers, observer)
         return compared(arrays, plan, lambda run: model._dataset(run, times, web))
 
     def community(self, web: Web, key: np.ndarray) -> Community:
@@ -139,7 +141,7 @@ class Bioenergetic:
             "body_mass": variable("replicate species", arrays["body_mass"], *mass),
             "starving": variable(
                 "replicate species",
-                arrays["starving"],
+                np.where(arrays["status"][:, None], np.nan, arrays["starving"]),
                 "whether a survivor has no living chain down to a producer",
             ),
             **trophic.web_variables(arrays),

@@ -35,7 +35,6 @@ _QUARTIC = (
     69997945 / 29380423,
 )
 _FIRST_STEP = 1e-3
-_UNBOUNDED = 1e100
 # Up to this many components, XLA keeps the sums and the matrix products out of its libraries.
 _LARGEST_KERNEL = 100
 FINEST_TOLERANCE = 1e-12
@@ -52,6 +51,7 @@ class Limits(NamedTuple):
     tolerance: np.ndarray  # relative
     floor: np.ndarray  # the absolute tolerance, over the relative one
     max_steps: np.ndarray
+    ceiling: np.ndarray  # growth beyond it is taken to be unbounded
 
 
 class State(NamedTuple):
@@ -176,8 +176,11 @@ def solve(
         # Gustafsson's PI controller, with Hairer and Wanner's gains.
         factor = 0.9 * jnp.exp(0.04 * jnp.log(state.error) * good - 0.17 * jnp.log(error))
         size = step.size * jnp.clip(factor, 0.2, 10)
-        diverged = (time + size == time) | (good & (y > _UNBOUNDED).any())
-        status = jnp.where(state.steps + 1 >= limits.max_steps, int(Status.OUT_OF_STEPS), 0)
+        stalled, highest = time + size == time, jnp.where(good, y, state.y).max()
+        # Steps vanish where biomass blows up in a finite time, but also where it vanishes in one.
+        diverged = highest > jnp.where(stalled, limits.ceiling / 1e6, limits.ceiling)
+        gives_up = stalled | (state.steps + 1 >= limits.max_steps)
+        status = jnp.where(gives_up, int(Status.OUT_OF_STEPS), 0)
         new = State(
             time,
             jnp.where(good, y, state.y),

@@ -108,7 +108,10 @@ class LotkaVolterra:
         keys = replicate_keys(seed, replicates, model, web)
         set_up = functools.partial(model.community, web)
         plan = simulation.plan(model, perturbation, web)
-        arrays, times = simulation.simulate(model, set_up, keys, plan, workers, observer)
+        fixed = trophic.fixed_web(web)
+        weakest = np.abs(fixed.links.data).min(initial=1) if fixed else 1
+        scale = np.abs(model.growth_rate).max() / weakest
+        arrays, times = simulation.simulate(model, set_up, keys, plan, scale, workers, observer)
         return compared(arrays, plan, lambda run: model._dataset(run, times, web))
 
     def _dataset(self, arrays: Arrays, times: np.ndarray, web: Web) -> xr.Dataset:
@@ -141,7 +144,8 @@ class LotkaVolterra:
         a = fixed.links.toarray() if fixed else self._random_matrix(generator(key, "web"))
         r = np.full(self.species, self.growth_rate)
         start = simulation.starting_biomass(self, key)
-        return Community(Interactions(r, a), start, np.abs(r).max(), (a > 0) & (a.T < 0), {})
+        fastest = r.max() if r.max() > 0 else -r.min()
+        return Community(Interactions(r, a), start, fastest, (a > 0) & (a.T < 0), {})
 
     def _random_matrix(self, rng: np.random.Generator) -> np.ndarray:
         z, gamma = rng.standard_normal((self.species, self.species)), self.correlation

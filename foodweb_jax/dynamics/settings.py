@@ -1,6 +1,7 @@
 """The bioenergetic model's checks of its settings against one another, and against its web."""
 
 import dataclasses
+import re
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from foodweb_jax.dynamics import nutrients
 from foodweb_jax.parameters import ParameterError, PerSpecies, checked
 from foodweb_jax.readers.files import listed, plain
-from foodweb_jax.webs import FoodWeb, Web, per_species, trophic
+from foodweb_jax.webs import Chain, FoodWeb, Web, per_species, trophic
 
 # How traits tell vertebrates from the rest, with cheddar's and GATEWAy's categories.
 _ENDOTHERMS = ["vert.endo", "endotherm vertebrate"]
@@ -56,12 +57,23 @@ def check_web(web: Web, model: Any) -> None:
             f"these species have no chain down to a producer, and so no trophic level: {unfed}"
         )
         raise ParameterError("web.path", path, problem)
+    if model.temperature and isinstance(model.body_mass, str):
+        said = re.search(
+            rf"\b{re.escape(model.body_mass)} is in ([^,.]+)", " ".join(getattr(web, "notes", []))
+        )
+        if said and said[1] not in ("g", "gram", "grams"):
+            problem = (
+                f"with a temperature it must be in grams, and the web says {said[1]}; convert it"
+            )
+            raise ParameterError("model.body_mass", model.body_mass, problem)
     trophic.check_trophic(web, model)
 
 
-def check_divisors(model: Any, web: FoodWeb | None) -> None:
+def check_divisors(model: Any, chosen: Web) -> None:
     """These rates may be 0 only for a species that does not use them."""
-    everyone = np.ones(model.species, bool)
+    web, everyone = trophic.fixed_web(chosen), np.ones(model.species, bool)
+    if isinstance(chosen, Chain):
+        web = chosen.draw(np.random.default_rng(0), model.species, 0)
     eats = web.links.toarray() > 0 if web else None
     producer = everyone if eats is None else trophic.producers(eats)
     users = {
@@ -82,7 +94,7 @@ def check_divisors(model: Any, web: FoodWeb | None) -> None:
 def checked_classes(given: Any) -> Any:
     if isinstance(given, str):
         return given
-    if np.ndim(given):
+    if isinstance(given, list | tuple) or np.ndim(given):
         return checked("vertebrate", given, PerSpecies)
     return checked("vertebrate", given, bool)
 
@@ -92,7 +104,7 @@ def vertebrates(given: Any, web: FoodWeb | None, species: int) -> bool | tuple[b
         return given
     found = []
     for name, value in per_species.by_species("model.vertebrate", given, web, species).items():
-        word = plain(value) if isinstance(value, str) else {0: "0", 1: "1"}.get(value)
+        word = plain(value) if isinstance(value, str) else "1" * (value == 1) + "0" * (value == 0)
         if word not in _CLASSES:
             problem = f'"{name}" has {value}, but needs true or false, or a category as vert.ecto'
             raise ParameterError("model.vertebrate", given, problem)

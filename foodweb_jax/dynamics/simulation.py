@@ -25,7 +25,7 @@ Interval = Annotated[float | None, Range(0, above=True), Role.OBSERVATION]
 Tolerance = Annotated[float, Range(FINEST_TOLERANCE, 0.001), Role.OBSERVATION]
 Steps = Annotated[int, Range(1, 10**12), Role.OBSERVATION]
 
-MEASURES = "persistence final_richness"
+MEASURES = "persistence total_biomass settled"
 _BYTES_PER_PAIR = 120
 
 
@@ -59,14 +59,24 @@ def simulate(
     set_up: Callable[[np.ndarray], Community],
     keys: np.ndarray,
     plan: Plan | None,
+    scale: float,
     workers: int | None,
     observer: Observer | None,
 ) -> tuple[Arrays, np.ndarray]:
-    """Run a community for each key. Returns the results, and the times of their records."""
+    """Run a community for each key. Returns the results, and the times of their records.
+
+    `scale` is the largest biomass that the settings suggest. 10¹² times that has diverged.
+    """
     times, first = timetable.moments(model.duration, model.record_every), set_up(keys[0])
     stops = np.union1d(times, plan.time) if plan else times
     threshold = np.where(np.arange(len(first.start)) < model.species, model.threshold, 0.0)
-    settings = threshold, model.tolerance, model.threshold, model.max_steps
+    scale = max(
+        scale,
+        1,
+        np.max(model.initial_biomass or 0),
+        getattr(plan and plan.perturbation, "amount", 0),
+    )
+    settings = threshold, model.tolerance, model.threshold, model.max_steps, 1e12 * scale
     limits, vectorised = Limits._make(map(np.asarray, settings)), on_accelerator()
     # About what a replicate takes on a CPU. It sizes the batches and stretches, and no result.
     seconds = 5e-10 * (model.species**2 + 500) * (100 + model.duration * first.fastest_growth)

@@ -94,11 +94,14 @@ def _checksum(result: xr.Dataset) -> str:
     digest = hashlib.sha256((result.attrs["job_id"] + result.attrs["config"]).encode())
     for name in sorted(map(str, result.variables)):
         values = result.variables[name].values
-        if values.dtype.kind == "f":
-            values = np.where(np.isnan(values), np.nan, values)  # NaNs differ in their bits
         digest.update(f"{name}{values.shape}".encode())
         if values.dtype.kind in "OUT":
             digest.update("\0".join(map(str, values.ravel())).encode())
-        else:
-            digest.update(np.ascontiguousarray(values, values.dtype.newbyteorder("<")).tobytes())
+            continue
+        # A piece at a time, so that no whole copy is made.
+        rows = np.atleast_1d(values)
+        for piece in np.array_split(rows, 1 + min(len(rows), rows.nbytes // _CHUNK_BYTES)):
+            if piece.dtype.kind == "f":
+                piece = np.where(np.isnan(piece), np.nan, piece)  # NaNs differ in their bits
+            digest.update(np.ascontiguousarray(piece, piece.dtype.newbyteorder("<")).tobytes())
     return digest.hexdigest()

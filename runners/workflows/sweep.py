@@ -2,6 +2,9 @@
 
 from pathlib import Path
 
+import xarray as xr
+
+from foodweb_jax.machine import release_memory
 from foodweb_jax.parameters import identity
 from runners.errors import UserError, WriteError, warn
 from runners.papers.index import find_analysis
@@ -53,10 +56,10 @@ def run_sweep(composer: Composer) -> int:
                     log_job(tracker, folder, manifest, outline, points[job_id])
 
             def compute(order: Order) -> None:
-                result = None
+                outline = None
                 if not folder.job(order.id).exists():  # another command may have written it
-                    result = worker.execute(jobs[order.id], order, bar)
-                ended(order.id, None if result is None else Outline.of(result))
+                    outline = _outline_of(worker.execute(jobs[order.id], order, bar))
+                ended(order.id, outline)
 
             launcher.launch(orders, worker, compute, ended)
         return conclude(folder, manifest, tracker, done)
@@ -168,6 +171,13 @@ def _finished_earlier(folder: Folder, manifest: Manifest) -> dict[str, Outline]:
                 warn(f"{error}. This damaged file is set aside, and its job is run again.")
                 path.replace(path.with_suffix(".damaged"))
     return done
+
+
+def _outline_of(result: xr.Dataset | None) -> Outline | None:
+    """A large job's batches leave as much memory again, which its report is about to need."""
+    if result is not None and result.nbytes > 10**8:
+        release_memory()
+    return None if result is None else Outline.of(result)
 
 
 def _outline_if_any(folder: Folder, job_id: str) -> Outline | None:

@@ -190,8 +190,56 @@ def test_nutrient_uptake():
     result = run(CHAIN, nutrients=2, nutrient_content=[1, 0.5])
     np.testing.assert_allclose(result.final_biomass, [2.932371, 0.188982, 1.935013], rtol=1e-5)
     np.testing.assert_allclose(result.concentration[-1], [0.075425, 2.037713], rtol=1e-5)
-    assert result.settled
+    assert result.settled == 1
     assert result.leading_eigenvalue < 0
+
+
+def test_scipy_agrees_where_every_rate_differs_between_species():
+    mass, c, start = [1, 2, 9, 30], [0, 0, 0.7, 0.2], [0.5, 0.3, 0.2, 0.4]
+    attack, handling = [0, 0, 20, 45], [0, 0, 0.4, 0.1]
+    k, v = [[0.1, 0.6, 1, 1], [0.5, 0.2, 1, 1]], [[1, 0.3, 0, 0], [0.2, 0.8, 0, 0]]
+    result = run(
+        "31 32 43 42 44",
+        **CLASSIC,
+        body_mass=mass,
+        attack_rate=attack,
+        handling_time=handling,
+        interference=c,
+        hill=1.4,
+        nutrients=2,
+        nutrient_half_saturation=k,
+        nutrient_content=v,
+        nutrient_turnover=[0.1, 0.4],
+        nutrient_supply=[3, 1],
+        initial_nutrients=[0.2, 5],
+        initial_biomass=start,
+        duration=40,
+    )
+    given = map(np.array, (mass, attack, handling, c, 1.4, k, v, [0.1, 0.4], [3, 1]))
+    plain = reference.classic_with_nutrients(result.eats.values > 0, *given)
+    expected, _ = reference.integrate(plain, [*start, 0.2, 5], result.time.values, tolerance=1e-9)
+    np.testing.assert_allclose(np.hstack([result.biomass, result.concentration]), expected, 1e-4)
+    late = expected[result.time >= 36, :4].sum(axis=1)
+    assert result.biomass_cv == pytest.approx(late.std() / late.mean(), rel=1e-3)
+
+
+def test_settling_is_judged_against_the_growth_rate():
+    early = run(PAIR, **CLASSIC, temperature=290, duration=1e5)
+    assert early.fastest_change < 1e-6
+    assert early.settled == 0
+
+
+def test_a_solver_that_stalls_at_a_vanishing_prey_has_not_diverged():
+    assert run(CHAIN, hill=0.5, threshold=1e-40).status == Status.OUT_OF_STEPS
+
+
+def test_masses_that_a_web_says_are_not_grams_are_refused_with_a_temperature(tmp_path):
+    (tmp_path / "trophic.links.csv").write_text("resource,consumer\na,b\n")
+    (tmp_path / "nodes.csv").write_text("node,M\na,1\nb,2\n")
+    (tmp_path / "properties.csv").write_text("title,M.units\nPond,kg\n")
+    model = fw.Bioenergetic(**CLASSIC, temperature=290, duration=1, body_mass="M")
+    with pytest.raises(fw.ParameterError, match="must be in grams, and the web says kg"):
+        model.check(web=fw.FileWeb(path=tmp_path))
 
 
 def test_scipy_agrees_on_every_fate_in_100_niche_webs():
@@ -271,6 +319,7 @@ def test_a_single_metabolism_is_the_consumers_but_a_list_is_everyones():
         ({"growth_rate": [1, np.inf, 1]}, '"s2" has inf'),
         ({"efficiency": [1, 0, 0]}, "must be above 0 for s2"),
         ({"vertebrate": "x"}, 'vertebrate=x: "s1" has 0.1, but needs true or false'),
+        ({"vertebrate": [[1], [1, 0], 0]}, '"s1" has'),
         ({"record_every": 1e-9}, "model.record_every=1e-09: the job needs"),
     ],
 )

@@ -51,6 +51,16 @@ def test_unbounded_growth_diverges_and_spares_the_rest_of_its_batch():
     assert result.solver_steps[result.status == Status.DIVERGED].max() < 10_000
 
 
+def test_growth_that_nothing_limits_diverges():
+    model = fw.LotkaVolterra(growth_rate=[0.1, -1], initial_biomass=[1, 0])
+    assert model.run(web=from_text(",a,b\na,0,-1\nb,1,0\n"), replicates=1).status == Status.DIVERGED
+
+
+def test_a_fast_death_rate_does_not_loosen_what_counts_as_settled():
+    model = fw.LotkaVolterra(growth_rate=[0.001, -1000], initial_biomass=[0.0015, 0.5])
+    assert model.run(web=from_text(",a,b\na,-1,-2\nb,-2,-1\n"), replicates=1).settled == 0
+
+
 @pytest.mark.parametrize(
     ("model", "chosen", "message"),
     [

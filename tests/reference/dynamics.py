@@ -25,6 +25,26 @@ def bioenergetic(eats, mass_ratio=10, hill=2):
     return derivative
 
 
+def classic_with_nutrients(eats, mass, attack, handling, c, hill, k, v, turnover, supply):
+    """With given masses and rates, link by link. The nutrients follow the biomasses."""
+    count, producer = len(eats), ~eats.any(axis=1)
+    e = np.where(producer, 0.45, 0.85)
+
+    def derivative(time, y):
+        b, n = np.maximum(y[:count], 0), y[count:]
+        growth = producer * mass**-0.25 * b * (n[:, None] / (n[:, None] + k)).min(axis=0)
+        change = growth - np.where(producer, 0.138, 0.314) * mass**-0.25 * b
+        for i in np.flatnonzero(~producer):
+            prey = np.flatnonzero(eats[i])
+            found = attack[i] * b[prey] ** hill / len(prey)
+            taken = b[i] * found / (mass[i] * (1 + c[i] * b[i] + handling[i] * found.sum()))
+            change[i] += e[prey] @ taken
+            change[prey] -= taken
+        return np.append(change, turnover * (supply - n) - v @ growth)
+
+    return derivative
+
+
 def integrate(derivative, start, times, threshold=1e-6, tolerance=1e-6):
     """The biomasses at `times`, and the times of extinction. The solver starts anew at each."""
     b, now = np.array(start, float), 0.0

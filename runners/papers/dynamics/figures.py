@@ -15,11 +15,16 @@ from runners.reporting.figures.style import BLUE, GREY, PALETTE, RED, log_scale,
 
 def job(result: xr.Dataset) -> Figure:
     """How each level has fared, how each species has, and which have been lost."""
+    if result.status.all():
+        figure, (axes,) = panels()
+        _each_species(axes, result.isel(replicate=0))
+        axes.set_title("No replicate ran to its end. This is the first.")
+        return figure
     figure = Figure((10, 8.6), layout="constrained")
     top, bottom = figure.subfigures(2, height_ratios=[4, 5], squeeze=False)[:, 0]
     left, right = top.subplots(1, 2)
-    if (result.status == 0).any():
-        result = result.isel(replicate=result.status.values == 0) if result.status.any() else result
+    if result.status.any():
+        result = result.isel(replicate=result.status.values == 0)
     first = result.isel(replicate=0)
     _each_species(right, first)
     if "trophic_level" in result:
@@ -41,14 +46,15 @@ def job(result: xr.Dataset) -> Figure:
 
 
 def _each_species(axes: Axes, one: xr.Dataset) -> None:
-    lost = ~(one.final_biomass.values > 0)
-    for chosen, colour, label in ((~lost, BLUE, "survivors"), (lost, RED, "died out")):
+    lost = (one.biomass == 0).any("time").values
+    for chosen, colour, label in ((~lost, BLUE, "lived"), (lost, RED, "died out")):
         if chosen.any():
             values = one.biomass.where(one.biomass > 0).values[:, chosen]
             axes.plot(one.time, values, color=colour, lw=0.7, alpha=0.7)[0].set_label(label)
-    axes.set(xlabel=long_name(one.time), ylabel="biomass", yscale="log")
+    axes.set(xlabel=long_name(one.time), ylabel="biomass")
+    log_scale(axes, "y")
     axes.set_title(f"Each species, in replicate {one.replicate.item()}")
-    axes.legend(loc="lower right")
+    axes.legend()
 
 
 def _ranked(axes: Axes, one: xr.Dataset) -> None:

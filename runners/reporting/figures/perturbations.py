@@ -90,6 +90,7 @@ def _species(part: Any, result: xr.Dataset) -> None:
         axes.set_xticks(places, names, rotation=60, ha="right", rotation_mode="anchor", fontsize=7)
     if table.value.min() < -200:  # a rare species can gain many times over
         axes.set_yscale("symlog", linthresh=100)
+        axes.yaxis.set_major_formatter("{x:g}")
     axes.axhline(0, color="k", lw=0.6)
     axes.set(ylabel="% lost against the control", title="The other species: mean ± standard error")
     axes.legend()

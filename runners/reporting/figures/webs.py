@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
-from matplotlib.colors import Normalize
+from matplotlib.colors import LogNorm, Normalize
 from matplotlib.figure import Figure
 
 from foodweb_jax import FoodWeb
-from runners.reporting.figures.style import BLUE, GREEN, GREY, RED, panels
+from runners.reporting.figures.style import BLUE, GREEN, GREY, RED, log_ticks, panels
 
 _MOST_NAMES = 60
 _MOST_LINES = 20_000
@@ -89,7 +89,9 @@ def fates(
     living = axes.scatter(
         x[~lost], y[~lost], size, amount[~lost], norm=norm, edgecolors="k", lw=0.3, zorder=3
     )
-    axes.figure.colorbar(living, label=label, shrink=0.8)
+    bar = axes.figure.colorbar(living, label=label, shrink=0.8)
+    if isinstance(norm, LogNorm):
+        log_ticks(bar.ax.yaxis)
     if lost.any():
         axes.scatter(x[lost], y[lost], 0.7 * size, RED, marker="x", zorder=3, label="died out")
     if (some := ~lost & (risk > 0)).any():
