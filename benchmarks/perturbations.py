@@ -13,7 +13,7 @@ CASES: list[tuple[Any, Any, int]] = [
     (fw.Keitt97(iterations=2000), LOSS, 2),
     (fw.Keitt95(prey=0.1, predators=0.3), LOSS, 4),
     (fw.Bioenergetic(), REMOVAL, 100),
-    (fw.LotkaVolterra(), REMOVAL, 50),
+    (fw.LotkaVolterra(), fw.Removal(order="commonest"), 50),
     (fw.Webworld(), REMOVAL, 10),
 ]
 

@@ -6,6 +6,7 @@ defaults:
   - web: none
   - model: keitt97
   - perturbation: none
+  - design: grid
   - tracking: mlflow
   - experiment: null
 
@@ -16,6 +17,7 @@ each_model: {} # in a sweep over models, each one's own keys: each_model.bioener
 output: null # null: a folder under outputs/, named for the command
 workers: null # null: all usable cores, or all accelerators
 figures: true
+figure_format: png # with pdf or svg, each figure is also written in that format
 checkpoint_seconds: 30 # how often a long job saves its state
 analysis: null # set by an experiment: the paper's figures and claims to add to the report
 

@@ -126,6 +126,10 @@ def takes_text(kind: type, name: str) -> bool:
     return inner is str or typing.get_args(inner) in ((str, ...), (str, str))
 
 
+def takes_whole_numbers(kind: type, name: str) -> bool:
+    return _unpack(_annotations(kind).get(name))[0] is int
+
+
 @functools.cache
 def _annotations(kind: Any) -> dict[str, Any]:
     hints = typing.get_type_hints(kind, include_extras=True)

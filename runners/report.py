@@ -14,7 +14,7 @@ def main(argv: Sequence[str] | None = None) -> None:
         "settings",
         nargs="*",
         metavar="key=value",
-        help="tracking.uri=…, tracking.experiment=…, tracking=none, analysis=… or "
+        help="tracking.uri=…, tracking.experiment=…, tracking=none, analysis=…, figure_format=… or "
         "figures=true|false, in place of what the run used",
     )
     parser.add_argument(

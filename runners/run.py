@@ -24,6 +24,7 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("-m", "--multirun", action="store_true", help="sweep over key=a,b,c")
     parser.add_argument("-cd", "--config-dir", metavar="DIR", help="a folder of your own configs")
     parser.add_argument("-c", "--cfg", action="store_true", help="show the config and exit")
+    parser.add_argument("--plan", action="store_true", help="list the jobs, and compute nothing")
     arguments = parser.parse_intermixed_args(argv)
     if arguments.cfg:  # Hydra's own spelling is --cfg job
         arguments.overrides = [word for word in arguments.overrides if word != "job"]
@@ -36,9 +37,14 @@ def main(argv: Sequence[str] | None = None) -> None:
             return
         composer.require_multirun(arguments.multirun)
 
-        from runners.workflows.sweep import run_sweep
+        from runners.planning.plan import Plan
+        from runners.workflows.sweep import run_sweep, show_plan
 
-        raise SystemExit(run_sweep(composer))
+        plan = Plan.of(composer)
+        if arguments.plan:
+            show_plan(composer, plan)
+            return
+        raise SystemExit(run_sweep(composer, plan))
 
 
 if __name__ == "__main__":

@@ -11,6 +11,8 @@ import pytest
 import xarray as xr
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 
+import runners
+from foodweb_jax.calling import _config
 from foodweb_jax.datasets import Status
 from runners.errors import UserError
 from runners.planning.catalogue import config_folder
@@ -191,6 +193,16 @@ def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch):
     with pytest.raises(InterruptedError):
         job(model).run(1, None)
     assert not any("lapack" in exported.mlir_module() for exported in lowered.values())
+
+
+@every_model
+def test_a_result_of_the_library_can_be_plotted(model):
+    parts = dict(job(model).parts)
+    own = parts.pop("model")
+    found = result(model).assign_attrs(
+        config=_config({"model": own, "seed": 0, "replicates": 3} | parts)
+    )
+    assert runners.plot(found).get_suptitle().startswith(model)
 
 
 def passes_the_cf_checker(path):

@@ -15,8 +15,8 @@ FLOORS = {
         "parameters hashing kernels",
         "randomness machine datasets timetable",
         "replicates readers analysis",
-        "landscapes webs",
-        "perturbations",
+        "landscapes webs progress",
+        "perturbations calling",
         "lattice metacommunity dynamics topology matrices webworld",
         "__init__",
     ],
@@ -26,7 +26,8 @@ FLOORS = {
         "planning reporting",
         "running papers",
         "workflows",
-        "__init__ cli run report describe replay reproduction ui",
+        "api",
+        "__init__ cli run report describe export replay reproduction ui",
     ],
 }
 MODULES = {

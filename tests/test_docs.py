@@ -7,8 +7,6 @@ from pathlib import Path
 
 import pytest
 
-from runners.planning.composition import Composer
-from runners.planning.job import Job
 from tests.runners.commands import call
 from tests.small_models import SMALL
 
@@ -42,9 +40,7 @@ def test_its_commands_and_snippets_run(page, tmp_path, monkeypatch, capsys):
         for line in re.findall(r"^(?:foodweb |python -m runners\.)(.*)", code, re.MULTILINE):
             command, *words = shlex.split(line, comments=True)
             if any(word.startswith("experiment=") for word in words):  # each has its own test
-                assert Job.from_config(
-                    next(Composer([word for word in words if "=" in word]).configs())
-                ).id
+                assert call(capsys, command, *words, "--plan").code == 0
             else:
                 done = call(capsys, command, *(shrunk(words) if command == "run" else words))
                 assert (done.code, done.err) == (0, ""), line

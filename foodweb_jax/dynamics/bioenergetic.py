@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.dynamics import allometry, nutrients, settings, simulation
 from foodweb_jax.dynamics.communities import Community
@@ -99,6 +100,7 @@ class Bioenergetic:
         """What the rules make of this web and these settings, where that may surprise."""
         return settings.remarks(self, trophic.fixed_web(web))
 
+    @convenient
     def run(
         self,
         *,

@@ -8,6 +8,7 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.dynamics import simulation
 from foodweb_jax.dynamics.communities import Community
@@ -92,6 +93,7 @@ class LotkaVolterra:
         )
         return [note.format(listed(np.array(fixed.names)[free], 5))] if free.any() else []
 
+    @convenient
     def run(
         self,
         *,

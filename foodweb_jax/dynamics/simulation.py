@@ -16,6 +16,7 @@ from foodweb_jax.perturbations import Invasion, Perturbation, Removal, fork
 from foodweb_jax.perturbations.plan import Plan, plan_for
 from foodweb_jax.randomness import generator
 from foodweb_jax.replicates import Arrays, Observer, on_accelerator
+from foodweb_jax.webs import RandomWeb
 
 Species = Annotated[int, Range(1, 10_000)]
 Amount = Annotated[PerSpecies | None, Range(0, 1e30)]
@@ -30,7 +31,14 @@ _BYTES_PER_PAIR = 120
 
 
 def plan(model: Any, perturbation: Perturbation | None, web: Any) -> Plan | None:
-    return plan_for(perturbation, model, takes=(Removal, Invasion), end=model.duration, web=web)
+    return plan_for(
+        perturbation,
+        model,
+        takes=(Removal, Invasion),
+        end=model.duration,
+        web=web,
+        has_links=not isinstance(web, RandomWeb),
+    )
 
 
 def check_size(model: Any, replicates: int, perturbed: bool, nutrients: int = 0) -> None:

@@ -3,7 +3,9 @@
 import dataclasses
 import functools
 import hashlib
+from contextvars import ContextVar
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -13,6 +15,9 @@ from foodweb_jax.readers import files
 from foodweb_jax.readers.maps.raster import Place, Raster
 from foodweb_jax.readers.maps.reading import read_map
 from foodweb_jax.readers.maps.settings import MapSettings
+
+# Where it is set, the maps that are drawn note themselves in it.
+DRAWN: ContextVar[list["FileLandscape"]] = ContextVar("drawn")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -38,6 +43,18 @@ class FileLandscape(MapSettings):
         raster, notes, digest = files.load(self, "path", _read)
         vars(self).update(contents=digest, _raster=raster, _notes=notes)
 
+    @classmethod
+    def of(cls, habitat: Any) -> "FileLandscape":
+        """Booleans that are at hand, as if they had been read. Masked cells have no data."""
+        cells = np.ma.asarray(habitat)
+        if cells.dtype != bool or cells.ndim != 2 or not cells.filled(False).any():
+            problem = "must be booleans in rows and columns, with some habitat, as from `map > 0`"
+            raise ParameterError("landscape", f"{cells.dtype} of shape {cells.shape}", problem)
+        raster = Raster(np.array(cells.filled(False)), ~np.ma.getmaskarray(cells))
+        given = object.__new__(cls)
+        vars(given).update(path="an array", contents=_digest(raster), _raster=raster, _notes=[])
+        return given
+
     @property
     def height(self) -> int:
         return self.mapped.shape[0]
@@ -61,6 +78,7 @@ class FileLandscape(MapSettings):
         return vars(self)["_notes"]
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
+        DRAWN.get([]).append(self)
         values = vars(self)["_raster"].values
         if self.share is None:
             return values.copy()
@@ -74,6 +92,10 @@ def _read(settings: FileLandscape, version: object) -> tuple[Raster, list[str], 
     """Every point of a sweep asks for the file, which is parsed once."""
     notes: list[str] = []
     raster = read_map(settings, notes)
+    return raster, notes, _digest(raster)
+
+
+def _digest(raster: Raster) -> str:
     digest = hashlib.sha256(repr((raster.mapped.shape, raster.place)).encode())
     digest.update(np.packbits(raster.mapped).tobytes() + raster.values.tobytes())
-    return raster, notes, digest.hexdigest()
+    return digest.hexdigest()

@@ -33,7 +33,8 @@ def draw_habitat(landscape: Landscape, rng: np.random.Generator) -> np.ndarray:
             type(landscape).__name__,
             f"draw() must return booleans of shape {shape}, not {habitat.dtype} of {habitat.shape}",
         )
-    return habitat
+    mapped = getattr(landscape, "mapped", None)
+    return habitat if mapped is None else habitat & mapped
 
 
 def highest_share(surface: np.ndarray, share: float, rng: np.random.Generator) -> np.ndarray:

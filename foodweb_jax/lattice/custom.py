@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax import timetable
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.landscapes import Landscape, measures
 from foodweb_jax.landscapes.coordinates import locate
@@ -67,6 +68,7 @@ def check(
     )
 
 
+@convenient
 def simulate(
     model: RuleSet,
     *,

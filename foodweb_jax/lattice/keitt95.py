@@ -6,6 +6,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax import timetable
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.landscapes import Landscape, Uniform, measures
 from foodweb_jax.landscapes.coordinates import locate
@@ -62,6 +63,7 @@ class Keitt95:
         require_memory(*working, results_need(replicates, each * (3 if perturbation else 1)))
         self._plan(perturbation, landscape)
 
+    @convenient
     def run(
         self,
         *,

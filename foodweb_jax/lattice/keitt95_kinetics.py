@@ -7,6 +7,7 @@ import xarray as xr
 
 from foodweb_jax import timetable
 from foodweb_jax.analysis.kinetics import reaction_order
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, dataset, variable
 from foodweb_jax.landscapes import Landscape, Uniform, measures
 from foodweb_jax.landscapes.dispersal import Dispersal
@@ -53,6 +54,7 @@ class Keitt95Kinetics:
         require_memory(*working, counts)
         require_memory(*working, results_need(replicates, counts.size + 4000))
 
+    @convenient
     def run(
         self,
         *,

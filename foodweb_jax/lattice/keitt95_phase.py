@@ -7,6 +7,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.analysis.phase_plane import centre, vector_field
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, dataset, variable
 from foodweb_jax.landscapes import Landscape, Uniform
 from foodweb_jax.landscapes.dispersal import Dispersal
@@ -60,6 +61,7 @@ class Keitt95Phase:
         require_memory(*working, runs, fields)
         require_memory(*working, results_need(replicates, runs.size + fields.size))
 
+    @convenient
     def run(
         self,
         *,

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax import timetable
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.landscapes import Landscape, Uniform, measures
 from foodweb_jax.landscapes.coordinates import locate
@@ -103,6 +104,7 @@ class Keitt97:
         each *= 3 if perturbation else 1
         require_memory(*working, results_need(replicates, each), advice="reduce it, or record less")
 
+    @convenient
     def run(
         self,
         *,

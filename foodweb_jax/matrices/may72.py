@@ -10,6 +10,7 @@ import jax.numpy as jnp
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.matrices.measures import Stability
@@ -55,6 +56,7 @@ class May72:
             Need("model.species", species, 80 * species**2), results_need(replicates, each)
         )
 
+    @convenient
     def run(
         self,
         *,

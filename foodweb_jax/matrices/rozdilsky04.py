@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, dataset, variable
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.matrices import biomass, competition
@@ -92,6 +93,7 @@ class Rozdilsky04:
         if isinstance(treatment, Compartments):
             competition.link_probabilities(self.species, self.connectance, treatment)
 
+    @convenient
     def run(
         self,
         *,

@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.analysis import fluctuations
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, dataset, variable
 from foodweb_jax.machine import Need, require_memory, results_need, usable_memory
 from foodweb_jax.matrices import assembly
@@ -62,6 +63,7 @@ class Wilmers02:
         chain = Need("model.iterations", self.iterations, 80 * self.iterations)
         require_memory(chain, results_need(replicates, 16 * self.iterations))
 
+    @convenient
     def run(
         self,
         *,

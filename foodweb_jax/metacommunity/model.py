@@ -9,6 +9,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax import timetable
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.landscapes import Landscape, Uniform, measures
 from foodweb_jax.landscapes.coordinates import locate
@@ -124,6 +125,7 @@ class Metacommunity:
         note = f"These have no chain down to a producer, and live on one another: {unfed}."
         return trophic.unlinked_note(fixed) + [note] * bool(unfed)
 
+    @convenient
     def run(
         self,
         *,
@@ -215,11 +217,14 @@ class Metacommunity:
         occupancy = counts / np.where(cells, cells, np.nan)[:, None, None]
         richness = np.count_nonzero(counts, axis=2).astype(np.int32)
         highest = np.where(counts[:, -1] > 0, np.nan_to_num(arrays["level"]), 0).max(axis=1)
+        left = arrays["habitat"].sum(axis=(1, 2))  # less than `cells` after a loss of habitat
         share = "share of the habitat that is occupied"
         variables = {
             "final_richness": variable("replicate", richness[:, -1], "final richness"),
             "mean_local_richness": variable(
-                "replicate", occupancy[:, -1].sum(axis=1), "species in a habitat cell, at the end"
+                "replicate",
+                counts[:, -1].sum(axis=1) / np.where(left, left, np.nan),
+                "species in a habitat cell, at the end",
             ),
             "chain_length": variable(
                 "replicate",

@@ -10,7 +10,7 @@ from foodweb_jax.parameters import ParameterError
 from foodweb_jax.perturbations.choosing import NEED_A_WEB
 from foodweb_jax.perturbations.events import HabitatLoss, Invasion, Perturbation, Removal
 from foodweb_jax.readers.files import listed, tidy
-from foodweb_jax.webs import trophic
+from foodweb_jax.webs import RandomWeb, trophic
 
 _NAMES = {Removal: "removal", Invasion: "invasion", HabitatLoss: "habitat_loss"}
 
@@ -61,10 +61,8 @@ def plan_for(
         raise ParameterError(
             "perturbation.count", perturbation.count, f"there are only {len(names)} species"
         )
-    if perturbation.order in NEED_A_WEB and not has_links:
-        raise ParameterError(
-            "perturbation.order", perturbation.order, "this model has no web; use another order"
-        )
+    if perturbation.order in NEED_A_WEB:
+        _check_order(perturbation.order, web, has_links)
     if isinstance(perturbation, Invasion):
         amount, count = perturbation.amount, perturbation.count if named is None else named.sum()
         if landscape is not None and amount * (count if apart else 1) > 1 + 1e-12:
@@ -75,6 +73,20 @@ def plan_for(
                 "perturbation.amount", amount, f"must be above model.threshold, {model.threshold:g}"
             )
     return Plan(perturbation, time, named, apart)
+
+
+def _check_order(order: str, web: Any, has_links: bool) -> None:
+    """Refuse an order in which all would tie, since it would choose by number alone."""
+    fixed = trophic.fixed_web(web)
+    if not has_links or (fixed and not fixed.eats.nnz):
+        raise ParameterError(
+            "perturbation.order", order, "there is no food web to rank by; use another order"
+        )
+    if order == "highest_level" and (
+        isinstance(web, RandomWeb) or (fixed and trophic.unfed_names(fixed))
+    ):
+        problem = "in this web some species have no chain down to a producer, and so no level"
+        raise ParameterError("perturbation.order", order, problem)
 
 
 def _time(given: float | None, end: float, tick: float) -> float:

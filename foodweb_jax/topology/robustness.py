@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import Probability, Range, check_fields
@@ -52,6 +53,7 @@ class Robustness:
         note = f"These have no chain down to a producer, and are gone from the start: {unfed}."
         return trophic.unlinked_note(fixed) + [note] * bool(unfed)
 
+    @convenient
     def run(
         self,
         *,

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 from scipy import sparse
 
+from foodweb_jax.parameters import ParameterError
 from foodweb_jax.readers import files
 from foodweb_jax.readers.webs import cheddar, traits
 from foodweb_jax.readers.webs.reading import read_web
@@ -34,6 +35,19 @@ class FileWeb(WebSettings):
             joined = web.traits.drop(columns=replaced).join(table)
             web, notes = FoodWeb(web.links, names, signed=web.signed, traits=joined), notes + more
         vars(self).update(contents=digest, _web=web, _notes=notes)
+
+    @classmethod
+    def of(cls, web: FoodWeb) -> "FileWeb":
+        """A web that is at hand, as if it had been read. It gives the same results as its file."""
+        if not np.isfinite(web.links.data).all() or not (web.signed or (web.links.data > 0).all()):
+            raise ParameterError(
+                "web", web, "its links must be finite, and above 0 unless signed=True"
+            )
+        if len(set(web.names)) < max(len(web.names), 1):
+            raise ParameterError("web", web, "it needs species, each with a name of its own")
+        given = object.__new__(cls)
+        vars(given).update(path=repr(web), contents=_digest(web), _web=web, _notes=[])
+        return given
 
     @property
     def web(self) -> FoodWeb:
@@ -63,10 +77,14 @@ def _read(settings: FileWeb, version: object) -> tuple[FoodWeb, list[str], str]:
             f"Pairs that eat each other: {mutual}. Where a model makes coefficients of them, "
             "their links offset."
         )
+    return web, notes, _digest(web)
+
+
+def _digest(web: FoodWeb) -> str:
     links = web.links.tocoo()
     digest = hashlib.sha256(json.dumps([web.names, web.signed]).encode())
     digest.update(np.array([links.row, links.col, links.data], "<f8").tobytes())
-    return web, notes, digest.hexdigest()
+    return digest.hexdigest()
 
 
 @functools.lru_cache(maxsize=8)

@@ -7,6 +7,7 @@ from typing import Annotated, Literal
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import variable
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import ParameterError, Positive, Probability, Range, Role, check_fields
@@ -87,6 +88,7 @@ class Webworld:
         """These parameters, with the defaults for those that the variant does not use."""
         return settings.without_idle_settings(self, treatment, "method", "ess_sweeps")
 
+    @convenient
     def run(
         self,
         *,

@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, variable
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import ParameterError, Probability, Range, Role, check_fields
@@ -46,6 +47,7 @@ class WebworldEvolution:
             results_need(replicates, 12 * self.events + 1e6),
         )
 
+    @convenient
     def run(
         self,
         *,

@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, variable
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import Probability, Range, Role, check_fields
@@ -57,6 +58,7 @@ class WebworldIsland:
         stochastic = ("founders", "immigration_rate", "settling", "step", "ess_sweeps")
         return settings.without_idle_settings(self, treatment, *stochastic)
 
+    @convenient
     def run(
         self,
         *,

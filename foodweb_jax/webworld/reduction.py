@@ -8,6 +8,7 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, variable
 from foodweb_jax.machine import require_memory, results_need
 from foodweb_jax.parameters import ParameterError, Probability, Range, Role, check_fields
@@ -54,6 +55,7 @@ class WebworldReduction:
         """These parameters, with the defaults for those that the variant does not use."""
         return settings.without_idle_settings(self, treatment, "ess_sweeps")
 
+    @convenient
     def run(
         self,
         *,

@@ -4,6 +4,7 @@ They are imported only when they are used, since they bring matplotlib and stats
 """
 
 import importlib
+import textwrap
 from collections.abc import Callable, Iterable
 from typing import Any
 
@@ -11,6 +12,7 @@ import xarray as xr
 
 from runners.errors import UserError, suggest
 from runners.reporting.findings import Finding
+from runners.reporting.words import what_was_run
 from runners.storage.results import Results
 
 # The analyses of each module. `keitt97_fbm` is the function `fbm` of `keitt97/claims.py`.
@@ -66,14 +68,16 @@ def find_analysis(name: str | None) -> Callable[[Results], Iterable[Finding]] | 
 
 def job_figure(result: xr.Dataset) -> Any:
     """The matplotlib figure of one job. A user's own model gets a general one."""
-    from runners.reporting.figures.generic import any_job
+    from runners.reporting.figures import generic, perturbations
 
     if {"event_time", "control_status"} <= result.keys():
-        from runners.reporting.figures import perturbations
-
-        return perturbations.job(result)
-    path = _JOB_FIGURES.get(result.attrs["model"])
-    return (_function(path) if path else any_job)(result)
+        figure = perturbations.job(result)
+    else:
+        path = _JOB_FIGURES.get(result.attrs.get("model", ""))
+        figure = (_function(path) if path else generic.any_job)(result)
+    said = textwrap.fill(what_was_run(result.attrs), int(12 * figure.get_figwidth()), max_lines=4)
+    figure.suptitle("\n".join(filter(None, [said, figure.get_suptitle()])), fontsize=9)
+    return figure
 
 
 def _function(path: str) -> Callable[..., Any]:

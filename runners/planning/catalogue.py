@@ -1,8 +1,19 @@
 """Where the packaged configs are, and the list of them that `--help` shows."""
 
+import re
+import textwrap
 from pathlib import Path
 
-GROUPS = ("model", "landscape", "treatment", "web", "perturbation", "tracking", "experiment")
+GROUPS = (
+    "model",
+    "landscape",
+    "treatment",
+    "web",
+    "perturbation",
+    "design",
+    "tracking",
+    "experiment",
+)
 
 
 def config_folder() -> Path:
@@ -15,9 +26,19 @@ def listing() -> str:
     """Each group's options, each with the first comment of its file."""
     lines = []
     for group in GROUPS:
-        lines.append(f"{group}=")
+        lines.append(f"{group}=" + "  [with a rough time on two cores]" * (group == "experiment"))
         for path in sorted((config_folder() / group).glob("*.yaml")):
-            comments = path.read_text(encoding="utf-8").splitlines()
-            text = next(line[2:] for line in comments if not line.startswith("# @package"))
-            lines.append(f"  {path.stem:28} {text}")
+            content = path.read_text(encoding="utf-8")
+            text = next(
+                line[2:] for line in content.splitlines() if not line.startswith("# @package")
+            )
+            cost = "".join(f" [{found}]" for found in re.findall(r"(?m)^# Cost: (.*)", content))
+            lines.append(
+                textwrap.fill(
+                    text + cost,
+                    100,
+                    initial_indent=f"  {path.stem:28} ",
+                    subsequent_indent=" " * 31,
+                )
+            )
     return "\n".join(lines)

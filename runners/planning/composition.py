@@ -7,7 +7,7 @@ thousands of points be checked before any of them runs.
 import itertools
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ from omegaconf import DictConfig
 
 from foodweb_jax.parameters import takes_text
 from runners.errors import UserError, suggest, without_password
-from runners.planning import each_species, hydra_keys, overrides, schema, sharing
+from runners.planning import designs, each_species, hydra_keys, overrides, schema, sharing
 from runners.planning.catalogue import GROUPS
 from runners.planning.config_files import ConfigFiles, missing_header
 from runners.planning.naming import default_output
@@ -40,11 +40,13 @@ class Composer:
         params = self.hydra_section("sweeper", "params") or {}
         self.settings = self._parse([f"{key}={value}" for key, value in params.items()]) | given
         self.settings = {name: self._as_meant(s) for name, s in self.settings.items()}
+        self.design, self._sampled, self._places = "grid", list[str](), [""]
+        self._take_design(given)
         self._find_axes()
         self._checked: set[tuple[str, ...]] = set()
         self.hydra = self.files.composed(self._group_words(self._first_point()))["hydra"]
         each = self.settings.get(each_species.KEY)
-        self._each = bool(each and each.values == ["each"])
+        self._each = bool(each and each.values == ["each"] and each.key not in self._sampled)
         if each and self._each:
             names = each_species.values(self.configs())
             self.settings[each.key] = each._replace(values=names, swept=True)
@@ -60,16 +62,29 @@ class Composer:
 
     @property
     def sweeps_by_itself(self) -> bool:
-        return self.hydra["mode"] == RunMode.MULTIRUN or (self._each and len(self.axes) == 1)
+        alone = self.design != "grid" or (self._each and len(self.axes) == 1)
+        return alone or self.hydra["mode"] == RunMode.MULTIRUN
 
     def configs(self) -> Iterator[dict[str, Any]]:
         """The resolved config of each point. The last axis varies fastest.
 
         Its `choices` are the groups' names, and its `hydra` holds the job's `chdir` and `env_set`.
         """
-        names = [name for name, setting in self.settings.items() if setting.swept]
-        for number, values in enumerate(itertools.product(*(axis.values for axis in self.axes))):
-            yield self._config(self._first_point() | dict(zip(names, values, strict=True)), number)
+        for number, point in enumerate(self._points()):
+            yield self._config(self._first_point() | point, number)
+
+    def swept_values(self) -> dict[str, list[Any]]:
+        """Each swept key's values: in a grid those of its axis, and else one for each point."""
+        if self.design == "grid":
+            return {axis.key: axis.values for axis in self.axes}
+        points = list(self._points())
+        return {self.settings[name].key: [point[name] for point in points] for name in points[0]}
+
+    def place_of(self, number: int) -> str:
+        """Where a point comes from, to end a message with."""
+        if not self._sampled:
+            return ""
+        return f" It is {self._places[number // (self._count // len(self._places))]}."
 
     def as_yaml(self) -> str:
         config = next(self.configs())
@@ -92,9 +107,64 @@ class Composer:
         """The whole config at the first point, with the `hydra` node that launchers read."""
         return self.files.load(self._group_words(self._first_point()))
 
+    def _points(self) -> Iterator[dict[str, Any]]:
+        """A design's rows vary slowest, so that more of them extend the sweep."""
+        crossed = {
+            k: s.values for k, s in self.settings.items() if s.swept and k not in self._sampled
+        }
+        for row in range(len(self._places)):
+            listed = {key: self.settings[key].values[row] for key in self._sampled}
+            for values in itertools.product(*crossed.values()):
+                yield listed | dict(zip(crossed, values, strict=True))
+
+    def _take_design(self, typed: Collection[str]) -> None:
+        config = self._unresolved(self._first_point(), 0)
+        self.design = config["hydra"]["runtime"]["choices"]["design"]
+        design = schema.component(
+            "design", self._resolver.resolve(config["design"], config, "design")
+        )
+        if design is not None:
+            sample = design.sample(list(self.settings.values()), self._owner)
+            self._sampled, self._places = (
+                [setting.key for setting in sample.settings],
+                sample.places,
+            )
+            for setting in sample.settings:
+                if setting.key in typed and not setting.interval:
+                    raise UserError(
+                        f"{self.settings[setting.key].text}: {setting.text} sets it too; leave "
+                        "one out."
+                    )
+                self.settings[setting.key] = self._sweepable(setting)
+                if self._is_group(setting.key):
+                    self._check_choices(setting.key, setting.values, self._places)
+        for setting in self.settings.values():
+            if setting.interval and not isinstance(design, designs.Sobol):
+                raise UserError(
+                    f"{setting.text}: sweep over a list such as 0.1,0.2, or "
+                    "range(start,stop,step); or sample it with design=sobol."
+                )
+
+    def _owner(self, key: str) -> tuple[type, str] | None:
+        """The class that has this key at the first point, and its name there."""
+        group, _, name = key.rpartition(".")
+        if self._is_group(key):
+            return None
+        section = self._unresolved(self._first_point(), 0).get(group) if group in GROUPS else None
+        if section and "_target_" in section:
+            return schema.section_class(group, section), name
+        return schema.Options, key
+
+    def _sweepable(self, setting: Setting) -> Setting:
+        if setting.swept and re.split("[./]", setting.key)[0] in _UNSWEPT:
+            raise UserError(f"{setting.text}: {setting.key} takes one value, and cannot be swept.")
+        return setting
+
     def _find_axes(self) -> None:
         self.axes = [setting for setting in self.settings.values() if setting.swept]
-        if (count := math.prod(len(axis.values) for axis in self.axes)) > MOST_JOBS:
+        crossed = [axis for axis in self.axes if axis.key not in self._sampled]
+        count = self._count = len(self._places) * math.prod(len(axis.values) for axis in crossed)
+        if count > MOST_JOBS:
             keys = " × ".join(axis.key for axis in self.axes)
             raise UserError(f"{keys} gives {count:,} jobs; the limit is {MOST_JOBS:,}.")
         if len({axis.key for axis in self.axes}) < len(self.axes):
@@ -104,9 +174,7 @@ class Composer:
         """The settings by name. A later word replaces an earlier one with the same key."""
         settings = {}
         for setting in overrides.parse(words, self.files.loader):
-            key, value = setting.key, setting.values[0]
-            if setting.swept and re.split("[./]", key)[0] in _UNSWEPT:
-                raise UserError(f"{setting.text}: {key} takes one value, and cannot be swept.")
+            key, value = self._sweepable(setting).key, setting.values[0]
             if key in GROUPS and isinstance(value, dict):  # it sets keys, and chooses no file
                 if setting.swept:
                     settings[f"{key}={{}}"] = setting
@@ -121,15 +189,17 @@ class Composer:
         return settings
 
     def _checked_choice(self, setting: Setting) -> Setting:
-        key, options = setting.key, self.files.options(setting.key.partition("@")[0])
         values = [value if value is None else str(value) for value in overrides.as_typed(setting)]
-        for value in values:
-            if value not in options and not (
-                value is None and key not in (*COMPONENTS, "tracking")
-            ):
-                hint = suggest(str(value), options)
-                raise UserError(f"{key}={value}: there is no such {key}. {hint}")
+        self._check_choices(setting.key, values, [""] * len(values))
         return setting._replace(values=values)
+
+    def _check_choices(self, key: str, values: list[Any], places: list[str]) -> None:
+        options = self.files.options(key.partition("@")[0])
+        optional = key not in (*COMPONENTS, "design", "tracking")
+        for value, place in zip(values, places, strict=True):
+            if value not in options and not (value is None and optional):
+                hint = suggest(str(value), options) + f" It is {place}." * bool(place)
+                raise UserError(f"{key}={value}: there is no such {key}. {hint}")
 
     def _as_meant(self, setting: Setting) -> Setting:
         """Where a key takes text, a value that looks like a number stays as it was typed."""

@@ -5,7 +5,9 @@ import re
 from collections.abc import Sequence
 
 # These settings change neither the jobs nor their results.
-_INCIDENTAL = re.compile(r"\+*(output|workers|figures|checkpoint_seconds|tracking|hydra)\b")
+_INCIDENTAL = re.compile(
+    r"\+*(output|workers|figures|figure_format|checkpoint_seconds|tracking|hydra)\b"
+)
 # But for these of Hydra's.
 _SHAPING = re.compile(r"\+*hydra\.(searchpath|sweeper\.params)\b")
 

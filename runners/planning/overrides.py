@@ -1,8 +1,11 @@
 """Read `key=value` words with Hydra's grammar."""
 
 import itertools
+import json
 import math
-from collections.abc import Iterable, Iterator
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -11,7 +14,14 @@ from hydra._internal.grammar import grammar_functions
 from hydra.core.config_loader import ConfigLoader
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.overrides_visitor import HydraOverrideVisitor
-from hydra.core.override_parser.types import Override, RangeSweep, Transformer
+from hydra.core.override_parser.types import (
+    IntervalSweep,
+    Override,
+    Quote,
+    QuotedString,
+    RangeSweep,
+    Transformer,
+)
 from hydra.errors import HydraException
 from hydra.grammar.gen.OverrideLexer import OverrideLexer
 from hydra.grammar.gen.OverrideParser import OverrideParser
@@ -28,6 +38,7 @@ class Setting(NamedTuple):
     values: list[Any]
     swept: bool
     text: str
+    interval: IntervalSweep | None = None  # for a design to sample
 
 
 def parse(words: Iterable[str], loader: ConfigLoader | None) -> list[Setting]:
@@ -38,7 +49,7 @@ def parse(words: Iterable[str], loader: ConfigLoader | None) -> list[Setting]:
 
 def as_typed(setting: Setting) -> list[Any]:
     """The values for a key that takes text, where 2026_12 or 1.50 is no number."""
-    if all(isinstance(value, str) for value in setting.values):
+    if setting.interval or all(isinstance(value, str) for value in setting.values):
         return setting.values
     lexer = OverrideLexer(InputStream(setting.text))
     lexer.removeErrorListeners()
@@ -75,12 +86,12 @@ def _parse_word(word: str, parser: OverridesParser) -> Setting:
         raise UserError(f"{word}: keys cannot be removed. Give it a value, or none for a group.")
     if not override.is_sweep_override():
         return Setting(key, [override.value()], False, word)
+    if isinstance(interval := override.value(), IntervalSweep):
+        return Setting(key, [interval.start], True, word, interval)
     return Setting(key, _swept_values(word, override), True, word)
 
 
 def _swept_values(word: str, override: Override) -> list[Any]:
-    if not override.is_discrete_sweep():
-        raise UserError(f"{word}: sweep over a list such as 0.1,0.2, or range(start,stop,step).")
     sweep = override.value()
     items = (
         _range(sweep)
@@ -128,3 +139,23 @@ def _plain(item: Any) -> Any:
     return (
         [_plain(part) for part in item] if isinstance(item, list) else getattr(item, "text", item)
     )
+
+
+def spelt(value: Any) -> str:
+    """A plain value in Hydra's grammar, such that it reads back as itself."""
+    if isinstance(value, Mapping):
+        return "{" + ",".join(f"{key}:{spelt(item)}" for key, item in value.items()) + "}"
+    if isinstance(value, str | os.PathLike):
+        text = str(value).replace("${", "\\${")
+        bare = re.fullmatch(
+            r"(?!(true|false|null|nan|inf)$)[a-z_/][\w./-]*", text, re.ASCII | re.IGNORECASE
+        )
+        return text if bare else QuotedString(text, Quote.single).with_quotes()
+    value = value.tolist() if hasattr(value, "tolist") else value
+    if isinstance(value, Sequence):
+        return "[" + ",".join(map(spelt, value)) + "]"
+    if value is None or isinstance(value, bool):
+        return json.dumps(value)
+    if isinstance(value, int | float):
+        return repr(value)
+    raise TypeError(type(value).__name__)

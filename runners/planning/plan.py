@@ -25,13 +25,17 @@ class Plan(NamedTuple):
     def of(cls, composer: Composer) -> "Plan":
         first = next(composer.configs())
         jobs, environments = [], {}
-        for config in composer.configs():
-            jobs.append(Job.from_config(config))
+        for number, config in enumerate(composer.configs()):
+            try:
+                jobs.append(Job.from_config(config))
+            except UserError as error:
+                raise UserError(f"{error}{composer.place_of(number)}") from None
             environments[jobs[-1].id] = config["hydra"]["env_set"]
             for key in (
                 "output",
                 "workers",
                 "figures",
+                "figure_format",
                 "checkpoint_seconds",
                 "analysis",
                 "tracking",

@@ -3,7 +3,7 @@
 import dataclasses
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from hydra._internal.utils import _locate
 
@@ -12,7 +12,7 @@ from runners import own_modules
 from runners.errors import UserError, first_line, suggest
 from runners.storage.settings import COMPONENTS
 
-_SECTIONS = (*COMPONENTS, "tracking")
+_SECTIONS = (*COMPONENTS, "design", "tracking")
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -25,6 +25,7 @@ class Options:
     output: str | None = None
     workers: Count | None = None
     figures: bool = True
+    figure_format: Literal["png", "pdf", "svg"] = "png"
     checkpoint_seconds: Annotated[float, Range(0)] = 30.0
     analysis: str | None = None
 
@@ -72,8 +73,11 @@ def section_class(group: str, section: dict[str, Any]) -> type:
     target = section.get("_target_")
     if target is None:
         key, value = next(iter(section.items()))
-        raise UserError(f"{group}.{key}={value}: this job has no {group}, or no {group}._target_.")
-    if not str(target).startswith("foodweb_jax."):
+        raise UserError(
+            f"{group}.{key}={value}: this job has no {group}. Choose one with {group}=…, or "
+            "give its _target_."
+        )
+    if not str(target).startswith(("foodweb_jax.", "runners.planning.")):
         own_modules.let_in()
     try:
         kind = _locate(str(target))

@@ -8,7 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from foodweb_jax.datasets import ADVICE, Status
-from runners.reporting.findings import Claim, Finding, Picture, SpeciesTable, heading
+from runners.reporting.findings import Claim, Finding, Picture, SpeciesTable, Table, heading
 from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.tracker import Tracker
 from runners.storage.results import Results
@@ -25,8 +25,10 @@ def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -
             lines.append(
                 f"{heading(claims)}: " + ", ".join(f"{n} {v}" for v, n in verdicts.items())
             )
+        if results.manifest.design != "grid":
+            lines += _strongest([item for item in findings if isinstance(item, Table)])
         tables = [item for item in findings if isinstance(item, SpeciesTable) and item.named]
-        if len(tables) == 1 or (tables and "net_loss" in results.measures and not claims):
+        if len(tables) == 1 or (tables and "net_loss" in results.measures):
             lines += _first_species(tables[0])
         print("\n".join([*lines, *_places(results, findings, tracker)]), flush=True)
 
@@ -54,7 +56,11 @@ def _headlines(results: Results) -> list[str]:
     """Each headline measure of each job or, in a large sweep, of its lowest and highest job."""
     lines = []
     pairs = zip(results.points, results.outlines, strict=True)
-    jobs = [(label(point), job.estimates(), job) for point, job in pairs if job]
+    firsts: dict[str, tuple] = {}  # points that repeat a job are shown once
+    for point, job in pairs:
+        if job and job.id not in firsts:
+            firsts[job.id] = label(point), job.estimates(), job
+    jobs = list(firsts.values())
     for name, text in results.measures.items():
         rows = [(where, found[name], job) for where, found, job in jobs if name in job.measures]
         if not results.manifest.axes:
@@ -72,13 +78,16 @@ def _headlines(results: Results) -> list[str]:
     return lines
 
 
+def _strongest(tables: list[Table]) -> list[str]:
+    rows = next((table.rows for table in tables if "correlation" in table.columns), [])
+    lines = [f"  {row[2]}: {row[3]} ({row[4]})" for row in rows if row[0] == rows[0][0]]
+    return [f"Partial rank correlations with {rows[0][0]} (95% interval):", *lines] if rows else []
+
+
 def _first_species(table: SpeciesTable) -> list[str]:
     lines = [f"{table.caption} (the report has them all):"]
-    for name, _, *cells in table.rows[:5]:
-        said = (
-            f"{column.removesuffix(' ± SE')} {cell}"
-            for column, cell in zip(table.columns[2:4], cells, strict=False)
-        )
+    for name, *cells in table.rows[:5]:
+        said = (f"{table.columns[1 + n].removesuffix(' ± SE')} {cells[n]}" for n in table.brief)
         lines.append(f"  {name}: {', '.join(said)}")
     return lines
 

@@ -34,6 +34,7 @@ class SpeciesTable(NamedTuple):
     columns: list[str]
     rows: list[list[str]]
     named: bool
+    brief: tuple[int, ...] = (1, 2)  # the columns after the first that the console shows
 
 
 class Picture(NamedTuple):

@@ -14,17 +14,23 @@ from runners.storage.settings import label
 
 SPECIES = "perturbation.species"
 AMOUNTS = ("final_occupancy", "final_biomass", "final_abundance")
-_MOST_COLUMNS = 12
+_MOST_COLUMNS = 24
 _SHARED_NUMBER = " Each replicate has its own web, whose species share only their number."
+
+
+def _counted(result: xr.Dataset) -> np.ndarray:
+    """Booleans (species, replicate). Its own removal or arrival is not a species' response."""
+    struck = result.affected.values.T > 0
+    return result.net_loss.notnull().values & (~struck | struck.all(axis=1, keepdims=True))
 
 
 def percent_lost(result: xr.Dataset) -> list[Estimate]:
     """For each species, how far its mean falls short of the control's, with the paired error."""
     name = next(name for name in AMOUNTS if name in result)
-    judged = result.net_loss.notnull().values
-    ours, control = (result[n].values[judged].T for n in (name, f"control_{name}"))
+    ours, control = (result[n].values.T for n in (name, f"control_{name}"))
     found = []
-    for left, whole in zip(ours, control, strict=True):
+    for each, usually, counted in zip(ours, control, _counted(result), strict=True):
+        left, whole = each[counted], usually[counted]
         if (usual := mean(whole).value) > 0:
             ratio = mean(left).value / usual
             found.append(
@@ -37,24 +43,32 @@ def percent_lost(result: xr.Dataset) -> list[Estimate]:
 
 def species_table(result: xr.Dataset, where: str, named: bool) -> SpeciesTable:
     amount = result[next(name for name in AMOUNTS if name in result)]
-    judged, lost = result.net_loss.notnull().values, percent_lost(result)
-    ours, control = amount.values[judged], result[f"control_{amount.name}"].values[judged]
-    affected, died = result.affected.values[judged] > 0, (ours == 0) & (control > 0)
-    delay = result.extinction_time.values[judged] - float(result.event_time)
+    counted, lost, affected = _counted(result), percent_lost(result), result.affected.values > 0
+    delay = result.extinction_time.values - float(result.event_time)
     verb = "introduced" if "established" in result else "removed"
     rows = []
     # Those that were struck in every replicate come last, since their fate is no finding.
     for n in np.lexsort(([-each.value for each in lost], affected.all(axis=0))):
-        name, times = str(result.species.values[n]), delay[died[:, n], n]
+        ours, control = (
+            result[run + str(amount.name)].values[counted[n], n] for run in ("", "control_")
+        )
+        name, times = (
+            str(result.species.values[n]),
+            delay[counted[n], n][(ours == 0) & (control > 0)],
+        )
         if count := affected[:, n].sum():
-            name += f" ({verb})" if count == len(ours) else f" ({verb} in {count})"
+            name += (
+                f" ({verb})"
+                if count == len(affected)
+                else f" (less {count} in which it was {verb})"
+            )
         rows.append(
             [
                 name,
-                str(mean(control[:, n])),
+                str(mean(control)),
                 "–" if lost[n] is UNKNOWN else str(lost[n]),
-                f"{np.sum(ours[:, n] == 0)} of {len(ours)}",
-                f"{np.sum(control[:, n] == 0)} of {len(ours)}",
+                f"{np.sum(ours == 0)} of {len(ours)}",
+                f"{np.sum(control == 0)} of {len(ours)}",
                 f"{np.median(times):,.6g}" if len(times) else "–",
             ]
         )
@@ -81,7 +95,7 @@ def sweep_findings(results: Results) -> Iterator[Finding]:
 
     named = jobs[0][1].coords["species"].dtype.kind not in "iu"
     note = _SHARED_NUMBER * (not named)
-    if SPECIES in results.manifest.axes:
+    if SPECIES in results.manifest.axes and all(job.parameters[SPECIES] for _, job in jobs):
         groups: dict[str, dict[str, dict[str, Estimate]]] = {}
         for point, job in jobs:
             rest = label({key: value for key, value in point.items() if key != SPECIES})
@@ -99,10 +113,12 @@ def sweep_findings(results: Results) -> Iterator[Finding]:
                     f"losses-by-keystone-{n + 1}.png", caption, partial(figures.keystones, ranked)
                 )
             yield _keystones(caption, ranked, named)
-    elif (
-        len(jobs) <= _MOST_COLUMNS
-        and len({str(job.coords["species"].tolist()) for _, job in jobs}) == 1
-    ):
+    elif len({str(job.coords["species"].tolist()) for _, job in jobs}) == 1:
+        if len(jobs) > _MOST_COLUMNS:
+            note += f" These are {_MOST_COLUMNS} of the {len(jobs)} jobs; species.csv has them all."
+            jobs = [
+                jobs[n] for n in np.linspace(0, len(jobs) - 1, _MOST_COLUMNS).round().astype(int)
+            ]
         names = [str(name) for name in jobs[0][1].coords["species"]]
         columns = {
             " ".join(
@@ -121,7 +137,11 @@ def sweep_findings(results: Results) -> Iterator[Finding]:
             for n in order
         ]
         yield SpeciesTable(
-            f"{caption} Mean ± standard error.{note}"[:-1], ["species", *columns], rows, named
+            f"{caption} Mean ± standard error.{note}"[:-1],
+            ["species", *columns],
+            rows,
+            named,
+            (int(values.mean().fillna(0).argmax()),),
         )
 
 

@@ -20,6 +20,7 @@ _DERIVED = ("summary.csv", "results.nc", "report.html", "findings.json", "manife
 @dataclasses.dataclass(frozen=True)
 class Manifest:
     """`jobs` has an ID for each point of the grid of `axes`, with the last axis varying fastest.
+    Under another `design` there is no grid, and each of `axes` lists a value for each job.
 
     Two fields outlast the command. `name` is the folder's in MLflow, which a move does not change.
     `replicates` has each number of replicates that was ever asked for here.
@@ -34,6 +35,8 @@ class Manifest:
     name: str | None = None
     replicates: list[int] = dataclasses.field(default_factory=list)
     format_version: int = FORMAT_VERSION
+    design: str = "grid"
+    figure_format: str = "png"
 
     @property
     def id(self) -> str:
@@ -49,7 +52,8 @@ class Manifest:
 
     def points(self) -> list[dict[str, Any]]:
         """The swept keys' values for each job."""
-        grid = itertools.product(*self.axes.values())
+        columns = self.axes.values()
+        grid = itertools.product(*columns) if self.design == "grid" else zip(*columns, strict=True)
         return [dict(zip(self.axes, values, strict=True)) for values in grid]
 
     def write(self, folder: Folder) -> None:
@@ -97,7 +101,7 @@ def refuse_others_files(folder: Folder, setting: str, analysis: str | None = Non
         taken = [summary] if summary.is_file() and not _is_our_summary(summary) else []
     else:
         taken = [path for name in _DERIVED if (path := folder.path / name).exists()]
-        ours = r".*\.(png|gif)" if analysis else r"(job|.*-by)-.*\.png"
+        ours = r".*\.(png|gif|pdf|svg)" if analysis else r"(job|.*-by)-.*\.(png|pdf|svg)"
         taken += [path for path in folder.figures.glob("*") if re.fullmatch(ours, path.name)]
     if taken:
         raise UserError(
@@ -128,9 +132,12 @@ def _checked(fields: Any) -> Manifest | None:
     try:
         found = Manifest(**fields)
         texts = [*found.command, *(found.tracking or {}).values(), found.analysis or ""]
+        lengths = [len(values) for values in found.axes.values()]
         sound = (
             all(isinstance(values, list) for values in (found.jobs, *found.axes.values()))
-            and math.prod(map(len, found.axes.values())) == len(found.jobs)
+            and ({math.prod(lengths)} if found.design == "grid" else set(lengths))
+            == {len(found.jobs)}
+            and found.figure_format in ("png", "pdf", "svg")
             and all(re.fullmatch(r"[0-9a-f]*", word) for word in (*found.jobs, found.name or ""))
             and all(isinstance(text, str) for text in texts)
             and all(isinstance(count, int) for count in found.replicates)
@@ -168,6 +175,8 @@ def of_all_jobs(folder: Folder) -> Manifest:
     at = {place: job for job, place in places.items()}
     grid = itertools.islice(itertools.product(*axes.values()), 100_001)
     jobs = [at.get(tuple(map(repr, values)), "") for values in grid]
-    if len(jobs) > 100_000:
-        raise UserError(f"the jobs in {folder.path} form no grid of at most 100,000 points.")
+    # A sample's points fill next to nothing of their grid.
+    if len(jobs) > min(100_000, max(1000, 20 * len(found))):
+        listed = {key: [flat.get(key) for flat in found.values()] for key in axes}
+        return Manifest(listed, list(found), design="table")
     return Manifest(axes, jobs)

@@ -1,6 +1,7 @@
 """Merge job files into results.nc, one job at a time, so that memory does not grow with the sweep.
 
-Each swept key becomes a dimension. Jobs of different shapes are padded with missing values.
+Each swept key becomes a dimension or, in a sample, a coordinate along the dimension `point`.
+Jobs of different shapes are padded with missing values.
 """
 
 import json
@@ -24,13 +25,20 @@ def write_merged(results: Results) -> None:
     coords = _joined_coordinates(jobs)
     layouts, names = _joined_layouts(jobs)
     shape = tuple(len(values) for values in results.manifest.axes.values())
-    swept = tuple(results.dimensions.values())
+    swept, along = tuple(results.dimensions.values()), None
+    if results.manifest.design != "grid":
+        shape, swept, along = (len(outlines),), ("point",), "point"
 
     with whole_file(results.folder.path / "results.nc") as path, netCDF4.Dataset(path, "w") as file:
         file.setncatts(_attributes(results))
+        if along:
+            numbers = np.arange(len(outlines), dtype=np.int32)
+            _write_coordinate(
+                file, along, numbers, {"long_name": "point of the design", "units": "1"}
+            )
         for key, values in results.manifest.axes.items():
             attrs = {"long_name": key, "units": "1"}
-            _write_coordinate(file, results.dimensions[key], axis_values(values), attrs)
+            _write_coordinate(file, results.dimensions[key], axis_values(values), attrs, along)
         for dim, index in coords.items():
             attrs = next((job.layouts[dim].attrs for job in jobs if dim in job.layouts), {})
             _write_coordinate(file, dim, index.to_numpy(), {"long_name": dim, "units": "1"} | attrs)
@@ -50,6 +58,8 @@ def write_merged(results: Results) -> None:
                 file.createVariable(name, layout.dtype).setncatts(layout.attrs)
                 continue
             _create(file, name, layout, swept, [sizes[dim] for dim in layout.dims], whole)
+        for name in ("job", *layouts.keys() - {"crs"}) if along else ():
+            file[name].coordinates = " ".join(results.dimensions.values())
         file.set_auto_maskandscale(False)
         for place, job in zip(np.ndindex(shape), outlines, strict=True):
             if job is not None:
@@ -151,12 +161,13 @@ def _attributes(results: Results) -> dict[str, Any]:
     return attrs | FILE_ATTRIBUTES | {"config": jobs[0].attrs["config"], "sweep": sweep}
 
 
-def _write_coordinate(file: Any, dim: str, values: np.ndarray, attrs: dict[str, Any]) -> None:
-    file.createDimension(dim, len(values))
-    dims: tuple[str, ...] = (dim,)
+def _write_coordinate(
+    file: Any, dim: str, values: np.ndarray, attrs: dict[str, Any], along: str | None = None
+) -> None:
+    dims: tuple[str, ...] = (along or file.createDimension(dim, len(values)).name,)
     if values.dtype == object:  # CF's labels are arrays of characters
         values = np.array([label.encode() or b"\0" for label in values])[:, None].view("S1")
-        dims = (dim, file.createDimension(f"{dim}_characters", values.shape[1]).name)
+        dims = (*dims, file.createDimension(f"{dim}_characters", values.shape[1]).name)
         attrs = attrs | {"_Encoding": "utf-8"}
     variable = file.createVariable(dim, values.dtype, dims)
     variable[:] = values

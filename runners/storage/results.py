@@ -25,6 +25,16 @@ def load_outline(folder: Folder, job_id: str) -> Outline:
     return outline
 
 
+def dimension_names(manifest: Manifest, taken: set[str]) -> dict[str, str]:
+    """Each swept key's dimension: its last part, or all its parts where that is taken."""
+    short = {key: re.split("[./@]", key)[-1] for key in manifest.axes}
+    uses = Counter(
+        [*short.values(), *taken, "job", "status"] + ["point"] * (manifest.design != "grid")
+    )
+    long = {k: re.sub("[./@]", "_", k) if k != short[k] else f"{k}_swept" for k in short}
+    return {key: name if uses[name] == 1 else long[key] for key, name in short.items()}
+
+
 class Results:
     """The manifest's jobs. `outlines` has None for each job without a sound file."""
 
@@ -70,13 +80,8 @@ class Results:
 
     @functools.cached_property
     def dimensions(self) -> dict[str, str]:
-        """Each swept key's dimension: its last part, or all its parts where that is taken."""
-        short = {key: re.split("[./@]", key)[-1] for key in self.manifest.axes}
-        uses = Counter(short.values())
-        uses.update({name for job in self.finished() for name in (*job.layouts, *job.coords)})
-        uses.update(["job", "status"])
-        long = {k: re.sub("[./@]", "_", k) if k != short[k] else f"{k}_swept" for k in short}
-        return {key: name if uses[name] == 1 else long[key] for key, name in short.items()}
+        taken = {name for job in self.finished() for name in (*job.layouts, *job.coords)}
+        return dimension_names(self.manifest, taken)
 
     @functools.cached_property
     def measures(self) -> dict[str, str]:

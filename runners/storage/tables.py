@@ -19,7 +19,7 @@ def write_summary(results: Results) -> None:
     counts = [len(job.coords.get("replicate", [0])) if job else 1 for job in results.outlines]
     settings = pd.DataFrame({"job": results.manifest.jobs}, dtype="category")
     for key, dimension in results.dimensions.items():
-        settings[dimension] = pd.Categorical([_cell(point[key]) for point in results.points])
+        settings[dimension] = pd.Categorical([cell(point[key]) for point in results.points])
     settings = settings.loc[np.repeat(settings.index, counts)].reset_index(drop=True)
 
     values = finished[names].astype({n: "Int64" for n in names if finished[n].dtype.kind in "iu"})
@@ -37,5 +37,5 @@ def inert(text: str) -> str:
     return f"'{text}" if text.lstrip().startswith(("=", "+", "-", "@")) else text
 
 
-def _cell(value: Any) -> str:
+def cell(value: Any) -> str:
     return inert(value) if isinstance(value, str) else as_text(value)

@@ -4,16 +4,18 @@ import json
 from pathlib import Path
 from typing import Any
 
-from runners.errors import first_line, warn
+from runners.errors import UserError, first_line, warn
 from runners.papers.index import find_analysis, job_figure
 from runners.reporting.console import print_summary
 from runners.reporting.findings import Claim, Finding, Picture, SpeciesTable, Table
-from runners.reporting.losses import sweep_findings
+from runners.reporting.losses import SPECIES, sweep_findings
 from runners.reporting.page import write_page
+from runners.reporting.pairs import paired_differences
 from runners.reporting.species import species_tables
 from runners.reporting.tracking.tracker import Tracker
 from runners.storage.folder import Folder, write_text
 from runners.storage.job_files import read_job
+from runners.storage.long_tables import write_species
 from runners.storage.manifest import Manifest
 from runners.storage.merge import write_merged
 from runners.storage.outline import Outline
@@ -42,6 +44,7 @@ def conclude(
             if latest:
                 manifest.write(folder)
             write_summary(results)
+            write_species(results)
             write_merged(results)
             findings, complete = _findings(results, tracker)
             pictures = [item for item in findings if isinstance(item, Picture)]
@@ -63,7 +66,10 @@ def log_job(
         caption = label(point) or job.attrs["title"]
         name = job_figure_path(folder, job.id).name
         picture = Picture(name, caption, lambda: job_figure(read_job(folder.job(job.id))))
-        if not (picture.path(folder).exists() or _draw(picture, folder)):
+        files = [
+            picture.path(folder).with_suffix(f".{kind}") for kind in ("png", manifest.figure_format)
+        ]
+        if not (all(map(Path.exists, files)) or _draw(picture, folder, manifest)):
             picture = None
     tracker.log_job(job, point, picture.path(folder) if picture else None)
     return picture
@@ -78,16 +84,26 @@ def _findings(results: Results, tracker: Tracker) -> tuple[list[Finding], bool]:
         try:
             findings.extend(analysis(results))
         except Exception as error:  # an override can take away what the analysis needs
-            warn(f"the analysis {manifest.analysis} stopped: {error!r}.")
+            said = error if isinstance(error, UserError) else repr(error)
+            warn(f"the analysis {manifest.analysis} stopped: {said}.")
             complete = False
+    # An experiment's own figures say more than general ones would.
+    general = manifest.axes and not any(isinstance(item, Picture) for item in findings)
     findings.extend(sweep_findings(results))
-    if manifest.figures and manifest.axes:
+    if manifest.design != "grid":
+        from runners.reporting.sensitivity import sample_findings
+
+        findings.extend(sample_findings(results))
+    elif manifest.figures and general and manifest.axes.keys() != {SPECIES}:
         from runners.reporting.figures.sweep import sweep_pictures
 
         findings.extend(sweep_pictures(results))
+    findings.extend(paired_differences(results))
     findings.extend(species_tables(results))
     kept = [
-        f for f in findings if not isinstance(f, Picture) or (manifest.figures and _draw(f, folder))
+        f
+        for f in findings
+        if not isinstance(f, Picture) or (manifest.figures and _draw(f, folder, manifest))
     ]
     for point, job in zip(results.points, results.outlines, strict=True):
         if job and (picture := log_job(tracker, folder, manifest, job, point)):
@@ -95,11 +111,11 @@ def _findings(results: Results, tracker: Tracker) -> tuple[list[Finding], bool]:
     return kept, complete
 
 
-def _draw(picture: Picture, folder: Folder) -> bool:
+def _draw(picture: Picture, folder: Folder, manifest: Manifest) -> bool:
     from runners.reporting.figures.style import save
 
     try:
-        save(picture.draw, picture.path(folder))
+        save(picture.draw, picture.path(folder), manifest.figure_format)
     except Exception as error:  # a figure never costs a result
         warn(f"the figure {picture.name} could not be drawn: {first_line(error)}.")
         return False
@@ -121,7 +137,8 @@ def _write_index(results: Results, findings: list[Finding]) -> None:
         earlier = set()
     for old in folder.figures.glob("*"):
         if old.name in earlier.difference(figures) and old.suffix in (".png", ".gif"):
-            old.unlink(missing_ok=True)
+            for suffix in (old.suffix, ".pdf", ".svg"):
+                old.with_suffix(suffix).unlink(missing_ok=True)
     index = {
         "analysis": results.manifest.analysis,
         "command": results.manifest.command,

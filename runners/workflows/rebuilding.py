@@ -14,7 +14,11 @@ from runners.storage.folder import Folder
 from runners.storage.manifest import Manifest, find_manifest, of_all_jobs, refuse_others_files
 from runners.workflows.conclusion import conclude, job_figure_path
 
-_CHOICES = {"figures": ("true", "false"), "tracking": ("none", "mlflow")}
+_CHOICES = {
+    "figures": ("true", "false"),
+    "tracking": ("none", "mlflow"),
+    "figure_format": ("png", "pdf", "svg"),
+}
 
 
 def rebuild(path: Path, words: Sequence[str], every_job: bool = False) -> int:
@@ -25,6 +29,8 @@ def rebuild(path: Path, words: Sequence[str], every_job: bool = False) -> int:
     refuse_others_files(folder, str(path))
     if "figures" in settings:
         manifest = dataclasses.replace(manifest, figures=settings["figures"] == "true")
+    if "figure_format" in settings:
+        manifest = dataclasses.replace(manifest, figure_format=settings["figure_format"])
     if "analysis" in settings:
         name = None if settings["analysis"] == "null" else settings["analysis"]
         find_analysis(name)
@@ -44,7 +50,8 @@ def _parse(words: Sequence[str]) -> dict[str, str]:
         if not (free or value in _CHOICES.get(key, ())):
             raise UserError(
                 f"{word}: report takes tracking=none, tracking=mlflow, tracking.uri=…, "
-                "tracking.experiment=…, analysis=… and figures=true or false."
+                "tracking.experiment=…, analysis=…, figure_format=pdf or svg, and figures=true "
+                "or false."
             )
         settings[key] = value
     if settings.get("tracking") == "none" and (keys := [k for k in settings if "tracking." in k]):
@@ -62,7 +69,7 @@ def _manifest(folder: Folder, every_job: bool) -> Manifest:
     if every_job and folder.job_ids().difference(latest.jobs):
         whole = of_all_jobs(folder)
         return dataclasses.replace(
-            latest, axes=whole.axes, jobs=whole.jobs, command=[], analysis=None
+            latest, axes=whole.axes, jobs=whole.jobs, command=[], analysis=None, design=whole.design
         )
     if not folder.job_ids().intersection(latest.jobs):
         others = " Add --all to merge the others." if folder.job_ids() else ""

@@ -25,12 +25,12 @@ from runners.storage.job_files import DamagedFile
 from runners.storage.manifest import Manifest, find_manifest, refuse_others_files
 from runners.storage.outline import Outline
 from runners.storage.results import load_outline
+from runners.storage.settings import label
 from runners.workflows.conclusion import conclude, log_job
 
 
-def run_sweep(composer: Composer) -> int:
+def run_sweep(composer: Composer, plan: Plan) -> int:
     """Returns the exit code, which is 0 if every job has its result."""
-    plan = Plan.of(composer)
     folder, options = plan.folder, plan.options
     find_analysis(options.analysis)
     launcher = Launcher(composer, folder)
@@ -65,6 +65,27 @@ def run_sweep(composer: Composer) -> int:
         return conclude(folder, manifest, tracker, done)
 
 
+def show_plan(composer: Composer, plan: Plan) -> None:
+    """What `run_sweep` would do. It writes nothing."""
+    find_analysis(plan.options.analysis)
+    Launcher(composer, plan.folder)
+    ids = [job.id for job in plan.jobs]
+    manifest = Manifest(composer.swept_values(), ids, design=composer.design)
+    others = [] if plan.options.output else plan.folder.path.parent.glob("*/jobs")
+    homes = {plan.folder, *(Folder(path.parent) for path in others)}
+    done = set(ids).intersection(job_id for home in homes for job_id in home.job_ids())
+    _print_notes(plan.jobs)
+    for job_id, point in zip(ids, manifest.points(), strict=True):
+        print(f"{job_id}  {'done ' if job_id in done else 'to do'}  {label(point)}".rstrip())
+    replicates = sum({job.id: job.replicates for job in plan.jobs}.values())
+    count = len(set(ids))
+    print(
+        f"{count:,} job{'s' * (count > 1)}, with {replicates:,} replicates in all. "
+        f"{len(done):,} done, and {count - len(done):,} to do."
+    )
+    print(f"Output: {plan.folder.path}")
+
+
 def _prepare(
     composer: Composer, plan: Plan, location: Location | None
 ) -> tuple[Manifest, dict[str, Outline]]:
@@ -75,7 +96,9 @@ def _prepare(
         folder.path.mkdir(parents=True, exist_ok=True)
         refuse_others_files(folder, f"output={plan.output}", plan.options.analysis)
         manifest = Manifest(
-            axes={axis.key: axis.values for axis in composer.axes},
+            axes=composer.swept_values(),
+            design=composer.design,
+            figure_format=plan.options.figure_format,
             jobs=[job.id for job in plan.jobs],
             command=command + ["-m"] * bool(composer.axes and not composer.sweeps_by_itself),
             analysis=plan.options.analysis,

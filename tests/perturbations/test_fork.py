@@ -12,7 +12,7 @@ from runners.planning.job import Job
 from runners.running.checkpoints import Checkpoints
 from runners.running.progress import Bar, Watcher
 from runners.storage.job_files import write_job
-from tests.dynamics.webs import web
+from tests.dynamics.webs import from_text, web
 from tests.errors_of_means import agrees
 from tests.runners.commands import call
 from tests.small_models import SMALL
@@ -21,7 +21,7 @@ from tests.test_all_models import passes_the_cf_checker
 pytestmark = pytest.mark.xdist_group("all models")
 REMOVAL = ("perturbation=removal", "perturbation.order=commonest", "perturbation.count=2")
 LOSS = ("perturbation=habitat_loss", "perturbation.share=0.4", "perturbation.pattern=edge")
-INVASION = ("perturbation=invasion", "perturbation.order=most_linked")
+INVASION = ("perturbation=invasion", "perturbation.order=random")
 SPECIES = ["metacommunity", "keitt97", "bioenergetic", "lotka_volterra"]
 CASES = [
     *((model, REMOVAL) for model in (*SPECIES, "webworld")),
@@ -154,6 +154,7 @@ def test_after_random_loss_the_mean_field_holds_for_what_is_left():
     assert agrees(found.final_occupancy, 0.5 * np.array([0.75, 0.2763, 0]), 5e-5)
     assert not agrees(found.final_occupancy, 0.5 * np.array([0.875, 0.6645, 0.3412]))
     assert (found.net_loss == 1).all()
+    assert agrees(found.total_loss, 1 - 0.5 * (0.75 + 0.2763) / (0.875 + 0.6645 + 0.3412), 5e-5)
     assert not found.immediate_loss.any()
 
 
@@ -205,3 +206,28 @@ def test_a_replicate_that_fails_in_either_run_has_no_comparison():
     found = result("bioenergetic", *REMOVAL, "model.max_steps=40")
     assert found.status.all()
     assert found.net_loss.isnull().all()
+
+
+def test_local_richness_is_a_mean_over_the_habitat_that_is_left():
+    found = result("metacommunity", *LOSS)
+    np.testing.assert_allclose(
+        found.mean_local_richness, found.local_richness.where(found.habitat).mean(["y", "x"])
+    )
+
+
+def test_a_consumers_removal_rescues_its_prey():
+    model = fw.LotkaVolterra(initial_biomass=0.5)
+    found = model.run(
+        web=from_text(",a,b\na,-1,-3\nb,0.1,-1\n"),
+        perturbation=fw.Removal(species="b", time=1),
+        replicates=1,
+    )
+    assert (found.rescues, found.net_loss) == (1, -1)
+
+
+@pytest.mark.parametrize(
+    ("model", "order"), [(fw.LotkaVolterra(), "most_linked"), (fw.Keitt97(), "highest_level")]
+)
+def test_an_order_in_which_all_would_tie_is_refused(model, order):
+    with pytest.raises(fw.ParameterError, match=f"perturbation.order={order}"):
+        model.check(perturbation=fw.Removal(order=order))

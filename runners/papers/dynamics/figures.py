@@ -20,9 +20,9 @@ def job(result: xr.Dataset) -> Figure:
         _each_species(axes, result.isel(replicate=0))
         axes.set_title("No replicate ran to its end. This is the first.")
         return figure
-    figure = Figure((10, 8.6), layout="constrained")
-    top, bottom = figure.subfigures(2, height_ratios=[4, 5], squeeze=False)[:, 0]
-    left, right = top.subplots(1, 2)
+    figure, left, right, below = communities.two_above_one(
+        "eats" in result or "trophic_level" not in result
+    )
     if result.status.any():
         result = result.isel(replicate=result.status.values == 0)
     first = result.isel(replicate=0)
@@ -33,7 +33,8 @@ def job(result: xr.Dataset) -> Figure:
         final = result.final_biomass.values
         living = final[final > 0] if (final > 0).any() else np.ones(1)
         norm = LogNorm(living.min() / 1.1, living.max() * 1.1)
-        communities.web_with_fates(bottom.subplots(), result, "final_biomass", norm)
+        if below:
+            communities.web_with_fates(below, result, "final_biomass", norm)
     else:
         mean, error = result.richness.mean("replicate"), pd.DataFrame(result.richness.values).sem()
         left.plot(result.time, mean)
@@ -41,7 +42,8 @@ def job(result: xr.Dataset) -> Figure:
         left.set(
             xlabel="time", ylabel="species", title="Richness: mean ± standard error", ylim=(0, None)
         )
-        _ranked(bottom.subplots(), first)
+        if below:
+            _ranked(below, first)
     return figure
 
 

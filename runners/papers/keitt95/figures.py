@@ -33,6 +33,7 @@ def job(result: xr.Dataset) -> Figure:
         lattices.with_outside(result, result.lattice.values[0]),
         COLOURS,
         "Final lattice, first replicate",
+        result,
     )
     for name, _, colour in KINDS:
         curves(middle, result[name], colour, name)

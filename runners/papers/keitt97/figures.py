@@ -27,10 +27,10 @@ def job(result: xr.Dataset) -> Figure:
     lattice = result.lattice.values[0]
     lattice = lattices.with_outside(result, lattice)
     title = "Habitat (white), first replicate"
-    lattices.show_lattice(left, np.minimum(lattice, 0), lattices.with_background([]), title)
+    lattices.show_lattice(left, np.minimum(lattice, 0), lattices.with_background([]), title, result)
     colours = lattices.species_colours(lattice, result.sizes["species"])
     title = f"Final lattice: {int(result.final_richness[0])} species"
-    lattices.show_lattice(middle, lattice, colours, title)
+    lattices.show_lattice(middle, lattice, colours, title, result)
     if result.species.dtype.kind not in "iu":
         lattices.name_species(
             middle, result.species.values, result.final_abundance.values[0], colours

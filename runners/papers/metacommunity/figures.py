@@ -19,9 +19,7 @@ _MEASURES = {
 
 def job(result: xr.Dataset) -> Figure:
     """Where the species are, how each level has fared, and which species have been lost."""
-    figure = Figure((10, 8.6), layout="constrained")
-    top, bottom = figure.subfigures(2, height_ratios=[4, 5], squeeze=False)[:, 0]
-    left, right = top.subplots(1, 2)
+    figure, left, right, below = communities.two_above_one("eats" in result)
     habitat, richness = result.habitat.values.astype(bool), result.local_richness.values
     shared = len(habitat) > 1 and (habitat == habitat[0]).all() and communities.has_one_web(result)
     values = richness.mean(axis=0) if shared else richness[0]
@@ -31,7 +29,8 @@ def job(result: xr.Dataset) -> Figure:
     communities.by_level(right, result, "occupancy", "mean")
     right.set(ylabel="share of the habitat that a species holds", ylim=(0, 1.02))
     right.set_title("Occupancy: mean ± standard error")
-    communities.web_with_fates(bottom.subplots(), result, "final_occupancy", Normalize(0))
+    if below:
+        communities.web_with_fates(below, result, "final_occupancy", Normalize(0))
     return figure
 
 

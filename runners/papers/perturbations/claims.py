@@ -7,9 +7,10 @@ import numpy as np
 import pandas as pd
 
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
+from runners.errors import UserError
 from runners.papers.perturbations import figures
 from runners.papers.perturbations.figures import PATTERN, SHARE
-from runners.reporting.findings import Finding, Picture, Table, expected, positive
+from runners.reporting.findings import Finding, Picture, SpeciesTable, expected, positive
 from runners.reporting.losses import SPECIES
 from runners.storage.results import Results
 from runners.storage.settings import as_text
@@ -21,14 +22,21 @@ def keystones(results: Results) -> Iterator[Finding]:
     topological = None
     for point, job in zip(results.points, results.outlines, strict=True):
         model = ", ".join(as_text(value) for key, value in point.items() if key != SPECIES)
-        if job and "secondary_extinctions" in job.columns:
+        if (
+            job
+            and "net_loss" in job.columns
+            and "established" not in job.columns
+            and job.parameters.get(SPECIES)
+        ):
             name = ", ".join(job.parameters[SPECIES])
             losses.setdefault(model, {})[name] = job.columns["secondary_extinctions"]
-        elif job and model not in losses:
+        elif job and "dependants" in job.layouts and model not in losses:
             result = results.load(job.id)
             names = map(str, result.species.values)
             losses[model] = dict(zip(names, result.dependants.values.T, strict=True))
             topological = model
+    if not losses:
+        raise UserError("it needs removals of named species")
     found = {model: {k: mean(v) for k, v in each.items()} for model, each in losses.items()}
     means = pd.DataFrame({m: {k: v.value for k, v in each.items()} for m, each in found.items()})
     order = list(means.mean(axis=1).sort_values(ascending=False, kind="stable").index)
@@ -40,7 +48,14 @@ def keystones(results: Results) -> Iterator[Finding]:
         caption += " Each replicate has its own web, whose species share only their number."
     yield Picture("keystones.png", caption, partial(figures.keystones, found, order))
     rows = [[name, *(str(each.get(name, "–")) for each in found.values())] for name in order]
-    yield Table(caption, ["species", *found], rows[:15])
+    named = results.finished()[0].parameters["web"] == "file"
+    yield SpeciesTable(
+        "Secondary extinctions when each species alone is removed",
+        ["species", *found],
+        rows,
+        named,
+        tuple(range(len(found))),
+    )
 
     for model in [model for model in losses if topological and model != topological]:
         lost = pd.DataFrame(losses[model])
@@ -53,6 +68,8 @@ def keystones(results: Results) -> Iterator[Finding]:
 
 
 def extinction_debt(results: Results) -> Iterator[Finding]:
+    if not {"net_loss", SHARE} <= set(results.table):
+        raise UserError("it needs shares of habitat loss, in metacommunity or keitt97")
     table = results.table.assign(later_loss=results.table.net_loss - results.table.immediate_loss)
     caption = (
         "What the destruction takes at once, and what it takes later, which is the extinction "

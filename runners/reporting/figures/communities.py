@@ -5,14 +5,26 @@ import pandas as pd
 import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
+from matplotlib.figure import Figure
 
 from foodweb_jax import FoodWeb
 from runners.reporting.figures import webs
 from runners.reporting.figures.generic import long_name
-from runners.reporting.figures.style import BLUE, GREEN, ORANGE, PALETTE, RED
+from runners.reporting.figures.style import BLUE, GREEN, ORANGE, PALETTE, RED, panels
 from runners.reporting.species import has_one_web
 
 _LEVELS = {1: GREEN, 2: BLUE, 3: ORANGE, 4: RED, 5: PALETTE[4]}
+
+
+def two_above_one(below: bool) -> tuple[Figure, Axes, Axes, Axes | None]:
+    """Two panels side by side and, if there is something to put `below`, a wide one."""
+    if not below:
+        figure, (left, right) = panels(2, size=(5, 3.8))
+        return figure, left, right, None
+    figure = Figure((10, 8.6), layout="constrained")
+    top, bottom = figure.subfigures(2, height_ratios=[4, 5], squeeze=False)[:, 0]
+    left, right = top.subplots(1, 2)
+    return figure, left, right, bottom.subplots()
 
 
 def by_level(axes: Axes, result: xr.Dataset, name: str, how: str) -> None:
@@ -35,10 +47,6 @@ def by_level(axes: Axes, result: xr.Dataset, name: str, how: str) -> None:
 
 def web_with_fates(axes: Axes, result: xr.Dataset, name: str, norm: Normalize) -> None:
     """If the replicates share their web, their mean; and otherwise the first."""
-    if "eats" not in result:
-        axes.text(0.5, 0.5, "To draw the web,\nset model.record_web=true", ha="center")
-        axes.set_axis_off()
-        return
     names = [str(label) for label in result.species.values]
     shared = has_one_web(result)
     each = result[name].dropna("replicate", how="all") if shared else result[name][:1]

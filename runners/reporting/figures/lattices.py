@@ -36,21 +36,57 @@ def with_outside(result: xr.Dataset, lattice: np.ndarray) -> np.ndarray:
 
 
 def name_species(axes: Axes, names: np.ndarray, abundance: np.ndarray, colours: np.ndarray) -> None:
-    """A legend of the commonest species, under the lattice."""
-    common = [i for i in np.argsort(-abundance, kind="stable")[:6] if abundance[i]]
-    patches, labels = [Patch(color=colours[i + 1]) for i in common], [names[i][:26] for i in common]
+    """A legend under the lattice, of as many species as colours can tell apart."""
+    living = [i for i in np.argsort(-abundance, kind="stable") if abundance[i]]
+    common, rest = living[: len(_SPECIES)], len(living[len(_SPECIES) :])
+    patches, labels = [Patch(color=colours[i + 1]) for i in common], [str(names[i]) for i in common]
+    title = f"and {rest} rarer species in other colours" if rest else None
     axes.legend(
-        patches, labels, loc="upper center", bbox_to_anchor=(0.5, -0.2), ncols=2, fontsize=7
+        patches,
+        labels,
+        loc="upper center",
+        bbox_to_anchor=(0.5, -0.2),
+        ncols=2,
+        fontsize=7,
+        title=title,
+        title_fontsize=7,
     )
 
 
-def show_lattice(axes: Axes, lattice: np.ndarray, colours: np.ndarray, title: str) -> None:
+def show_lattice(
+    axes: Axes,
+    lattice: np.ndarray,
+    colours: np.ndarray,
+    title: str,
+    result: xr.Dataset | None = None,
+) -> None:
+    """In the coordinates of the `result`, if it is given."""
     step = -(-max(lattice.shape) // 2000)
-    height, width = lattice.shape
-    extent = (-0.5, width - 0.5, height - 0.5, -0.5)
-    axes.imshow(colours[lattice[::step, ::step]], extent=extent)
-    axes.set(title=title, xlabel="column", ylabel="row")
+    rows, columns = map(np.arange, lattice.shape)
+    place = xr.Dataset(
+        coords={
+            "y": ("y", rows, {"long_name": "row"}),
+            "x": ("x", columns, {"long_name": "column"}),
+        }
+    )
+    axes.imshow(
+        colours[lattice[::step, ::step]], extent=_frame(axes, place if result is None else result)
+    )
+    axes.set_title(title)
+
+
+def _frame(axes: Axes, result: xr.Dataset) -> tuple[float, float, float, float]:
+    """Label the axes of a map, and return its extent."""
+    edges = []
+    for name in ("x", "y"):
+        at = result[name].values
+        half = (at[1] - at[0]) / 2 if len(at) > 1 else 0.5
+        edges.append((at[0] - half, at[-1] + half))
+    axes.set(xlabel=_axis_label(result.x), ylabel=_axis_label(result.y))
+    axes.ticklabel_format(style="plain", useOffset=False)
+    axes.locator_params(nbins=3)
     axes.spines[:].set_visible(True)
+    return (*edges[0], *edges[1][::-1])
 
 
 def show_map(
@@ -63,24 +99,15 @@ def show_map(
 ) -> None:
     """Values on the habitat, in the map's coordinates if it has them."""
     step = -(-max(values.shape) // 2000)
-    edges = []
-    for name in ("x", "y"):
-        at = result[name].values
-        half = (at[1] - at[0]) / 2 if len(at) > 1 else 0.5
-        edges.append((at[0] - half, at[-1] + half))
-    extent = (*edges[0], *edges[1][::-1])
+    extent = _frame(axes, result)
     mapped = result.mapped.values > 0 if "mapped" in result else np.ones_like(habitat)
     ground = np.where(mapped, 0.82, 1)[::step, ::step]
     axes.imshow(ground, extent=extent, cmap="gray", vmin=0, vmax=1)
     shown = np.where(habitat, values, np.nan)[::step, ::step]
     image = axes.imshow(shown, extent=extent, vmin=0, vmax=most or max(1, values.max()))
-    if (mapped & ~habitat).any():
-        label += " (grey: not habitat)"
-    axes.figure.colorbar(image, label=label, shrink=0.8)
-    axes.set(xlabel=_axis_label(result.x), ylabel=_axis_label(result.y))
-    axes.ticklabel_format(style="plain", useOffset=False)
-    axes.locator_params(nbins=4)
-    axes.spines[:].set_visible(True)
+    if label:
+        label += " (grey: not habitat)" * bool((mapped & ~habitat).any())
+        axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label)
 
 
 def _axis_label(axis: xr.DataArray) -> str:

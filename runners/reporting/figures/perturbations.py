@@ -27,7 +27,10 @@ _MOST_NAMES = 60
 def job(result: xr.Dataset) -> Figure:
     """Maps before and after, the two runs over time, and what each species has lost."""
     rows = [(_maps, 3.4)] * ("map_before" in result) + [(_series, 3.0)]
-    rows += [(_species, 3.8)] * ("share_lost" in result)
+    others = "share_lost" in result and bool(
+        result.share_lost.where(result.affected == 0).notnull().any()
+    )
+    rows += [(_species, 3.8)] * others
     heights = [height for _, height in rows]
     figure = Figure((11, sum(heights)), layout="constrained")
     parts = figure.subfigures(len(rows), height_ratios=heights, squeeze=False)[:, 0]
@@ -42,14 +45,23 @@ def _maps(part: Any, result: xr.Dataset) -> None:
     for title, run in (("The end, with it", ""), ("The end, without it", "control_")):
         maps[title] = np.where(result[f"{run}habitat"][0], result[run + name][0], -1)
     stacked = np.array(list(maps.values()))
+    part.supxlabel("The maps are of the first replicate.", fontsize=8)
     for axes, (title, values) in zip(part.subplots(1, 3), maps.items(), strict=True):
         if name == "lattice":
             colours = lattices.species_colours(stacked, result.sizes.get("species", 2))
             colours = colours if "species" in result.dims else lattices.with_background([BLUE, RED])
-            lattices.show_lattice(axes, lattices.with_outside(result, values), colours, "")
+            lattices.show_lattice(axes, lattices.with_outside(result, values), colours, "", result)
         else:
-            lattices.show_map(axes, result, values, values >= 0, "species", max(1, stacked.max()))
-        axes.set_title(f"{title}, first replicate")
+            lattices.show_map(
+                axes,
+                result,
+                values,
+                values >= 0,
+                "species" * ("without" in title),
+                max(1, stacked.max()),
+            )
+        axes.set_title(title)
+        axes.label_outer()
 
 
 def _series(part: Any, result: xr.Dataset) -> None:
@@ -76,7 +88,7 @@ def _series(part: Any, result: xr.Dataset) -> None:
 
 def _species(part: Any, result: xr.Dataset) -> None:
     axes, table = part.subplots(), pd.DataFrame(percent_lost(result), result.species.values)
-    table["died"] = (result.share_lost == 1).any("replicate").values
+    table["died"] = ((result.share_lost == 1) & (result.affected == 0)).any("replicate").values
     table = table[~result.affected.all("replicate").values & table.value.notna()]
     table = table.sort_values("value", ascending=False, kind="stable")
     places = np.arange(1, len(table) + 1)
@@ -93,7 +105,7 @@ def _species(part: Any, result: xr.Dataset) -> None:
         axes.yaxis.set_major_formatter("{x:g}")
     axes.axhline(0, color="k", lw=0.6)
     axes.set(ylabel="% lost against the control", title="The other species: mean ± standard error")
-    axes.legend()
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=8)
 
 
 def keystones(ranked: dict[str, dict[str, Estimate]]) -> Figure:
@@ -119,7 +131,7 @@ def losses(table: pd.DataFrame) -> Figure:
     figure.colorbar(image, label="% lost; a gain is negative", shrink=0.6)
     for (row, column), value in np.ndenumerate(table):
         colour = "w" if abs(value) > 60 else "k"
-        text = "–" if np.isnan(value) else f"{value:.0f}"
+        text = "–" if np.isnan(value) else ">99" if 99.5 <= value < 100 else f"{value:.0f}"
         axes.text(column, row, text, ha="center", va="center", color=colour, fontsize=7)
     axes.set_xticks(range(table.shape[1]), table.columns, rotation=35, ha="left", fontsize=8)
     axes.xaxis.tick_top()

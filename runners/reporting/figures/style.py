@@ -1,7 +1,9 @@
 """The look that all figures share, and how they are saved."""
 
+import contextlib
+import io
 import warnings
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
@@ -30,6 +32,9 @@ _STYLE: Any = {
     "image.interpolation": "nearest",
     "legend.frameon": False,
     "lines.markersize": 4,
+    "pdf.fonttype": 42,  # so that text can be edited
+    "svg.fonttype": "none",
+    "svg.hashsalt": "foodweb",
     "text.parse_math": False,  # a user's name with $ in it stays text
 }
 
@@ -70,14 +75,38 @@ def log_ticks(axis: Axis) -> None:
     axis.set_minor_formatter(NullFormatter())
 
 
-def save(draw: Callable[[], Any], path: Path) -> None:
-    """Draw a figure, or the frames of an animation, in the shared style and write it."""
+@contextlib.contextmanager
+def _shared_style() -> Iterator[None]:
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
         warnings.filterwarnings("ignore", "Glyph|Data has no positive|No artists|Attempting to set")
+        yield
+
+
+def styled(draw: Callable[[], Figure]) -> Figure:
+    """A figure for the user to keep, which a notebook shows."""
+    with _shared_style():
+        figure = draw()
+        figure.draw_without_rendering()  # ticks take their style when they are first drawn
+
+    def png() -> bytes:
+        figure.savefig(buffer := io.BytesIO(), format="png", bbox_inches="tight")
+        return buffer.getvalue()
+
+    vars(figure)["_repr_png_"] = png
+    return figure
+
+
+def save(draw: Callable[[], Any], path: Path, also: str = "png") -> None:
+    """Draw a figure, or an animation's frames, and write it: a figure `also` in that format."""
+    with _shared_style():
         drawn = draw()
-        with whole_file(path) as partial:
-            if isinstance(drawn, Figure):
-                drawn.savefig(partial, format="png", dpi=130, bbox_inches="tight")
-            else:
-                first, *rest = drawn
+        if not isinstance(drawn, Figure):
+            first, *rest = drawn
+            with whole_file(path) as partial:
                 first.save(partial, "gif", save_all=True, append_images=rest, duration=100, loop=0)
+            return
+        for kind in dict.fromkeys([also, "png"]):
+            undated: Any = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}.get(kind)
+            dpi = 130 if kind == "png" else 300
+            with whole_file(path.with_suffix(f".{kind}")) as partial:
+                drawn.savefig(partial, format=kind, dpi=dpi, bbox_inches="tight", metadata=undated)

@@ -1,103 +1,123 @@
-"""The figures of any sweep: each headline measure against each axis, and heat maps."""
+"""The figure of any grid: each measure against one axis, with the others as lines and panels."""
 
-import functools
 import itertools
+import math
+import textwrap
 from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
+from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from runners.reporting.figures.generic import grid_labels
-from runners.reporting.figures.style import PALETTE, log_scale, panels, shades
+from runners.reporting.figures.style import PALETTE, log_scale, panel_grid, shades
 from runners.reporting.findings import Picture
+from runners.reporting.words import in_words, short
 from runners.storage.results import Results
-from runners.storage.settings import as_text
 
 _MOST_LINES = 11
-_MOST_HEAT_MAPS = 3
+_MOST_PANELS = 12
 
 
 def sweep_pictures(results: Results) -> Iterator[Picture]:
-    keys = list(results.manifest.axes)
+    axes = results.manifest.axes
+    # The longest axis of numbers runs along the bottom. Seeds are only more replicates.
+    keys = sorted(axes, key=lambda k: (k == "seed", not is_numeric(axes[k]), -len(axes[k])))
+    keys = [key for key in keys if len(axes[key]) > 1]
+    if not keys:
+        return
+    shown = keys[:2]
+    for key in keys[2:]:
+        if math.prod(len(axes[k]) for k in (*shown[2:], key)) <= _MOST_PANELS:
+            shown.append(key)
+    hidden = " and ".join(in_words(key) for key in keys if key not in shown)
     for measure, text in results.measures.items():
-        grid = _Grid(results, measure)
-        for key in keys:
-            caption = f"{text} against {key}: mean ± standard error"
-            caption += _averaged(keys, [key, *grid.lines_for(key)])
-            name = f"{measure}-by-{results.dimensions[key]}.png"
-            yield Picture(name, caption, functools.partial(grid.against, key))
-        for pair in itertools.islice(itertools.combinations(keys, 2), _MOST_HEAT_MAPS):
-            name = f"{measure}-by-{'-and-'.join(results.dimensions[key] for key in pair)}.png"
-            caption = f"{text}: mean{_averaged(keys, list(pair))}"
-            yield Picture(name, caption, functools.partial(grid.heat_map, *pair))
-
-
-def _averaged(keys: list[str], shown: list[str]) -> str:
-    hidden = [key for key in keys if key not in shown]
-    return f", averaged over {' and '.join(hidden)}." if hidden else "."
+        grid = _Grid(results, measure, shown, f"averaged over {hidden}" if hidden else "")
+        if np.isfinite(grid.mean).any():
+            caption = f"{text} against {in_words(shown[0])}: mean" + " ± standard error" * (
+                not grid.as_map
+            )
+            caption += f", {grid.note}." if hidden else "."
+            yield Picture(f"{measure}-by-{results.dimensions[shown[0]]}.png", caption, grid.figure)
 
 
 class _Grid:
-    """One measure's mean and standard error at each point of the sweep."""
+    """One measure's mean and standard error, of shape (first key, second key, panel)."""
 
-    def __init__(self, results: Results, measure: str) -> None:
+    def __init__(self, results: Results, measure: str, keys: list[str], note: str) -> None:
         self.axes, self.text = results.manifest.axes, results.measures[measure]
+        self.keys, self.note = keys, note
         absent = (np.nan, np.nan)
         found = [
             job.estimates().get(measure, absent) if job else absent for job in results.outlines
         ]
-        self.estimates = np.reshape(found, [*map(len, self.axes.values()), 2])
+        estimates = np.reshape(found, [*map(len, self.axes.values()), 2])
+        moved = np.moveaxis(
+            estimates, [list(self.axes).index(key) for key in keys], range(len(keys))
+        )
+        sizes = [len(self.axes[key]) for key in keys]
+        flat = moved.reshape(sizes[0], math.prod(sizes[1:2]), math.prod(sizes[2:]), -1, 2)
+        # A gap stays a gap, or the averages would not compare.
+        self.mean = flat[..., 0].mean(axis=-1)
+        self.error = np.sqrt((flat[..., 1] ** 2).sum(-1)) / flat.shape[-2]
+        self.as_map = self.mean.shape[1] > _MOST_LINES
 
-    def lines_for(self, key: str) -> list[str]:
-        """The shortest other axis, if it is short enough to get a line for each value."""
-        others = [k for k, values in self.axes.items() if k != key and len(values) <= _MOST_LINES]
-        return sorted(others, key=lambda other: len(self.axes[other]))[:1]
+    def figure(self) -> Figure:
+        levels = list(itertools.product(*(self.axes[key] for key in self.keys[2:])))
+        filled = [n for n in range(len(levels)) if np.isfinite(self.mean[..., n]).any()]
+        figure, panels = panel_grid(len(filled), 3, (5.2, 3.6) if len(filled) == 1 else (3.8, 3.1))
+        for axes, n in zip(panels, filled, strict=True):
+            drawn = (self._heat_map if self.as_map else self._lines)(axes, n)
+            pairs = zip(self.keys[2:], levels[n], strict=True)
+            axes.set_title("\n".join(f"{in_words(key)}: {short(value)}" for key, value in pairs))
+            axes.set_xlabel(in_words(self.keys[0]))
+            if axes is not panels[0]:
+                axes.sharey(panels[0])
+        if self.as_map:
+            figure.colorbar(drawn, ax=panels, label=self.text)
+        else:
+            panels[0].autoscale(axis="y")
+            if len(self.keys) > 1:
+                names = [short(level) for level in self.axes[self.keys[1]]]
+                figure.legend(
+                    drawn,
+                    names,
+                    title=textwrap.fill(in_words(self.keys[1]), 20),
+                    loc="outside right upper",
+                )
+        if self.note:
+            figure.suptitle(self.note, fontsize=9)
+        return figure
 
-    def averaged(self, keys: list[str]) -> tuple[np.ndarray, np.ndarray]:
-        """Average the other axes away. A gap stays a gap, or the averages would not compare."""
-        positions = [list(self.axes).index(key) for key in keys]
-        moved = np.moveaxis(self.estimates, positions, range(len(keys)))
-        flat = moved.reshape(*moved.shape[: len(keys)], -1, 2)
-        return flat[..., 0].mean(axis=-1), np.sqrt((flat[..., 1] ** 2).sum(-1)) / flat.shape[-2]
-
-    def against(self, key: str) -> Figure:
-        figure, (axes,) = panels(size=(6, 3.8))
-        others, values = self.lines_for(key), self.axes[key]
-        mean, error = (a.reshape(len(values), -1).T for a in self.averaged([key, *others]))
-        levels = self.axes[others[0]] if others else [""]
-        ordered = _numeric(levels) or len(levels) > len(PALETTE)
-        colours = shades(len(levels)) if ordered else PALETTE
-        x = values if _numeric(values) else np.arange(len(values))
-        style = "o-" if _numeric(values) and key != "seed" else "o"
-        lines: list[Any] = [
-            axes.errorbar(x, mean[n], error[n], fmt=style, color=colours[n])
-            for n in range(len(levels))
+    def _lines(self, axes: Axes, panel: int) -> Any:
+        values, count = self.axes[self.keys[0]], self.mean.shape[1]
+        ordered = count > len(PALETTE) or (count > 1 and is_numeric(self.axes[self.keys[1]]))
+        colours = shades(count) if ordered else PALETTE
+        x = values if is_numeric(values) else np.arange(len(values))
+        style = "o-" if is_numeric(values) and self.keys[0] != "seed" else "o"
+        lines = [
+            axes.errorbar(
+                x, self.mean[:, n, panel], self.error[:, n, panel], fmt=style, color=colours[n]
+            )
+            for n in range(count)
         ]
-        if not _numeric(values):
-            axes.set_xticks(x, [_short(value) for value in values])
-            axes.margins(x=0.2)
+        if not is_numeric(values):
+            tilt: Any = {"rotation": 45, "ha": "right"} if len(values) > 4 else {}
+            axes.set_xticks(x, [short(value) for value in values], **tilt)
+            axes.margins(x=0.5 / len(values))
         elif min(values) > 0 and max(values) >= 50 * min(values) and len(values) > 2:
             log_scale(axes, "x")
-        if others:
-            names = [_short(level) for level in levels]
-            figure.legend(lines, names, title=others[0], loc="outside right upper")
-        axes.set(xlabel=key, ylabel=self.text)
-        return figure
+        axes.set_ylabel(self.text)
+        return lines
 
-    def heat_map(self, rows: str, columns: str) -> Figure:
-        figure, (axes,) = panels(size=(6, 4.2))
-        image = axes.imshow(self.averaged([rows, columns])[0], origin="lower", aspect="auto")
-        figure.colorbar(image, label=self.text)
-        grid_labels(axes, *([_short(v) for v in self.axes[key]] for key in (columns, rows)))
-        axes.set(xlabel=columns, ylabel=rows)
-        return figure
+    def _heat_map(self, axes: Axes, panel: int) -> Any:
+        limits: Any = {"vmin": np.nanmin(self.mean), "vmax": np.nanmax(self.mean)}
+        image = axes.imshow(self.mean[..., panel].T, origin="lower", aspect="auto", **limits)
+        grid_labels(axes, *([short(value) for value in self.axes[key]] for key in self.keys[:2]))
+        axes.set_ylabel(in_words(self.keys[1]))
+        return image
 
 
-def _numeric(values: list[object]) -> bool:
+def is_numeric(values: list[object]) -> bool:
     return all(type(value) in (int, float) for value in values)
-
-
-def _short(value: object) -> str:
-    text = as_text(value)
-    return text if len(text) <= 24 else "…" + text[-23:]

@@ -13,6 +13,7 @@ from runners.reporting.figures.style import BLUE, GREEN, GREY, RED, log_ticks, p
 
 _MOST_NAMES = 60
 _MOST_LINES = 20_000
+_FLAT = 0.25  # a link that rises by less than this lies within a level
 
 
 def figure(web: FoodWeb) -> Figure:
@@ -41,10 +42,26 @@ def draw(
         else ["-" if p > 0.99 else (0, (1 + 6 * p, 2)) for p in presence[consumers, resources]]
     )
     faint = float(np.clip(8 / np.sqrt(1 + len(consumers)), 0.08, 0.9))
-    segments = np.stack([points[resources], points[consumers]], axis=1)
+    segments = _paths(points[resources], points[consumers])
     axes.add_collection(
         LineCollection(list(segments), colors=GREY, lw=0.9, alpha=faint, linestyles=styles or "-")
     )
+    flat = (np.abs(y[consumers] - y[resources]) < _FLAT) & (consumers != resources)
+    if 0 < flat.sum() <= 200:  # height does not say which of these is the consumer
+        tail, head = segments[flat, 8], segments[flat, 9]
+        for start, end in zip(tail, head, strict=True):
+            axes.annotate(
+                "",
+                end,
+                start,
+                arrowprops={
+                    "arrowstyle": "-|>",
+                    "color": GREY,
+                    "lw": 0,
+                    "shrinkA": 0,
+                    "shrinkB": 0,
+                },
+            )
     colours = np.where(np.isnan(level), RED, np.where(y < 1.5, GREEN, BLUE))
     axes.scatter(x, y, np.clip(3000 / max(len(x), 1), 4, 50), list(colours), zorder=3)
     if len(x) <= _MOST_NAMES:
@@ -101,6 +118,15 @@ def fates(
         axes.legend(loc="upper left")
     if not y.all():
         axes.text(0.5, -0.05, "no chain down to a producer", ha="center", va="top", color=GREY)
+
+
+def _paths(starts: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Of shape (link, 13, 2). Within a level they are arcs: upward if they run to the right."""
+    part, span = np.linspace(0, 1, 13), ends - starts
+    paths = starts[:, None] + part[:, None] * span[:, None]
+    bow = (np.abs(span[:, 1]) < _FLAT) * np.sign(span[:, 0]) * (0.06 + 0.3 * np.abs(span[:, 0]))
+    paths[..., 1] += bow[:, None] * 4 * part * (1 - part)
+    return paths
 
 
 def _spread(level: np.ndarray, consumers: np.ndarray, resources: np.ndarray) -> np.ndarray:

@@ -154,4 +154,4 @@ def test_report_rebuilds_everything_from_the_job_files_alone(foodweb):
         Path("out", name).unlink()
     assert foodweb("report", "out").code == 0
     same_results("out", "whole")
-    assert Path("out/figures/end-by-drift-and-seed.png").exists()
+    assert Path("out/figures/end-by-drift.png").exists()

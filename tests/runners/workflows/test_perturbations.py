@@ -95,7 +95,7 @@ def test_the_experiments_take_a_users_web_and_map(foodweb):
     words = [*CHAIN, *QUIET, "figures=false"]
     done = foodweb("run", "experiment=keystones", *words, *MAP, "model.iterations=20")
     assert (done.code, done.err) == (0, "")
-    assert found()["tables"][0]["rows"][0] == ["grass", *["2 ± 0"] * 3]
+    assert found()["species"][0]["rows"][0] == ["grass", *["2 ± 0"] * 3]
     for name, more in (
         ("robustness_connectance", []),
         ("extinction_debt", [*MAP, *PATCHES, "perturbation.share=0.5"]),

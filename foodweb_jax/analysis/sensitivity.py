@@ -1,0 +1,25 @@
+"""Partial rank correlations, which say how a measure follows each of several settings."""
+
+import numpy as np
+from scipy import stats
+
+
+def partial_rank_correlation(
+    x: np.ndarray, y: np.ndarray, others: np.ndarray
+) -> tuple[float, float, float]:
+    """Of x and y, given the columns of `others`; and its 95% interval, by Fisher's transform.
+
+    All are NaN if there are too few points, or if the others leave nothing of x or y to explain.
+    """
+    given = np.column_stack([np.ones(len(x)), stats.rankdata(others, axis=0)])
+    spare = len(x) - 2 - (np.linalg.matrix_rank(given) if len(x) else 1)
+    if spare < 1:
+        return np.nan, np.nan, np.nan
+    ranks = stats.rankdata([x, y], axis=1).T
+    residuals = ranks - given @ np.linalg.lstsq(given, ranks)[0]
+    if (residuals.std(axis=0) < 1e-9 * len(x)).any():
+        return np.nan, np.nan, np.nan
+    r = float(np.corrcoef(residuals.T)[0, 1])
+    # Fieller, Hartley and Pearson (1957) found the variance for ranks 1.06 times the usual.
+    z, half = np.arctanh(np.clip(r, -1 + 1e-12, 1 - 1e-12)), 1.96 * np.sqrt(1.06 / spare)
+    return r, float(np.tanh(z - half)), float(np.tanh(z + half))

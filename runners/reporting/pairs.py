@@ -1,0 +1,52 @@
+"""Under `paired=true`, the differences between points, with their paired errors."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from foodweb_jax.analysis.estimates import mean
+from runners.reporting.findings import Table
+from runners.storage.results import Results
+from runners.storage.settings import label
+
+_MOST_ROWS = 60
+
+
+def paired_differences(results: Results) -> Iterator[Table]:
+    if not results.finished()[0].parameters.get("paired"):
+        return
+    rows = []
+    for n, base in _pairs(results):
+        job, other = results.outlines[n], results.outlines[base]
+        if (
+            not (job and other)
+            or job.id == other.id
+            or job.parameters["seed"] != other.parameters["seed"]
+        ):
+            continue
+        cells = []
+        for name in results.measures:
+            pair = [one.columns[name].astype(float) for one in (job, other) if name in one.columns]
+            count = min(map(len, pair)) if len(pair) == 2 else 0
+            cells.append(str(mean(pair[0][:count] - pair[1][:count])) if count else "–")
+        changed = {k: v for k, v in results.points[base].items() if v != results.points[n][k]}
+        rows += [[label(results.points[n]), label(changed), *cells]] * (set(cells) != {"–"})
+        if len(rows) > _MOST_ROWS:
+            break
+    caption = "Differences between points: mean ± the standard error of the paired replicates"
+    caption += f", for the first {_MOST_ROWS} pairs" * (len(rows) > _MOST_ROWS)
+    if rows:
+        yield Table(
+            caption, ["point", "less that with", *results.measures.values()], rows[:_MOST_ROWS]
+        )
+
+
+def _pairs(results: Results) -> Iterator[tuple[int, int]]:
+    """In a grid, each point with the first along each axis; and else, with the first of all."""
+    if results.manifest.design != "grid":
+        yield from ((n, 0) for n in range(1, len(results.points)))
+        return
+    numbers = np.arange(len(results.points)).reshape([*map(len, results.manifest.axes.values())])
+    for axis in range(numbers.ndim):
+        for line in np.moveaxis(numbers, axis, -1).reshape(-1, numbers.shape[axis]).tolist():
+            yield from ((n, line[0]) for n in line[1:])

@@ -1,0 +1,79 @@
+"""Variables as long tables, written a job at a time: species.csv, and `foodweb export`."""
+
+import math
+from collections.abc import Iterator, Sequence
+from typing import Any, TextIO
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from runners.errors import warn
+from runners.storage.folder import whole_file
+from runners.storage.job_files import read_job
+from runners.storage.results import Results
+from runners.storage.tables import cell, inert
+
+_ROWS_AT_ONCE = 100_000
+_BY_SPECIES = ("replicate", "species")
+
+
+def write_species(results: Results) -> None:
+    """A row for each job, replicate and species. A file of the user's own is left alone."""
+    path = results.folder.path / "species.csv"
+    each = {
+        job.id: [name for name, layout in job.layouts.items() if layout.dims == _BY_SPECIES]
+        for job in results.finished()
+    }
+    names = list(dict.fromkeys(name for found in each.values() for name in found))
+    if path.exists():
+        with path.open("rb") as old:
+            top = old.readline(100_000)
+        if not (top.startswith(b"job,") and b"replicate,species," in top):
+            if names:
+                warn(f"{path} was not written by foodweb, so it is left as it is.")
+            return
+    if not names:
+        path.unlink(missing_ok=True)
+        return
+    with whole_file(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        columns = write_headings(file, ["job", *results.dimensions.values(), *_BY_SPECIES, *names])
+        for point, job in zip(results.points, results.outlines, strict=True):
+            if job and each[job.id]:
+                fixed = {"job": job.id} | {results.dimensions[k]: v for k, v in point.items()}
+                write_rows(file, columns, fixed, read_job(results.folder.job(job.id)), each[job.id])
+
+
+def write_headings(file: TextIO, columns: list[str]) -> list[str]:
+    pd.DataFrame(columns=list(map(inert, columns))).to_csv(file, index=False, lineterminator="\n")
+    return columns
+
+
+def write_rows(
+    file: TextIO,
+    columns: list[str],
+    fixed: dict[str, Any],
+    result: xr.Dataset,
+    names: Sequence[str],
+) -> None:
+    """The variables `names` share their dimensions. `fixed` has the job's own columns."""
+    for piece in _pieces(result, names):
+        table = pd.DataFrame(piece | {key: cell(value) for key, value in fixed.items()})
+        table.reindex(columns=columns).to_csv(file, header=False, index=False, lineterminator="\n")
+
+
+def _pieces(result: xr.Dataset, names: Sequence[str]) -> Iterator[dict[str, np.ndarray]]:
+    dims, shape = result[names[0]].dims, result[names[0]].shape
+    labels = {str(dim): _inert(result[dim].values) for dim in dims}
+    values = {name: result[name].values.ravel() for name in names}
+    for first in range(0, math.prod(shape), _ROWS_AT_ONCE):
+        rows = np.arange(first, min(first + _ROWS_AT_ONCE, math.prod(shape)))
+        places = np.unravel_index(rows, shape) if shape else ()
+        piece = {dim: labels[dim][at] for dim, at in zip(labels, places, strict=True)}
+        yield piece | {name: _inert(flat[rows]) for name, flat in values.items()}
+
+
+def _inert(values: np.ndarray) -> np.ndarray:
+    if values.dtype.kind not in "OUT":
+        return values
+    return np.array([inert(str(value)) for value in values], object)

@@ -1,0 +1,167 @@
+"""`runners.study` and `runners.plot`. A study becomes the words of a command, and runs as one."""
+
+import contextlib
+import hashlib
+import json
+import os
+import re
+from collections.abc import Iterable, Iterator, Mapping
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+from hydra.core.singleton import Singleton
+from matplotlib.figure import Figure
+
+from runners.errors import UserError
+from runners.papers.index import job_figure
+from runners.planning.composition import Composer
+from runners.planning.overrides import spelt
+from runners.planning.plan import Plan
+from runners.reporting.figures.style import styled
+from runners.storage.folder import write_text
+from runners.storage.job_files import HDF5
+from runners.workflows.sweep import run_sweep
+
+_FUNCTION = re.compile(r"(interval|tag|range|choice|int)\(.*\)")
+_HYDRAS_GLOBALS = ("GlobalHydra", "HydraConfig", "JobRuntime", "VersionBase")
+
+
+def run_study(settings: Mapping[str, Any], sweep: Any, output: Any, config_dir: Any) -> xr.Dataset:
+    if output is not None and settings.get("output") is not None:
+        raise UserError(f"output={output}: the settings have an output too; leave one out.")
+    settings = {**settings, **({} if output is None else {"output": output})}
+    words = [_word(key, value) for key, value in settings.items()]
+    if both := [key for key in (() if sweep is None else sweep) if key in settings]:
+        raise UserError(f"{both[0]} is in both the settings and the sweep; leave one out.")
+    if isinstance(sweep, pd.DataFrame):
+        if "design" in settings and settings["design"] != "table":
+            raise UserError(
+                f"design={settings['design']}: a DataFrame lists its own points; leave it out."
+            )
+        words += ["design=table", _word("design.path", _saved(sweep, settings.get("output")))]
+    elif sweep:
+        words += [_swept_word(key, values) for key, values in sweep.items()]
+
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+    with _hydra_of_its_own():
+        composer = Composer(words, config_dir and str(config_dir))
+        composer.require_multirun(True)
+        plan = Plan.of(composer)
+        if run_sweep(composer, plan):
+            raise UserError(
+                f"the study in {plan.folder.path} is not complete, for the reasons above. The "
+                "same call runs only what is missing."
+            )
+    with HDF5:
+        return xr.load_dataset(plan.folder.path / "results.nc", decode_timedelta=False)
+
+
+def _word(key: str, value: Any) -> str:
+    verbatim = isinstance(value, str) and _FUNCTION.fullmatch(value)
+    return f"{key}={value if verbatim else _spelt(key, value)}"
+
+
+def _swept_word(key: str, values: Any) -> str:
+    if isinstance(values, str) and _FUNCTION.fullmatch(values):
+        return f"{key}={values}"
+    listed = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
+    texts = [_spelt(key, value) for value in values] if listed else []
+    if not texts:
+        raise UserError(
+            f'{key}={values}: a sweep needs a list of values, or text such as "interval(1,2)".'
+        )
+    return f"{key}={','.join(texts)}" if len(texts) > 1 else f"{key}=choice({texts[0]})"
+
+
+def _spelt(key: str, value: Any) -> str:
+    try:
+        if getattr(value, "ndim", 0) < 2 and not isinstance(value, pd.Series):
+            return spelt(value)
+    except TypeError:
+        pass
+    raise UserError(
+        f"{key}={type(value).__name__}: a study takes numbers, text and lists, as the command line "
+        "does. Save a web or a map as a file, or give it to a model's run()."
+    )
+
+
+def _saved(points: pd.DataFrame, output: Any) -> Path:
+    """As a file, so that the report can show a command that gives the same jobs."""
+
+    def text(value: Any) -> str:
+        if isinstance(value, str | os.PathLike):
+            return str(value)
+        return "" if value is pd.NA or value != value else _spelt("sweep", value)
+
+    content = points.astype(object).map(text).to_csv(index=False, lineterminator="\n")
+    name = f"points-{hashlib.sha256(content.encode()).hexdigest()[:12]}.csv"
+    path = Path(output or "outputs").expanduser() / "inputs" / name
+    write_text(path, content)
+    return path
+
+
+@contextlib.contextmanager
+def _hydra_of_its_own() -> Iterator[None]:
+    """Set aside the state of a Hydra program that calls us, and hand it back."""
+    instances = Singleton._instances
+
+    def taken() -> dict[type, Any]:
+        return {k: instances.pop(k) for k in list(instances) if k.__name__ in _HYDRAS_GLOBALS}
+
+    theirs = taken()
+    try:
+        yield
+    finally:
+        taken()
+        instances.update(theirs)
+
+
+def figure_of(result: xr.Dataset) -> Figure:
+    if "job" in result and result.job.size > 1:
+        dims = ", ".join(f"{dim}=0" for dim in result.job.dims)
+        raise UserError(
+            f"this Dataset holds {result.job.size} jobs. Choose one, as with .isel({dims})."
+        )
+    if "job" in result:
+        result = _one_job(result.squeeze(result.job.dims))
+    if "replicate" not in result.dims:
+        result = result.expand_dims("replicate")
+    return styled(lambda: job_figure(result))
+
+
+def _one_job(result: xr.Dataset) -> xr.Dataset:
+    """A point of merged results, with its own settings, and less what only the others have."""
+    config, sweep = json.loads(result.attrs["config"]), json.loads(result.attrs["sweep"])
+    if not sweep:
+        return result
+    if "\n" in result.attrs["model"]:
+        raise UserError(
+            "this study has several models, so plot the job's own file, "
+            f"jobs/{result.job.item()}.nc."
+        )
+    for key in sweep:
+        group, _, name = key.partition(".")
+        found = [c for c in result.coords.values() if c.attrs.get("long_name") == key]
+        if found and name:
+            config.setdefault(group, {})[name] = found[0].item()
+        elif found and group in config["choices"]:
+            config["choices"][group] = found[0].item()
+            config[group] = {}
+        elif found:
+            config[group] = found[0].item()
+    for dim in result.dims:
+        having = [
+            name
+            for name, values in result.data_vars.items()
+            if dim in values.dims and name != "status"
+        ]
+        result = result.dropna(dim, how="all", subset=having) if having else result
+    whole = [
+        n
+        for n, v in result.data_vars.items()
+        if v.encoding.get("dtype", v.dtype).kind in "iu" and v.notnull().all()
+    ]
+    result = result.assign({name: result[name].astype(int) for name in whole})
+    return result.assign_attrs(config=json.dumps(config))
