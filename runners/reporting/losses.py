@@ -9,6 +9,7 @@ import xarray as xr
 
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from runners.reporting.findings import Finding, Picture, SpeciesTable
+from runners.reporting.words import in_words, short
 from runners.storage.results import Results
 from runners.storage.settings import label
 
@@ -120,17 +121,21 @@ def sweep_findings(results: Results) -> Iterator[Finding]:
                 jobs[n] for n in np.linspace(0, len(jobs) - 1, _MOST_COLUMNS).round().astype(int)
             ]
         names = [str(name) for name in jobs[0][1].coords["species"]]
+        short_keys = results.dimensions
         columns = {
-            " ".join(
-                f"{results.dimensions[k]}={label({k: v}).partition('=')[2]}"
-                for k, v in point.items()
-            ): percent_lost(results.load(job.id))
+            label({short_keys[key]: value for key, value in point.items()}): percent_lost(
+                results.load(job.id)
+            )
             for point, job in jobs
         }
         values = pd.DataFrame({key: [each.value for each in lost] for key, lost in columns.items()})
         order = values.mean(axis=1).sort_values(ascending=False, kind="stable").index
         caption = "Each species' loss against the control, in %, the worst hit first."
-        picture = partial(figures.losses, values.set_axis(names).iloc[order])
+        heads = ["\n".join(map(short, point.values())) for point, _ in jobs]
+        table = values.set_axis(names).set_axis(heads, axis=1).iloc[order]
+        picture = partial(
+            figures.losses, table, ", and ".join(map(in_words, results.manifest.axes))
+        )
         yield Picture("losses-by-species.png", caption + note, picture)
         rows = [
             [names[n], *("–" if lost[n] is UNKNOWN else str(lost[n]) for lost in columns.values())]
@@ -141,7 +146,7 @@ def sweep_findings(results: Results) -> Iterator[Finding]:
             ["species", *columns],
             rows,
             named,
-            (int(values.mean().fillna(0).argmax()),),
+            (int(values.std().fillna(0).argmax()),),
         )
 
 

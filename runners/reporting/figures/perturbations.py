@@ -123,17 +123,20 @@ def keystones(ranked: dict[str, dict[str, Estimate]]) -> Figure:
     return figure
 
 
-def losses(table: pd.DataFrame) -> Figure:
+def losses(table: pd.DataFrame, keys: str) -> Figure:
     """`table` has a row for each species, and a column for each job."""
     table = table[:_MOST_NAMES]
-    figure, (axes,) = panels(size=(4 + 0.6 * table.shape[1], 2 + 0.16 * len(table)))
+    figure, (axes,) = panels(size=(2.6 + 0.7 * table.shape[1], 1.6 + 0.16 * len(table)))
     image = axes.imshow(table, aspect="auto", cmap="RdBu_r", vmin=-100, vmax=100)
-    figure.colorbar(image, label="% lost; a gain is negative", shrink=0.6)
+    gains = (table < 0).any(axis=None)
+    bar = figure.colorbar(image, label="% lost against the control", shrink=0.8)
+    bar.ax.set_ylim(-100 if gains else 0, 100)
     for (row, column), value in np.ndenumerate(table):
         colour = "w" if abs(value) > 60 else "k"
         text = "–" if np.isnan(value) else ">99" if 99.5 <= value < 100 else f"{value:.0f}"
         axes.text(column, row, text, ha="center", va="center", color=colour, fontsize=7)
-    axes.set_xticks(range(table.shape[1]), table.columns, rotation=35, ha="left", fontsize=8)
+    axes.set_xticks(range(table.shape[1]), table.columns, fontsize=8)
+    axes.set_title(keys)
     axes.xaxis.tick_top()
     name_rows(axes, list(table.index))
     return figure
