@@ -11,6 +11,7 @@ NAMES = [
     "matrices",
     "webworld",
     "sweeps",
+    "designs",
     "files",
     "peers",
 ]

@@ -4,6 +4,7 @@ import dataclasses
 import functools
 import inspect
 import json
+import os
 from collections.abc import Callable
 from typing import Any
 
@@ -11,7 +12,7 @@ import xarray as xr
 
 from foodweb_jax.landscapes import FileLandscape
 from foodweb_jax.landscapes.wrapped import with_its_map
-from foodweb_jax.parameters import ParameterError
+from foodweb_jax.parameters import ParameterError, Role, identity
 from foodweb_jax.progress import Line, Progress
 from foodweb_jax.webs import FileWeb, FoodWeb
 
@@ -27,7 +28,10 @@ def convenient(run: Callable[..., xr.Dataset]) -> Callable[..., xr.Dataset]:
     def wrapper(model: Any, *, progress: bool = False, **given: Any) -> xr.Dataset:
         if isinstance(given.get("web"), FoodWeb):
             given["web"] = FileWeb.of(given["web"])
-        if hasattr(landscape := given.get("landscape"), "ndim"):
+        elif isinstance(web := given.get("web"), str | os.PathLike | list) or hasattr(web, "ndim"):
+            problem = "give FileWeb(path=…) for a file, or FoodWeb(links, names) for a matrix"
+            raise ParameterError("web", type(web).__name__, problem)
+        if hasattr(landscape := given.get("landscape"), "ndim") or isinstance(landscape, list):
             given["landscape"] = FileLandscape.of(landscape)
         elif landscape is not None:
             given["landscape"] = with_its_map(landscape)
@@ -63,6 +67,9 @@ def _config(settings: dict[str, Any]) -> str:
         kind = type(part)
         module = "foodweb_jax" if kind.__module__.startswith("foodweb_jax.") else kind.__module__
         fields = {field.name: getattr(part, field.name) for field in dataclasses.fields(part)}
+        if group == "model":  # how it was computed, as by which scheduler, changes nothing
+            kept = identity(part, (Role.EXECUTION,), defaults=True)
+            fields = {name: value for name, value in fields.items() if name in kept}
         config[group] = {"_target_": f"{module}.{kind.__name__}", **fields}
     config |= {"seed": int(settings["seed"]), "replicates": int(settings["replicates"])}
     config["choices"] = {group: type(part).__name__ for group, part in parts.items()}

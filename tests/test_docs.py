@@ -20,6 +20,8 @@ def shrunk(words):
     """The command's words, with a small size for whatever it leaves open."""
     given = dict(word.split("=", 1) for word in words if "=" in word)
     small = SMALL.get(given.get("model", "keitt97"), ["model.iterations=5"])
+    if "," in given.get("model", ""):
+        small = []
     if "web.path" in given:
         small = [word for word in small if word.startswith("model.iterations")]
     quick = ["replicates=3", "workers=1", "tracking=none", "figures=false", "hydra/launcher=basic"]

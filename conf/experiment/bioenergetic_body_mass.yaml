@@ -1,5 +1,6 @@
 # @package _global_
 # Persistence against the ratio of a consumer's mass to its prey's.
+# Cost: seconds
 defaults:
   - override /model: bioenergetic
 

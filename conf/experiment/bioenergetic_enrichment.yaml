@@ -1,5 +1,6 @@
 # @package _global_
 # The bifurcation diagram of McCann and Yodzis's chain, as its producer is enriched.
+# Cost: seconds
 defaults:
   - override /model: bioenergetic
   - override /web: chain

@@ -1,5 +1,6 @@
 # @package _global_
 # The species that go at once and those that go later, as habitat is destroyed.
+# Cost: about a minute
 defaults:
   - override /model: metacommunity
   - override /perturbation: habitat_loss

@@ -1,5 +1,6 @@
 # @package _global_
 # Keitt and Johnson 1995: the cross-correlation as a third axis of the attractor.
+# Cost: seconds
 defaults:
   - override /model: keitt95
 

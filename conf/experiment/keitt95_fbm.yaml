@@ -1,5 +1,6 @@
 # @package _global_
 # Keitt and Johnson 1995, Figs. 2 and 7: reaction orders against H.
+# Cost: seconds
 defaults:
   - override /model: keitt95_kinetics
   - override /landscape: fbm

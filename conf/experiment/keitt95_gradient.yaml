@@ -1,5 +1,6 @@
 # @package _global_
 # Keitt and Johnson 1995, Figs. 1 and 6: reaction orders against the gradient.
+# Cost: about a minute
 defaults:
   - override /model: keitt95_kinetics
   - override /landscape: gradient

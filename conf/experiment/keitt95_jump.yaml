@@ -1,5 +1,6 @@
 # @package _global_
 # Keitt and Johnson 1995, Fig. 8: reaction orders against jump distance.
+# Cost: about a minute
 defaults:
   - override /model: keitt95_kinetics
   - override /treatment: jump

@@ -1,5 +1,6 @@
 # @package _global_
 # Keitt and Johnson 1995: reaction orders under local and global movement.
+# Cost: seconds
 defaults:
   - override /model: keitt95_kinetics
 

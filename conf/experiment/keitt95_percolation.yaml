@@ -1,5 +1,6 @@
 # @package _global_
 # Keitt and Johnson 1995, Fig. 5: reaction orders against p.
+# Cost: about a minute
 defaults:
   - override /model: keitt95_kinetics
   - override /landscape: percolation

@@ -1,5 +1,6 @@
 # @package _global_
 # Keitt and Johnson 1995, Fig. 4: segregation along a gradient.
+# Cost: seconds
 defaults:
   - override /model: keitt95
   - override /landscape: gradient

@@ -1,5 +1,6 @@
 # @package _global_
 # Keitt 1997, Figs. 3 and 9, and Eq. 9: fractal lattices.
+# Cost: a few minutes
 defaults:
   - override /model: keitt97
   - override /landscape: fbm

@@ -1,5 +1,6 @@
 # @package _global_
 # Keitt 1997, Fig. 4: spatial patterns, with an animation.
+# Cost: seconds
 defaults:
   - override /model: keitt97
   - override /treatment: local

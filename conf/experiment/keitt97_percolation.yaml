@@ -1,5 +1,6 @@
 # @package _global_
 # Keitt 1997, Figs. 2 and 8: percolation lattices.
+# Cost: a few minutes
 defaults:
   - override /model: keitt97
   - override /landscape: percolation

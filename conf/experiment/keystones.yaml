@@ -1,5 +1,6 @@
 # @package _global_
 # Each species' secondary extinctions by topology, by biomass dynamics and on a landscape.
+# Cost: about a minute
 defaults:
   - override /model: robustness
   - override /perturbation: removal

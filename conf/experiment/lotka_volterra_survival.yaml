@@ -1,5 +1,6 @@
 # @package _global_
 # The share of a random community that survives, against the closed form.
+# Cost: about a minute
 defaults:
   - override /model: lotka_volterra
 

@@ -1,5 +1,6 @@
 # @package _global_
 # May's matrices: spectra under their predicted bounds.
+# Cost: seconds
 defaults:
   - override /model: may72
 

@@ -1,5 +1,6 @@
 # @package _global_
 # May 1972: the loss of stability, for several sizes.
+# Cost: about a minute
 defaults:
   - override /model: may72
 

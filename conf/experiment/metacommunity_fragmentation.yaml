@@ -1,5 +1,6 @@
 # @package _global_
 # Richness and chain length against the share of habitat, scattered or clumped.
+# Cost: a few minutes
 defaults:
   - override /model: metacommunity
   - override /landscape: scattered

@@ -1,5 +1,6 @@
 # @package _global_
 # R50 against connectance. For your own webs: web=file web.path=a.csv,b.csv
+# Cost: seconds
 defaults:
   - override /model: robustness
 

@@ -1,5 +1,6 @@
 # @package _global_
 # Rozdilsky et al. 2004: with links between the compartments.
+# Cost: seconds
 defaults:
   - override /model: rozdilsky04
   - override /treatment: compartments

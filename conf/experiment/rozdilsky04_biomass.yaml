@@ -1,5 +1,6 @@
 # @package _global_
 # Rozdilsky et al. 2004, Fig. 4: the CV of biomass.
+# Cost: about a minute
 defaults:
   - override /model: rozdilsky04
 

@@ -1,5 +1,6 @@
 # @package _global_
 # Rozdilsky et al. 2004: the effect of the number of compartments.
+# Cost: seconds
 defaults:
   - override /model: rozdilsky04
   - override /treatment: compartments

@@ -1,5 +1,6 @@
 # @package _global_
 # Rozdilsky et al. 2004: with noise on the strengths.
+# Cost: seconds
 defaults:
   - override /model: rozdilsky04
 

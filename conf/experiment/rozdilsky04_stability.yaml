@@ -1,5 +1,6 @@
 # @package _global_
 # Rozdilsky et al. 2004, Figs. 1 to 3: stability and reactivity.
+# Cost: about a minute
 defaults:
   - override /model: rozdilsky04
 

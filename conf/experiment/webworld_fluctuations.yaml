@@ -1,5 +1,6 @@
 # @package _global_
 # Powell and Boland 2008, Figs. 6 to 8 and Table II: fluctuations.
+# Cost: about a minute
 defaults:
   - override /model: webworld
 

@@ -1,5 +1,6 @@
 # @package _global_
 # Powell and Boland 2008, Table I: weak links are lost.
+# Cost: about a minute
 defaults:
   - override /model: webworld
 

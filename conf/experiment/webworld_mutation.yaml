@@ -1,5 +1,6 @@
 # @package _global_
 # Powell and Boland 2008, Fig. 10: populations against μ.
+# Cost: about a minute
 defaults:
   - override /model: webworld
 

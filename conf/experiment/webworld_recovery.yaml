@@ -1,5 +1,6 @@
 # @package _global_
 # Powell and Boland 2008, Figs. 1 and 2: the parent is recovered as Ω grows.
+# Cost: about a minute
 defaults:
   - override /model: webworld
 

@@ -31,6 +31,7 @@ def read(
             and (body.lengths == grid.lengths[0] + 1).all()
             and body.column(-1)[0]
             and grid.delimiter != "comma"
+            and numbers == [str(n + 1) for n in range(len(numbers))]
         ):
             keys, body = keys[:-1], body.cut(slice(None), slice(1, None))
     for n, key in enumerate(keys):
@@ -57,6 +58,13 @@ def read(
         & ~text
         & ~np.isin(np.char.lower(body.words.astype(str)), list(_WORDS))[body.codes]
     )
+    written = body.words[np.unique(body.codes[numeric])]
+    marked = [next((word for word in written if mark in word), None) for mark in ".,"]
+    if all(marked) and not settings.decimal:
+        raise FileProblem(
+            f'it has both "{marked[0]}" and "{marked[1]}"; write all numbers alike, or set '
+            "design.decimal"
+        )
     words = np.append(body.words, "")
     values = body._replace(
         codes=np.where(numeric, body.codes, len(words) - 1), words=words

@@ -4,8 +4,6 @@ Each choice of groups is composed once. The plain values are then set on a copy,
 thousands of points be checked before any of them runs.
 """
 
-import itertools
-import math
 import re
 from collections.abc import Collection, Iterator, Sequence
 from pathlib import Path
@@ -21,7 +19,8 @@ from runners.planning import designs, each_species, hydra_keys, overrides, schem
 from runners.planning.catalogue import GROUPS
 from runners.planning.config_files import ConfigFiles, missing_header
 from runners.planning.naming import default_output
-from runners.planning.overrides import MOST_JOBS, Setting
+from runners.planning.overrides import Setting
+from runners.planning.points import Points
 from runners.storage.settings import COMPONENTS, as_text
 
 _ROOT_KEYS = tuple(schema.Options.__dataclass_fields__)
@@ -40,17 +39,21 @@ class Composer:
         params = self.hydra_section("sweeper", "params") or {}
         self.settings = self._parse([f"{key}={value}" for key, value in params.items()]) | given
         self.settings = {name: self._as_meant(s) for name, s in self.settings.items()}
-        self.design, self._sampled, self._places = "grid", list[str](), [""]
-        self._take_design(given)
-        self._find_axes()
+        self.design = self.files.composed(self._group_words(self._first_point()))["hydra"][
+            "runtime"
+        ]["choices"]["design"]
+        sample = self._sample(given)
+        self.points = Points(self.settings, sample)
+        self.axes = self.points.axes
         self._checked: set[tuple[str, ...]] = set()
         self.hydra = self.files.composed(self._group_words(self._first_point()))["hydra"]
         each = self.settings.get(each_species.KEY)
-        self._each = bool(each and each.values == ["each"] and each.key not in self._sampled)
+        self._each = bool(each and each.values == ["each"] and not each.swept)
         if each and self._each:
             names = each_species.values(self.configs())
             self.settings[each.key] = each._replace(values=names, swept=True)
-            self._find_axes()
+            self.points = Points(self.settings, sample)
+            self.axes = self.points.axes
 
     def require_multirun(self, multirun: bool) -> None:
         self._multirun = multirun
@@ -66,25 +69,12 @@ class Composer:
         return alone or self.hydra["mode"] == RunMode.MULTIRUN
 
     def configs(self) -> Iterator[dict[str, Any]]:
-        """The resolved config of each point. The last axis varies fastest.
+        """The resolved config of each point.
 
         Its `choices` are the groups' names, and its `hydra` holds the job's `chdir` and `env_set`.
         """
-        for number, point in enumerate(self._points()):
+        for number, point in enumerate(self.points):
             yield self._config(self._first_point() | point, number)
-
-    def swept_values(self) -> dict[str, list[Any]]:
-        """Each swept key's values: in a grid those of its axis, and else one for each point."""
-        if self.design == "grid":
-            return {axis.key: axis.values for axis in self.axes}
-        points = list(self._points())
-        return {self.settings[name].key: [point[name] for point in points] for name in points[0]}
-
-    def place_of(self, number: int) -> str:
-        """Where a point comes from, to end a message with."""
-        if not self._sampled:
-            return ""
-        return f" It is {self._places[number // (self._count // len(self._places))]}."
 
     def as_yaml(self) -> str:
         config = next(self.configs())
@@ -107,43 +97,30 @@ class Composer:
         """The whole config at the first point, with the `hydra` node that launchers read."""
         return self.files.load(self._group_words(self._first_point()))
 
-    def _points(self) -> Iterator[dict[str, Any]]:
-        """A design's rows vary slowest, so that more of them extend the sweep."""
-        crossed = {
-            k: s.values for k, s in self.settings.items() if s.swept and k not in self._sampled
-        }
-        for row in range(len(self._places)):
-            listed = {key: self.settings[key].values[row] for key in self._sampled}
-            for values in itertools.product(*crossed.values()):
-                yield listed | dict(zip(crossed, values, strict=True))
-
-    def _take_design(self, typed: Collection[str]) -> None:
+    def _sample(self, typed: Collection[str]) -> designs.Sample | None:
+        """The design's rows, whose keys join the settings."""
         config = self._unresolved(self._first_point(), 0)
-        self.design = config["hydra"]["runtime"]["choices"]["design"]
         design = schema.component(
             "design", self._resolver.resolve(config["design"], config, "design")
         )
-        if design is not None:
-            sample = design.sample(list(self.settings.values()), self._owner)
-            self._sampled, self._places = (
-                [setting.key for setting in sample.settings],
-                sample.places,
-            )
-            for setting in sample.settings:
-                if setting.key in typed and not setting.interval:
-                    raise UserError(
-                        f"{self.settings[setting.key].text}: {setting.text} sets it too; leave "
-                        "one out."
-                    )
-                self.settings[setting.key] = self._sweepable(setting)
-                if self._is_group(setting.key):
-                    self._check_choices(setting.key, setting.values, self._places)
         for setting in self.settings.values():
             if setting.interval and not isinstance(design, designs.Sobol):
                 raise UserError(
                     f"{setting.text}: sweep over a list such as 0.1,0.2, or "
                     "range(start,stop,step); or sample it with design=sobol."
                 )
+        if design is None:
+            return None
+        sample = design.sample(list(self.settings.values()), self._owner)
+        for setting in sample.settings:
+            if setting.key in typed and not setting.interval:
+                raise UserError(
+                    f"{self.settings[setting.key].text}: {setting.text} sets it too; leave one out."
+                )
+            self.settings[setting.key] = self._sweepable(setting)
+            if self._is_group(setting.key):
+                self._check_choices(setting.key, setting.values, sample.places)
+        return sample
 
     def _owner(self, key: str) -> tuple[type, str] | None:
         """The class that has this key at the first point, and its name there."""
@@ -159,16 +136,6 @@ class Composer:
         if setting.swept and re.split("[./]", setting.key)[0] in _UNSWEPT:
             raise UserError(f"{setting.text}: {setting.key} takes one value, and cannot be swept.")
         return setting
-
-    def _find_axes(self) -> None:
-        self.axes = [setting for setting in self.settings.values() if setting.swept]
-        crossed = [axis for axis in self.axes if axis.key not in self._sampled]
-        count = self._count = len(self._places) * math.prod(len(axis.values) for axis in crossed)
-        if count > MOST_JOBS:
-            keys = " × ".join(axis.key for axis in self.axes)
-            raise UserError(f"{keys} gives {count:,} jobs; the limit is {MOST_JOBS:,}.")
-        if len({axis.key for axis in self.axes}) < len(self.axes):
-            raise UserError(f"{self.axes[-1].text}: sweep over its keys one by one, as group.key.")
 
     def _parse(self, words: Sequence[str]) -> dict[str, Setting]:
         """The settings by name. A later word replaces an earlier one with the same key."""

@@ -29,7 +29,7 @@ class Plan(NamedTuple):
             try:
                 jobs.append(Job.from_config(config))
             except UserError as error:
-                raise UserError(f"{error}{composer.place_of(number)}") from None
+                raise UserError(f"{error}{composer.points.place_of(number)}") from None
             environments[jobs[-1].id] = config["hydra"]["env_set"]
             for key in (
                 "output",

@@ -9,42 +9,19 @@ import xarray as xr
 
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from runners.reporting.findings import Finding, Picture, SpeciesTable
+from runners.reporting.percent_lost import AMOUNTS, percent_lost, responses
 from runners.reporting.words import in_words, short
 from runners.storage.results import Results
 from runners.storage.settings import label
 
 SPECIES = "perturbation.species"
-AMOUNTS = ("final_occupancy", "final_biomass", "final_abundance")
 _MOST_COLUMNS = 24
 _SHARED_NUMBER = " Each replicate has its own web, whose species share only their number."
 
 
-def _counted(result: xr.Dataset) -> np.ndarray:
-    """Booleans (species, replicate). Its own removal or arrival is not a species' response."""
-    struck = result.affected.values.T > 0
-    return result.net_loss.notnull().values & (~struck | struck.all(axis=1, keepdims=True))
-
-
-def percent_lost(result: xr.Dataset) -> list[Estimate]:
-    """For each species, how far its mean falls short of the control's, with the paired error."""
-    name = next(name for name in AMOUNTS if name in result)
-    ours, control = (result[n].values.T for n in (name, f"control_{name}"))
-    found = []
-    for each, usually, counted in zip(ours, control, _counted(result), strict=True):
-        left, whole = each[counted], usually[counted]
-        if (usual := mean(whole).value) > 0:
-            ratio = mean(left).value / usual
-            found.append(
-                Estimate(100 * (1 - ratio), 100 * mean(left - ratio * whole).error / usual)
-            )
-        else:
-            found.append(UNKNOWN)
-    return found
-
-
 def species_table(result: xr.Dataset, where: str, named: bool) -> SpeciesTable:
     amount = result[next(name for name in AMOUNTS if name in result)]
-    counted, lost, affected = _counted(result), percent_lost(result), result.affected.values > 0
+    counted, lost, affected = responses(result), percent_lost(result), result.affected.values > 0
     delay = result.extinction_time.values - float(result.event_time)
     verb = "introduced" if "established" in result else "removed"
     rows = []

@@ -2,8 +2,6 @@
 
 from collections.abc import Iterator
 
-import numpy as np
-
 from foodweb_jax.analysis.estimates import mean
 from runners.reporting.findings import Table
 from runners.storage.results import Results
@@ -37,16 +35,18 @@ def paired_differences(results: Results) -> Iterator[Table]:
     caption += f", for the first {_MOST_ROWS} pairs" * (len(rows) > _MOST_ROWS)
     if rows:
         yield Table(
-            caption, ["point", "less that with", *results.measures.values()], rows[:_MOST_ROWS]
+            caption,
+            ["point", "minus the same point with", *results.measures.values()],
+            rows[:_MOST_ROWS],
         )
 
 
-def _pairs(results: Results) -> Iterator[tuple[int, int]]:
-    """In a grid, each point with the first along each axis; and else, with the first of all."""
-    if results.manifest.design != "grid":
-        yield from ((n, 0) for n in range(1, len(results.points)))
-        return
-    numbers = np.arange(len(results.points)).reshape([*map(len, results.manifest.axes.values())])
-    for axis in range(numbers.ndim):
-        for line in np.moveaxis(numbers, axis, -1).reshape(-1, numbers.shape[axis]).tolist():
-            yield from ((n, line[0]) for n in line[1:])
+def _pairs(results: Results) -> list[tuple[int, int]]:
+    """Each point with the first that differs from it in one key alone; or else, the very first."""
+    pairs = []
+    for key in results.manifest.axes:
+        firsts: dict[str, int] = {}
+        for n, point in enumerate(results.points):
+            if (base := firsts.setdefault(repr(point | {key: None}), n)) != n:
+                pairs.append((n, base))
+    return pairs or [(n, 0) for n in range(1, len(results.points))]

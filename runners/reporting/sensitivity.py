@@ -15,7 +15,7 @@ from runners.storage.settings import as_text
 
 
 def sample_findings(results: Results) -> Iterator[Finding]:
-    """Points that repeat a job count once. Keys that are no numbers are held fixed, by level."""
+    """Jobs at one point, as with several seeds, count as one."""
     columns = {
         key: values if all(type(v) in (int, float) for v in values) else list(map(as_text, values))
         for key, values in results.manifest.axes.items()
@@ -23,21 +23,27 @@ def sample_findings(results: Results) -> Iterator[Finding]:
     }
     if not columns:
         return
-    first = ~pd.Series(results.manifest.jobs).duplicated().to_numpy()
+    points = len(pd.DataFrame(columns).drop_duplicates())
     estimates = [job.estimates() if job else {} for job in results.outlines]
     rows, pictures = [], []
     for measure, text in results.measures.items():
         means = np.array(
             [found[measure].value if measure in found else np.nan for found in estimates]
         )
-        known = first & np.isfinite(means)
-        keys, means = pd.DataFrame(columns)[known], means[known]
-        if not known.any():
+        pooled = (
+            pd.DataFrame(columns)
+            .assign(mean=means)
+            .groupby(list(columns), sort=False)["mean"]
+            .mean()
+            .dropna()
+        )
+        keys, means = pooled.index.to_frame(index=False), pooled.to_numpy()
+        if not len(means):
             continue
         said = {key: _correlation(keys, key, means) for key in keys.select_dtypes("number")}
         ranked = sorted(said, key=lambda key: -abs(np.nan_to_num(said[key][0])))
         rows += [
-            [text, in_words(key), key, *_shown(said[key]), f"{len(means)} of {first.sum()}"]
+            [text, in_words(key), key, *_shown(said[key]), f"{len(means)} of {points}"]
             for key in ranked
         ]
         titles = {
@@ -45,7 +51,7 @@ def sample_findings(results: Results) -> Iterator[Finding]:
             for key in ranked
             if np.isfinite(said[key][0])
         }
-        caption = f"{text} against each key. A dot is a job's mean; the other keys vary too."
+        caption = f"{text} against each key. A dot is the mean at one point of the design."
         pictures.append(
             Picture(
                 f"{measure}-by-keys.png",
@@ -55,11 +61,14 @@ def sample_findings(results: Results) -> Iterator[Finding]:
         )
     caption = (
         "Partial rank correlations of the jobs' means, the strongest first. They measure a steady "
-        "rise or fall with the other keys held fixed, and miss a hump."
+        "rise or fall with the other keys held fixed, and miss a hump. They are undefined with "
+        "too few points, or if the measure never varies."
     )
     if rows:
         yield Table(
-            caption, ["measure", "against", "key", "correlation", "95% interval", "jobs used"], rows
+            caption,
+            ["measure", "against", "key", "correlation", "95% interval", "points used"],
+            rows,
         )
     yield from pictures
 

@@ -2,13 +2,13 @@
 
 import contextlib
 import hashlib
-import json
 import os
 import re
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 from hydra.core.singleton import Singleton
@@ -20,8 +20,8 @@ from runners.planning.composition import Composer
 from runners.planning.overrides import spelt
 from runners.planning.plan import Plan
 from runners.reporting.figures.style import styled
-from runners.storage.folder import write_text
-from runners.storage.job_files import HDF5
+from runners.storage.folder import Folder, write_text
+from runners.storage.job_files import HDF5, DamagedFile, read_job
 from runners.workflows.sweep import run_sweep
 
 _FUNCTION = re.compile(r"(interval|tag|range|choice|int)\(.*\)")
@@ -29,6 +29,10 @@ _HYDRAS_GLOBALS = ("GlobalHydra", "HydraConfig", "JobRuntime", "VersionBase")
 
 
 def run_study(settings: Mapping[str, Any], sweep: Any, output: Any, config_dir: Any) -> xr.Dataset:
+    if not isinstance(settings, Mapping) or not isinstance(sweep, Mapping | pd.DataFrame | None):
+        raise UserError(
+            "a study takes its settings as a dict, and its sweep as a dict or a DataFrame."
+        )
     if output is not None and settings.get("output") is not None:
         raise UserError(f"output={output}: the settings have an output too; leave one out.")
     settings = {**settings, **({} if output is None else {"output": output})}
@@ -90,10 +94,16 @@ def _spelt(key: str, value: Any) -> str:
 def _saved(points: pd.DataFrame, output: Any) -> Path:
     """As a file, so that the report can show a command that gives the same jobs."""
 
+    if named := [name for name in points.index.names if name]:
+        raise UserError(
+            f"{named[0]} is the DataFrame's index; make it a column, or drop it, with "
+            "reset_index()."
+        )
+
     def text(value: Any) -> str:
         if isinstance(value, str | os.PathLike):
             return str(value)
-        return "" if value is pd.NA or value != value else _spelt("sweep", value)
+        return "NA" if value is pd.NA or value != value else _spelt("sweep", value)
 
     content = points.astype(object).map(text).to_csv(index=False, lineterminator="\n")
     name = f"points-{hashlib.sha256(content.encode()).hexdigest()[:12]}.csv"
@@ -119,49 +129,30 @@ def _hydra_of_its_own() -> Iterator[None]:
 
 
 def figure_of(result: xr.Dataset) -> Figure:
+    if not isinstance(result, xr.Dataset):
+        raise UserError(f"{type(result).__name__}: plot takes a model's whole Dataset.")
     if "job" in result and result.job.size > 1:
         dims = ", ".join(f"{dim}=0" for dim in result.job.dims)
         raise UserError(
             f"this Dataset holds {result.job.size} jobs. Choose one, as with .isel({dims})."
         )
-    if "job" in result:
-        result = _one_job(result.squeeze(result.job.dims))
+    if "job" in result and result.attrs.get("sweep", "{}") != "{}":
+        result = _its_own_file(result)
     if "replicate" not in result.dims:
         result = result.expand_dims("replicate")
     return styled(lambda: job_figure(result))
 
 
-def _one_job(result: xr.Dataset) -> xr.Dataset:
-    """A point of merged results, with its own settings, and less what only the others have."""
-    config, sweep = json.loads(result.attrs["config"]), json.loads(result.attrs["sweep"])
-    if not sweep:
-        return result
-    if "\n" in result.attrs["model"]:
-        raise UserError(
-            "this study has several models, so plot the job's own file, "
-            f"jobs/{result.job.item()}.nc."
-        )
-    for key in sweep:
-        group, _, name = key.partition(".")
-        found = [c for c in result.coords.values() if c.attrs.get("long_name") == key]
-        if found and name:
-            config.setdefault(group, {})[name] = found[0].item()
-        elif found and group in config["choices"]:
-            config["choices"][group] = found[0].item()
-            config[group] = {}
-        elif found:
-            config[group] = found[0].item()
-    for dim in result.dims:
-        having = [
-            name
-            for name, values in result.data_vars.items()
-            if dim in values.dims and name != "status"
-        ]
-        result = result.dropna(dim, how="all", subset=having) if having else result
-    whole = [
-        n
-        for n, v in result.data_vars.items()
-        if v.encoding.get("dtype", v.dtype).kind in "iu" and v.notnull().all()
-    ]
-    result = result.assign({name: result[name].astype(int) for name in whole})
-    return result.assign_attrs(config=json.dumps(config))
+def _its_own_file(point: xr.Dataset) -> xr.Dataset:
+    """Merged results hold only the first job's settings, and pad what only the others have."""
+    source = point.encoding.get("source") or point.job.encoding.get("source", "results.nc")
+    try:
+        result = read_job(Folder(Path(source).parent).job(point.job.item()))
+    except DamagedFile as error:
+        raise UserError(f"a point of a sweep is drawn from its job's file, but {error}.") from None
+    chosen = {
+        dim: np.isin(result[dim], point[dim])
+        for dim in ("replicate", "time")
+        if dim in result.dims and dim in point.coords
+    }
+    return result.isel(chosen)

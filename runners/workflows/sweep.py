@@ -70,7 +70,7 @@ def show_plan(composer: Composer, plan: Plan) -> None:
     find_analysis(plan.options.analysis)
     Launcher(composer, plan.folder)
     ids = [job.id for job in plan.jobs]
-    manifest = Manifest(composer.swept_values(), ids, design=composer.design)
+    manifest = Manifest(composer.points.values(), ids, design=composer.design)
     others = [] if plan.options.output else plan.folder.path.parent.glob("*/jobs")
     homes = {plan.folder, *(Folder(path.parent) for path in others)}
     done = set(ids).intersection(job_id for home in homes for job_id in home.job_ids())
@@ -96,7 +96,7 @@ def _prepare(
         folder.path.mkdir(parents=True, exist_ok=True)
         refuse_others_files(folder, f"output={plan.output}", plan.options.analysis)
         manifest = Manifest(
-            axes=composer.swept_values(),
+            axes=composer.points.values(),
             design=composer.design,
             figure_format=plan.options.figure_format,
             jobs=[job.id for job in plan.jobs],

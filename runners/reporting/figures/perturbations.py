@@ -12,7 +12,7 @@ from foodweb_jax.analysis.estimates import Estimate
 from runners.reporting.figures import lattices
 from runners.reporting.figures.generic import curves
 from runners.reporting.figures.style import BLUE, GREY, RED, panels
-from runners.reporting.losses import percent_lost
+from runners.reporting.percent_lost import percent_lost
 
 # The series of each species, and what their sum is.
 _TOTALS = {

@@ -10,10 +10,12 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from runners.reporting.figures.generic import grid_labels
 from runners.reporting.figures.style import PALETTE, log_scale, panel_grid, shades
 from runners.reporting.findings import Picture
 from runners.reporting.words import in_words, short
+from runners.storage.outline import Outline
 from runners.storage.results import Results
 
 _MOST_LINES = 11
@@ -48,19 +50,15 @@ class _Grid:
     def __init__(self, results: Results, measure: str, keys: list[str], note: str) -> None:
         self.axes, self.text = results.manifest.axes, results.measures[measure]
         self.keys, self.note = keys, note
-        absent = (np.nan, np.nan)
-        found = [
-            job.estimates().get(measure, absent) if job else absent for job in results.outlines
-        ]
-        estimates = np.reshape(found, [*map(len, self.axes.values()), 2])
-        moved = np.moveaxis(
-            estimates, [list(self.axes).index(key) for key in keys], range(len(keys))
-        )
+        numbers = np.arange(len(results.outlines)).reshape([*map(len, self.axes.values())])
+        moved = np.moveaxis(numbers, [list(self.axes).index(key) for key in keys], range(len(keys)))
         sizes = [len(self.axes[key]) for key in keys]
-        flat = moved.reshape(sizes[0], math.prod(sizes[1:2]), math.prod(sizes[2:]), -1, 2)
-        # A gap stays a gap, or the averages would not compare.
-        self.mean = flat[..., 0].mean(axis=-1)
-        self.error = np.sqrt((flat[..., 1] ** 2).sum(-1)) / flat.shape[-2]
+        shape = sizes[0], math.prod(sizes[1:2]), math.prod(sizes[2:])
+        found = [
+            _average([results.outlines[n] for n in jobs], measure)
+            for jobs in moved.reshape(math.prod(shape), -1)
+        ]
+        self.mean, self.error = np.moveaxis(np.reshape(found, (*shape, 2)), -1, 0)
         self.as_map = self.mean.shape[1] > _MOST_LINES
 
     def figure(self) -> Figure:
@@ -117,6 +115,17 @@ class _Grid:
         grid_labels(axes, *([short(value) for value in self.axes[key]] for key in self.keys[:2]))
         axes.set_ylabel(in_words(self.keys[1]))
         return image
+
+
+def _average(jobs: list[Outline | None], measure: str) -> Estimate:
+    """A gap stays a gap, or the averages would not compare."""
+    columns = [job.columns[measure] for job in jobs if job and measure in job.columns]
+    if len(columns) < len(jobs):
+        return UNKNOWN
+    if len({len(column) for column in columns}) == 1 and not np.isnan(columns).any():
+        return mean(np.mean(columns, axis=0))  # whose error also holds if replicates are paired
+    values, errors = np.array([mean(column) for column in columns]).T
+    return Estimate(values.mean(), math.hypot(*errors) / len(jobs))
 
 
 def is_numeric(values: list[object]) -> bool:

@@ -8,7 +8,7 @@ import pytest
 
 from foodweb_jax.analysis.estimates import Estimate
 from runners.papers.index import ANALYSES
-from runners.planning.catalogue import config_folder
+from runners.planning.catalogue import config_folder, listing
 from runners.reporting import findings
 from tests.runners.commands import TINY
 
@@ -83,6 +83,8 @@ SHRUNK = {
 def test_every_experiment_has_an_analysis_and_a_test():
     packaged = {path.stem for path in (config_folder() / "experiment").glob("*.yaml")}
     assert packaged == set(ANALYSES) == set(SHRUNK)
+    costs = listing().partition("experiment=")[2].partition("\n")[2]
+    assert costs.count("[") == len(packaged)
 
 
 @pytest.mark.parametrize("name", SHRUNK)

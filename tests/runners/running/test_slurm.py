@@ -66,3 +66,18 @@ def test_a_second_command_submits_no_live_job_again():
     assert done.returncode == 0, done.stderr
     assert len(list(Path("out/.work").rglob("*_submission.sh"))) == 1
     assert Path("log").stat().st_size == 6 * 3 * 3
+
+
+def test_a_sample_runs_on_it(foodweb):
+    words = [
+        "model=bioenergetic",
+        "web=chain",
+        "model.species=3",
+        "design=sobol",
+        "design.points=2",
+    ]
+    words += ["model.hill=interval(1,2)", *PLAIN]
+    done = beside_slurm(*RUN, *words, *SMALL)
+    assert done.returncode == 0, done.stderr
+    assert foodweb("run", *words, "output=here").code == 0
+    assert Path("out/species.csv").read_bytes() == Path("here/species.csv").read_bytes()

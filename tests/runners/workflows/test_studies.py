@@ -100,7 +100,7 @@ CLEAN = "model.connectance,model.order,model.species\n0.1,random,9\n0.25,most_li
 def test_a_table_reads_alike_however_it_was_saved(tmp_path, content):
     path = tmp_path / "points.xlsx"
     path.write_bytes(content) if content else pd.read_csv(io.StringIO(CLEAN)).to_excel(path)
-    found = Composer([*WORDS, "design=table", f"design.path={path}"]).swept_values()
+    found = Composer([*WORDS, "design=table", f"design.path={path}"]).points.values()
     assert found == pd.read_csv(io.StringIO(CLEAN)).to_dict("list")
 
 
@@ -119,6 +119,8 @@ def test_a_table_reads_alike_however_it_was_saved(tmp_path, content):
         ("0.1,9\n0.2,9\n", "the headings must be keys"),
         ("web\nniche\nnich\n", "It is in line 3 of p.csv"),
         ("replicates\n3\n", "replicates=3: the column replicates of p.csv sets it too"),
+        ("model.species;seed\n5;1;3\n6;2;4\n", "line 2 has a value under no heading"),
+        ("seed;model.connectance\n1.125;0,2\n", 'it has both "1.125" and "0,2"'),
         ("workers\n1\n2\n", "cannot be swept"),
         ("model.species\n1,000\n", "may have a decimal comma or thousands"),
     ],
@@ -168,7 +170,10 @@ def test_a_study_takes_a_data_frame_raises_its_errors_and_runs_inside_hydra(food
     assert result.richness.sel(removals=0, replicate=0).values.tolist() == [9, 5]
     with pytest.raises(runners.UserError, match=r"Choose one, as with \.isel\(point=0\)"):
         runners.plot(result)
-    assert "robustness (species 5); web chain" in runners.plot(result.isel(point=1)).get_suptitle()
+    assert (
+        "robustness (species 5); web chain"
+        in runners.plot(result.isel(point=1, drop=True)).get_suptitle()
+    )
 
 
 def test_paired_points_get_paired_errors_and_figures_a_vector_copy(foodweb):
@@ -242,3 +247,32 @@ def test_a_landscape_that_wraps_a_map_keeps_its_place_or_says_that_it_cannot():
     np.testing.assert_array_equal(found.habitat + plain.habitat, plain.mapped.values[None])
     with pytest.warns(UserWarning, match="cannot keep the no-data cells"):
         model.run(landscape=Inverted(path, 5, ponds.width), replicates=1)
+
+
+def test_seeds_add_no_points_and_crossed_keys_are_paired_at_each(foodweb):
+    settings = SETTINGS | {"design": "sobol", "design.points": 3, "paired": True}
+    sweep = {
+        "model.species": "interval(5,30)",
+        "seed": [1, 2],
+        "model.order": ["random", "most_linked"],
+    }
+    runners.study(settings, sweep, "out")
+    correlations, differences = findings("out")["tables"]
+    assert correlations["rows"][0][-1] == "6 of 6"
+    assert [row[1] for row in differences["rows"]].count("model.order=random") == 6
+
+
+@pytest.mark.parametrize(
+    ("sweep", "message"),
+    [
+        (pd.DataFrame({"model.connectance": [0.2, np.nan, 0.3]}), "line 3 has"),
+        (
+            pd.DataFrame({"seed": [1], "model.species": [4]}).set_index("seed"),
+            "seed is the DataFrame's index",
+        ),
+        ([{"seed": 1}], "its sweep as a dict or a DataFrame"),
+    ],
+)
+def test_no_point_or_key_of_a_study_is_lost(foodweb, sweep, message):
+    with pytest.raises(runners.UserError, match=message):
+        runners.study(SETTINGS, sweep)
