@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.datasets import Status, variable
-from foodweb_jax.perturbations.events import Invasion
+from foodweb_jax.perturbations.events import HabitatLoss, Invasion, Perturbation
 from foodweb_jax.perturbations.fork import CONTROL, own, part
 from foodweb_jax.perturbations.plan import Plan
 from foodweb_jax.replicates import Arrays
@@ -37,14 +37,16 @@ def compared(
     usual = result.attrs["measures"].split()
     measures = [*usual, *(CONTROL + name for name in usual)]
     if "species" in result.dims:
-        added |= _losses(arrays, isinstance(plan.perturbation, Invasion))
+        added |= _losses(arrays, plan.perturbation)
         measures = [name for name in ("net_loss", "established", "total_loss") if name in added]
         measures.append(usual[0])
     return result.assign(added).assign_attrs(measures=" ".join(measures))
 
 
-def _losses(arrays: Arrays, invasion: bool) -> dict[str, xr.Variable]:
+def _losses(arrays: Arrays, what: Perturbation) -> dict[str, xr.Variable]:
     """They are NaN for a replicate in which either run failed."""
+    invasion = isinstance(what, Invasion)
+    who = "species" if isinstance(what, HabitatLoss) else "other species"
     chosen, ours, control = arrays["chosen"], arrays["amounts"], arrays[f"{CONTROL}amounts"]
     was, survived = arrays["amounts_before"] > 0, arrays["amounts_after"] > 0
     failed = np.isnan(ours + control).any(axis=1)
@@ -57,16 +59,16 @@ def _losses(arrays: Arrays, invasion: bool) -> dict[str, xr.Variable]:
 
     secondary, rescues = others((control > 0) & (ours == 0)), others((ours > 0) & (control == 0))
     found = {
-        "secondary_extinctions": (secondary, "other species that live only in the control"),
-        "rescues": (rescues, "other species that live only after the perturbation"),
-        "net_loss": (secondary - rescues, "net loss of other species"),
+        "secondary_extinctions": (secondary, f"{who} that live only in the control"),
+        "rescues": (rescues, f"{who} that live only after the perturbation"),
+        "net_loss": (secondary - rescues, f"net loss of {who}"),
         "immediate_loss": (
             others(was & ~survived),
-            "other species that the event itself wipes out",
+            f"{who} that the event itself wipes out",
         ),
         "total_loss": (
             lost(others(ours), others(control)),
-            "share of the others' total that is lost",
+            f"share of the total of the {who} that is lost",
         ),
     }
     if invasion:

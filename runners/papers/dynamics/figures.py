@@ -68,7 +68,8 @@ def _ranked(axes: Axes, one: xr.Dataset) -> None:
         axes.set_xticks(places, map(str, ranked.species.values), rotation=60, ha="right")
     axes.set(xlabel="species, by rank", ylabel="final biomass")
     axes.set_title(f"Each species' fate, in replicate {one.replicate.item()}")
-    axes.legend()
+    if lost.any():
+        axes.legend()
 
 
 def body_mass(table: pd.DataFrame) -> Figure:

@@ -27,7 +27,7 @@ def robustness(result: xr.Dataset) -> Figure:
     right.barh(range(len(top)), top, xerr=each.sem()[top.index])
     name_rows(right, list(top.index))
     right.set(
-        xlabel="species that die if it alone is removed ± SE", xlim=(0, max(1, 1.2 * top.max()))
+        xlabel="species that die if it alone is removed ± SE", xlim=(0, max(1, right.get_xlim()[1]))
     )
     return figure
 

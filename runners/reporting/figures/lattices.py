@@ -36,17 +36,16 @@ def with_outside(result: xr.Dataset, lattice: np.ndarray) -> np.ndarray:
 
 
 def name_species(axes: Axes, names: np.ndarray, abundance: np.ndarray, colours: np.ndarray) -> None:
-    """A legend under the lattice, of as many species as colours can tell apart."""
+    """A legend under the figure, of as many species as colours can tell apart."""
     living = [i for i in np.argsort(-abundance, kind="stable") if abundance[i]]
     common, rest = living[: len(_SPECIES)], len(living[len(_SPECIES) :])
     patches, labels = [Patch(color=colours[i + 1]) for i in common], [str(names[i]) for i in common]
     title = f"and {rest} rarer species in other colours" if rest else None
-    axes.legend(
+    axes.figure.legend(
         patches,
         labels,
-        loc="upper center",
-        bbox_to_anchor=(0.5, -0.2),
-        ncols=2,
+        loc="outside lower center",
+        ncols=5,
         fontsize=7,
         title=title,
         title_fontsize=7,
