@@ -247,6 +247,8 @@ def test_a_landscape_that_wraps_a_map_keeps_its_place_or_says_that_it_cannot():
     np.testing.assert_array_equal(found.habitat + plain.habitat, plain.mapped.values[None])
     with pytest.warns(UserWarning, match="cannot keep the no-data cells"):
         model.run(landscape=Inverted(path, 5, ponds.width), replicates=1)
+    with pytest.raises(fw.ParameterError, match="the limit is"):  # before anything is drawn
+        model.run(landscape=Inverted("no such file", 10**5, 10**5))
 
 
 def test_seeds_add_no_points_and_crossed_keys_are_paired_at_each(foodweb):
