@@ -13,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 FLOORS = {
     "foodweb_jax": [
         "parameters hashing kernels",
-        "randomness machine datasets timetable",
+        "randomness machine datasets timetable sightings",
         "replicates readers analysis",
         "landscapes webs progress",
         "perturbations calling",

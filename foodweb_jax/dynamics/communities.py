@@ -82,8 +82,8 @@ class Communities:
             "steps": state["steps"],
         }
 
-    def census(self, state: Arrays) -> Arrays:
-        return {"amounts": state["now"][:, : self.species]}
+    def amounts(self, state: Arrays) -> np.ndarray:
+        return state["now"][:, : self.species]
 
     def web(self, state: Arrays, replicate: int) -> FoodWeb:
         return FoodWeb(self.replicates[replicate].eats)

@@ -7,6 +7,8 @@ import numpy as np
 from foodweb_jax.parameters import ParameterError, Range
 
 Side = Annotated[int, Range(1, 1_000_000)]
+# The lattice engine's table of visits has 16-bit rows and columns.
+MOST_CELLS = 2**28
 
 
 @runtime_checkable
@@ -45,7 +47,7 @@ def highest_share(surface: np.ndarray, share: float, rng: np.random.Generator) -
     return habitat.reshape(surface.shape)
 
 
-def size_of(landscape: Landscape, most: int) -> tuple[str, object, int]:
+def size_of(landscape: Landscape) -> tuple[str, object, int]:
     """The key that sets the size, its value, and the cells. Refuses what is no landscape."""
     if not isinstance(landscape, Landscape):
         raise ParameterError("landscape", landscape, "a lattice model needs a landscape")
@@ -53,6 +55,6 @@ def size_of(landscape: Landscape, most: int) -> tuple[str, object, int]:
     name = "height" if landscape.height > landscape.width else "width"
     name = "coarsen" if hasattr(landscape, "coarsen") else name
     key, value = f"landscape.{name}", getattr(landscape, name)
-    if cells > most:
-        raise ParameterError(key, value, f"gives {cells:,} cells; the limit is {most:,}")
+    if cells > MOST_CELLS:
+        raise ParameterError(key, value, f"gives {cells:,} cells; the limit is {MOST_CELLS:,}")
     return key, value, cells

@@ -7,9 +7,7 @@ from typing import Any
 import numpy as np
 
 from foodweb_jax.landscapes.file import DRAWN, FileLandscape
-from foodweb_jax.landscapes.landscape import Landscape
-
-_MOST_CELLS = 2**28
+from foodweb_jax.landscapes.landscape import MOST_CELLS, Landscape
 
 
 def with_its_map(landscape: Any) -> Any:
@@ -17,7 +15,7 @@ def with_its_map(landscape: Any) -> Any:
     ours = type(landscape).__module__.startswith("foodweb_jax.")
     if ours or not isinstance(landscape, Landscape) or hasattr(landscape, "mapped"):
         return landscape
-    if landscape.height * landscape.width > _MOST_CELLS:  # the model is about to refuse it
+    if landscape.height * landscape.width > MOST_CELLS:  # the model is about to refuse it
         return landscape
     held = getattr(landscape, "__dict__", {}).values()
     maps = [value for value in held if isinstance(value, FileLandscape)]

@@ -17,7 +17,7 @@ from foodweb_jax.lattice.simulation import Simulation, Start, working_memory
 from foodweb_jax.lattice.treatments import Jump
 from foodweb_jax.machine import require_memory, results_need
 from foodweb_jax.parameters import ParameterError
-from foodweb_jax.perturbations import HabitatLoss, Invasion, Perturbation, Removal
+from foodweb_jax.perturbations import Perturbation
 from foodweb_jax.perturbations.comparison import compared
 from foodweb_jax.perturbations.plan import Plan, plan_for
 from foodweb_jax.randomness import generator, replicate_keys
@@ -55,11 +55,9 @@ def check(
         *working,
         results_need(replicates, 9 * landscape.height * landscape.width + 1500 * model.species),
     )
-    takes = Removal, Invasion, HabitatLoss
     return plan_for(
         perturbation,
         model,
-        takes=takes,
         end=model.iterations,
         tick=1,
         landscape=landscape,

@@ -26,7 +26,7 @@ from foodweb_jax.parameters import (
     Role,
     check_fields,
 )
-from foodweb_jax.perturbations import HabitatLoss, Invasion, Perturbation, Removal
+from foodweb_jax.perturbations import Perturbation
 from foodweb_jax.perturbations.comparison import compared
 from foodweb_jax.perturbations.plan import Plan, plan_for
 from foodweb_jax.randomness import generator, replicate_keys
@@ -174,16 +174,8 @@ class Keitt97:
         ]
 
     def _plan(self, what: Perturbation | None, landscape: Landscape, web: Web) -> Plan | None:
-        takes = Removal, Invasion, HabitatLoss
         return plan_for(
-            what,
-            self,
-            takes=takes,
-            end=self.iterations,
-            tick=1,
-            web=web,
-            landscape=landscape,
-            apart=True,
+            what, self, end=self.iterations, tick=1, web=web, landscape=landscape, apart=True
         )
 
     def _populate(self, web: Web, mortality: float, key: np.ndarray, habitat: np.ndarray) -> Start:

@@ -7,7 +7,7 @@ from typing import Annotated, Literal, NamedTuple
 import jax
 import numpy as np
 
-from foodweb_jax import timetable
+from foodweb_jax import sightings, timetable
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.landscapes.landscape import Landscape, draw_habitat, size_of
 from foodweb_jax.landscapes.measures import structure
@@ -29,9 +29,6 @@ from foodweb_jax.replicates import Arrays, Observer, on_accelerator, stack
 from foodweb_jax.webs import FoodWeb
 
 Scheduler = Annotated[Literal["auto", "serial", "subsweeps"], Role.EXECUTION]
-
-# The order's table has 16-bit rows and columns.
-MOST_CELLS = 2**28
 
 
 class Start(NamedTuple):
@@ -82,7 +79,7 @@ class Simulation(NamedTuple):
 
 def working_memory(landscape: Landscape, species: int) -> list[Need]:
     """What one replicate needs while it runs. Refuses what is no landscape, or is too large."""
-    key, value, cells = size_of(landscape, MOST_CELLS)
+    key, value, cells = size_of(landscape)
     return [
         Need(key, value, 60 * cells + getattr(landscape, "memory", 0)),
         Need("model.species", species, 90 * species**2),
@@ -115,7 +112,7 @@ class _Lattices:
 
     def start(self) -> Arrays:
         abundance = self._abundance(self.grids)
-        last_seen = np.where(abundance > 0, 0, -1)
+        last_seen = sightings.at_start(abundance)
         return {"grid": self.grids, "abundance": abundance, "last_seen": last_seen}
 
     def advance(
@@ -139,10 +136,9 @@ class _Lattices:
         history = np.concatenate(
             [state["abundance"][:, None], np.asarray(census)[:, : stop - step]], axis=1
         )
-        seen = stop - np.argmax(history[:, ::-1] > 0, axis=1)
+        last_seen = sightings.after(state["last_seen"], history, stop)
         if stop < until and (history[:, -1] == history[:, -2]).all() and self._all_frozen(grids):
             stop = until
-        last_seen = np.where(history.any(axis=1), seen, state["last_seen"])
         new = {"grid": grids, "abundance": history[:, -1], "last_seen": last_seen}
         return new, stop, self._records(grids, history, step, stop)
 
@@ -154,12 +150,14 @@ class _Lattices:
             **stack([structure(lattice != MASKED, self.mapped)._asdict() for lattice in lattices]),
             **({"lattice": lattices} if self.simulation.recording.lattice else {}),
             "final_abundance": state["abundance"],
-            "extinction_time": np.where(state["abundance"] > 0, np.nan, state["last_seen"] + 1),
+            "extinction_time": sightings.extinction_time(state["last_seen"], state["abundance"]),
         }
 
-    def census(self, state: Arrays) -> Arrays:
-        lattices = self.board.unpack(state["grid"])
-        return {"amounts": state["abundance"], "habitat": lattices != MASKED, "map": lattices}
+    def amounts(self, state: Arrays) -> np.ndarray:
+        return state["abundance"]
+
+    def maps(self, state: Arrays) -> np.ndarray:
+        return self.board.unpack(state["grid"])
 
     def web(self, state: Arrays, replicate: int) -> FoodWeb:
         assert self.simulation.web_of
@@ -184,8 +182,7 @@ class _Lattices:
             *rest,
         )
         abundance = self._abundance(batch.grids)
-        seen = np.where(state["abundance"] > 0, step - 1, state["last_seen"])
-        last_seen = np.where(abundance > 0, step, seen)
+        last_seen = sightings.across_event(state["last_seen"], state["abundance"], abundance, step)
         return batch, {"grid": batch.grids, "abundance": abundance, "last_seen": last_seen}
 
     def _abundance(self, grids: np.ndarray) -> np.ndarray:

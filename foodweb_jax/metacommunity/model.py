@@ -27,7 +27,7 @@ from foodweb_jax.parameters import (
     Role,
     check_fields,
 )
-from foodweb_jax.perturbations import HabitatLoss, Invasion, Perturbation, Removal, fork
+from foodweb_jax.perturbations import Perturbation, fork
 from foodweb_jax.perturbations.comparison import compared
 from foodweb_jax.perturbations.plan import Plan, plan_for
 from foodweb_jax.randomness import generator, replicate_keys
@@ -41,7 +41,6 @@ REFERENCE = (
     "biogeography."
 )
 Rate = Annotated[PerSpecies, Range(0, 1)]
-_MOST_CELLS = 2**28
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -173,10 +172,7 @@ class Metacommunity:
         )
 
     def _plan(self, what: Perturbation | None, landscape: Landscape, web: Web) -> Plan | None:
-        takes = Removal, Invasion, HabitatLoss
-        return plan_for(
-            what, self, takes=takes, end=self.iterations, tick=1, web=web, landscape=landscape
-        )
+        return plan_for(what, self, end=self.iterations, tick=1, web=web, landscape=landscape)
 
     def _replicate(self, landscape: Landscape, web: Web, far: float, key: np.ndarray) -> Replicate:
         """Draw a habitat and a web, and work out the probabilities. `far` is the global share."""
@@ -202,7 +198,7 @@ class Metacommunity:
         return Replicate(key, habitat, drawn, np.array(change), rain, kept)
 
     def _working_memory(self, landscape: Landscape, species: int) -> list[Need]:
-        key, value, cells = size_of(landscape, _MOST_CELLS)
+        key, value, cells = size_of(landscape)
         if species * Packing(landscape.height, landscape.width).words >= 2**32:
             raise ParameterError(
                 key, value, f"gives too many cells for {species} species; reduce them"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
-from foodweb_jax import timetable
+from foodweb_jax import sightings, timetable
 from foodweb_jax.landscapes.measures import structure
 from foodweb_jax.metacommunity import chance, step
 from foodweb_jax.metacommunity.bits import Packing
@@ -53,7 +53,7 @@ class Patches:
         """Every species is in every habitat cell."""
         cells = np.repeat(self.systems.habitat[:, None], self.species, axis=1)
         counts = _counts(cells)
-        return {"cells": cells, "counts": counts, "last_seen": np.where(counts > 0, 0, -1)}
+        return {"cells": cells, "counts": counts, "last_seen": sightings.at_start(counts)}
 
     def advance(
         self, state: Arrays, done: int, until: int | None = None
@@ -69,8 +69,7 @@ class Patches:
         )
         # history[:, k] holds the counts at iteration done + k.
         history = np.asarray(census)[:, : stop - done + 1].astype(np.int32)
-        seen = stop - np.argmax(history[:, ::-1] > 0, axis=1)
-        last_seen = np.where(history.any(axis=1), seen, state["last_seen"])
+        last_seen = sightings.after(state["last_seen"], history, stop)
         due = timetable.due(self.times, done, stop, self.first)
         new = {"cells": np.asarray(cells), "counts": history[:, -1], "last_seen": last_seen}
         return new, stop, {"history": history[:, due - done]}
@@ -81,17 +80,15 @@ class Patches:
             | structure(one.habitat, self.mapped)._asdict()
             for one, cells in zip(self.replicates, state["cells"], strict=True)
         ]
-        extinction = np.where(state["counts"] > 0, np.nan, state["last_seen"] + 1)
+        extinction = sightings.extinction_time(state["last_seen"], state["counts"])
         return records | stack(each) | {"extinction_time": extinction, "room": np.array(self.room)}
 
-    def census(self, state: Arrays) -> Arrays:
-        habitat = np.array([one.habitat for one in self.replicates])
+    def amounts(self, state: Arrays) -> np.ndarray:
+        return state["counts"]
+
+    def maps(self, state: Arrays) -> np.ndarray:
         richness = np.array([self.packing.richness(cells) for cells in state["cells"]])
-        return {
-            "amounts": state["counts"],
-            "habitat": habitat,
-            "map": np.where(habitat, richness, -1),
-        }
+        return np.where([one.habitat for one in self.replicates], richness, -1)
 
     def web(self, state: Arrays, replicate: int) -> FoodWeb:
         return self.replicates[replicate].web
@@ -114,12 +111,8 @@ class Patches:
                 cells[n] &= systems.habitat[n]
         batch.constants, batch.first = (jax.device_put(systems), self.constants[1]), done
         counts = _counts(cells)
-        seen = np.where(state["counts"] > 0, done - 1, state["last_seen"])
-        return batch, {
-            "cells": cells,
-            "counts": counts,
-            "last_seen": np.where(counts > 0, done, seen),
-        }
+        last_seen = sightings.across_event(state["last_seen"], state["counts"], counts, done)
+        return batch, {"cells": cells, "counts": counts, "last_seen": last_seen}
 
     def _system(self, replicate: Replicate, size: int) -> step.System:
         consumers, resources = trophic.links(replicate.web)

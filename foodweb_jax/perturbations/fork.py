@@ -25,7 +25,10 @@ class Event(NamedTuple):
 
 
 class Perturbable(Protocol):
-    """What a model adds to the driver's `Batch`, to take perturbations."""
+    """What a model adds to the driver's `Batch`, to take perturbations.
+
+    On a landscape it also has `maps(state)`, to show, in which −1 is not habitat.
+    """
 
     def start(self) -> Arrays: ...
 
@@ -34,13 +37,20 @@ class Perturbable(Protocol):
 
     def finish(self, state: Arrays, records: Arrays) -> Arrays: ...
 
-    def census(self, state: Arrays) -> Arrays:
-        """`amounts` of each species; on a landscape also its `habitat`, and a `map` to show."""
+    def amounts(self, state: Arrays) -> np.ndarray:
+        """Of each species, with the shape (replicate, species)."""
 
     def web(self, state: Arrays, replicate: int) -> FoodWeb: ...
 
     def struck(self, state: Arrays, events: list[Event], step: int) -> tuple["Perturbable", Arrays]:
         """The batch and its state just after the events. Its records begin with that state."""
+
+
+class _Struck(NamedTuple):
+    batch: Perturbable
+    state: Arrays  # just after the event
+    chosen: np.ndarray
+    maps: np.ndarray | None  # just before it
 
 
 def run(
@@ -78,9 +88,9 @@ class Fork:
     ) -> None:
         self.batch, self.keys, self.plan, self.step, self.end = batch, keys, plan, step, end
         self.control, self.first = batch, batch.start()
-        self._after: tuple[Perturbable, Arrays, np.ndarray] | None = None
+        self._after: _Struck | None = None
         if isinstance(plan.perturbation, Invasion):
-            everyone = np.ones_like(batch.census(self.first)["amounts"])
+            everyone = np.ones_like(batch.amounts(self.first))
             self.newcomers = self._chosen(self.first, everyone)
             held_out = [Event(chosen, {}, None) for chosen in self.newcomers]
             self.control, self.first = batch.struck(self.first, held_out, 0)
@@ -94,14 +104,14 @@ class Fork:
             new, step, records = self.control.advance(part(CONTROL, state), step, until)
             before = _prefixed(_BEFORE, new if step == self.step else {})
             return state | _prefixed(CONTROL, new) | before, step, _prefixed(CONTROL, records)
-        batch, after, _ = self._struck(state)
+        batch, after, *_ = self._struck(state)
         offset = self.end + 1 - self.step
         now, step = (after, self.step) if step == self.end else (own(state), step - offset)
         new, step, records = batch.advance(now, step, self.end)
         return state | new, step + offset, records
 
     def finish(self, state: Arrays, records: Arrays) -> Arrays:
-        batch, after, chosen = self._struck(state)
+        batch, after, chosen, maps = self._struck(state)
         control, later = part(CONTROL, records), own(records)
         joined = {
             name: np.concatenate(
@@ -110,30 +120,29 @@ class Fork:
             for name, whole in control.items()
         }
         ends = own(state), part(CONTROL, state)
-        before = self.control.census(part(_BEFORE, state))
         return {
             **batch.finish(ends[0], joined),
             **_prefixed(CONTROL, self.control.finish(ends[1], control)),
-            **({"map_before": before["map"]} if "map" in before else {}),
+            **({} if maps is None else {"map_before": maps}),
             "chosen": chosen,
-            "amounts_before": before["amounts"],
-            "amounts_after": batch.census(after)["amounts"],
-            "amounts": batch.census(ends[0])["amounts"],
-            f"{CONTROL}amounts": self.control.census(ends[1])["amounts"],
+            "amounts_before": self.control.amounts(part(_BEFORE, state)),
+            "amounts_after": batch.amounts(after),
+            "amounts": batch.amounts(ends[0]),
+            f"{CONTROL}amounts": self.control.amounts(ends[1]),
         }
 
-    def _struck(self, state: Arrays) -> tuple[Perturbable, Arrays, np.ndarray]:
-        """The perturbed batch, its state just after the event, and the species that were chosen."""
+    def _struck(self, state: Arrays) -> _Struck:
         if self._after is None:
             before, what = part(_BEFORE, state), self.plan.perturbation
-            census = self.control.census(before)
+            amounts = self.control.amounts(before)
+            maps = self.control.maps(before) if hasattr(self.control, "maps") else None
             if isinstance(what, Removal):
-                chosen = self._chosen(before, census["amounts"])
+                chosen = self._chosen(before, amounts)
             else:
-                chosen = getattr(self, "newcomers", np.zeros(census["amounts"].shape, bool))
-            habitats = census.get("habitat", [None] * len(chosen))
+                chosen = getattr(self, "newcomers", np.zeros(amounts.shape, bool))
+            habitats = [None] * len(chosen) if maps is None else maps >= 0
             events = list(map(self._event, chosen, habitats, self.keys))
-            self._after = *self.batch.struck(before, events, self.step), chosen
+            self._after = _Struck(*self.batch.struck(before, events, self.step), chosen, maps)
         return self._after
 
     def _event(self, chosen: np.ndarray, habitat: Any, key: np.ndarray) -> Event:

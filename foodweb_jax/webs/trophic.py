@@ -42,13 +42,13 @@ def draw_trophic(web: Any, model: Any, key: np.ndarray) -> FoodWeb:
     return fixed_web(web) or _draw(web, generator(key, "web"), model.species, model.connectance)
 
 
-def fed(web: FoodWeb, alive: np.ndarray | None = None) -> np.ndarray:
-    """Which species have a chain of living species down to a living producer."""
-    return reached(*links(web), np.ones(len(web.names), bool) if alive is None else alive)
+def fed(web: FoodWeb) -> np.ndarray:
+    """Which species have a chain down to a producer."""
+    return reached(*links(web), np.ones(len(web.names), bool))
 
 
 def starving(eats: np.ndarray, alive: np.ndarray) -> np.ndarray:
-    """The living that have no such chain. `eats` is dense here, and in the next two functions."""
+    """The living with no living chain. `eats` is dense here, and in the next two functions."""
     consumers, resources = np.nonzero(eats)
     others = consumers != resources
     return alive & ~reached(consumers[others], resources[others], alive)
@@ -113,7 +113,7 @@ def _draw(web: Any, rng: np.random.Generator, species: int, connectance: float) 
 
 
 def reached(consumers: np.ndarray, resources: np.ndarray, alive: np.ndarray) -> np.ndarray:
-    """`fed`, from the web's links."""
+    """Which of the living have a chain of living species down to a living producer."""
     found = alive.copy()
     found[consumers] = False
     while len(new := consumers[found[resources] & alive[consumers] & ~found[consumers]]):

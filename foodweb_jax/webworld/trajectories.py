@@ -75,8 +75,8 @@ class Trajectories(NamedTuple):
         moments = {"mean": state["first"] + shift, "variance": np.maximum(square - shift**2, 0)}
         return state | records | moments | {"effort": self.method.efforts(state)}
 
-    def census(self, state: Arrays) -> Arrays:
-        return {"amounts": state["population"][:, 1:]}
+    def amounts(self, state: Arrays) -> np.ndarray:
+        return state["population"][:, 1:]
 
     def web(self, state: Arrays, replicate: int) -> FoodWeb:
         """As it is now, since efforts shift."""

@@ -13,6 +13,7 @@ import yaml
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
+from foodweb_jax.calling import COMPONENTS
 from foodweb_jax.parameters import takes_text
 from runners.errors import UserError, suggest, without_password
 from runners.planning import designs, each_species, hydra_keys, overrides, schema, sharing
@@ -21,7 +22,7 @@ from runners.planning.config_files import ConfigFiles, missing_header
 from runners.planning.naming import default_output
 from runners.planning.overrides import Setting
 from runners.planning.points import Points
-from runners.storage.settings import COMPONENTS, as_text
+from runners.storage.settings import as_text
 
 _ROOT_KEYS = tuple(schema.Options.__dataclass_fields__)
 _UNSWEPT = {*_ROOT_KEYS, *GROUPS, "hydra"} - {*COMPONENTS, "seed", "replicates"}

@@ -17,6 +17,7 @@ import jax
 import xarray as xr
 
 from foodweb_jax import FileWeb, HabitatLoss, Kernel
+from foodweb_jax.calling import COMPONENTS
 from foodweb_jax.lattice import custom
 from foodweb_jax.parameters import ParameterError, Role, identity
 from foodweb_jax.randomness import JobSeed
@@ -24,7 +25,6 @@ from foodweb_jax.readers.files import files_read
 from foodweb_jax.replicates import Observer
 from runners.errors import UserError
 from runners.planning.schema import component, root_options
-from runners.storage.settings import COMPONENTS
 
 _PACKAGES = ("foodweb-jax", "jax", "jaxlib", "numpy", "scipy", "xarray", "netcdf4", "hydra-core")
 

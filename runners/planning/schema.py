@@ -7,10 +7,10 @@ from typing import Annotated, Any, Literal
 
 from hydra._internal.utils import _locate
 
+from foodweb_jax.calling import COMPONENTS
 from foodweb_jax.parameters import Count, ParameterError, Range, Seed, check_fields
 from runners import own_modules
 from runners.errors import UserError, first_line, suggest
-from runners.storage.settings import COMPONENTS
 
 _SECTIONS = (*COMPONENTS, "design", "tracking")
 

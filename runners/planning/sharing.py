@@ -5,8 +5,8 @@ import inspect
 from collections.abc import Collection
 from typing import Any
 
+from foodweb_jax.calling import COMPONENTS
 from runners.errors import UserError, suggest
-from runners.storage.settings import COMPONENTS
 
 
 def share_out(

@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Any
 
 import foodweb_jax
-from runners.storage.settings import COMPONENTS, as_text
+from foodweb_jax.calling import COMPONENTS
+from runners.storage.settings import as_text
 
 _WORDS = {
     "model.species": "number of species",

@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-COMPONENTS = ("model", "landscape", "treatment", "web", "perturbation")
+from foodweb_jax.calling import COMPONENTS
 
 
 def flat_parameters(config: dict[str, Any]) -> dict[str, Any]:
