@@ -55,7 +55,7 @@ def what_was_run(attrs: dict[str, Any]) -> str:
         kind = getattr(foodweb_jax, settings.pop("_target_", "").removeprefix("foodweb_jax."), None)
         path = settings.pop("path", None)
         said = [
-            f"{key.replace('_', ' ')} {short(value)}"
+            f"{key.replace('_', ' ')} {_brief(key, value)}"
             for key, value in settings.items()
             if key != "contents" and as_text(value) != as_text(getattr(kind, key, None))
         ]
@@ -63,3 +63,11 @@ def what_was_run(attrs: dict[str, Any]) -> str:
         said = [Path(path).name, *said] if path else said
         parts.append(name + f" ({', '.join(said)})" * bool(said))
     return "; ".join([*parts, f"seed {config['seed']}"] if parts else [])
+
+
+def _brief(key: str, value: Any) -> str:
+    """A file by its name, and a long list by its length: the end of either says little."""
+    if key == "traits" and isinstance(value, str):
+        return Path(value).name
+    text = short(value)
+    return f"[{len(value)} values]" if isinstance(value, list) and text.startswith("…") else text
