@@ -10,6 +10,8 @@ from collections.abc import Callable
 from typing import Any
 
 import jax
+import jax.numpy as jnp
+import numpy as np
 from jax.experimental.xla_metadata import set_xla_metadata
 
 # XLA hands a sum over this many numbers or more to a library, which one kernel cannot call.
@@ -23,3 +25,14 @@ def one_kernel(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call `function`, which must have no scatter, sort, LAPACK, or large sum or product."""
     results = jax.jit(function)(*arguments)
     return set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false")
+
+
+def take(array: np.ndarray | jax.Array, *index: jax.Array | int) -> jax.Array:
+    """`array[index]` as a plain load. Ordinary indexing adds checks that slow the serial loop."""
+    starts = [jnp.asarray(i, jnp.uint32) for i in index]
+    return jax.lax.dynamic_slice(array, starts, [1] * len(index)).reshape(())
+
+
+def put(array: jax.Array, index: jax.Array, value: jax.Array) -> jax.Array:
+    """`array.at[index].set(value)` as a plain store."""
+    return jax.lax.dynamic_update_index_in_dim(array, value, index, 0, allow_negative_indices=False)

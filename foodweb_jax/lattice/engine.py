@@ -1,11 +1,12 @@
 """Iterate a batch of lattices: one plan, one rule, and either scheduler."""
 
 import functools
+from typing import Any
 
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.lattice import serial, subsweeps
+from foodweb_jax.lattice import census, serial, subsweeps
 from foodweb_jax.lattice.board import Board
 from foodweb_jax.lattice.movement import Movement
 from foodweb_jax.lattice.plan import KEY_WORDS, Habitat, plan_block
@@ -26,6 +27,7 @@ def iterate(
     movement: Movement,
     done: jax.Array,
     iterations: jax.Array,
+    counted: jax.Array | None = None,
     *,
     board: Board,
     scheduler: str,
@@ -33,21 +35,37 @@ def iterate(
     """Run `iterations` more, at most STRETCH, on lattices that have had `done`.
 
     The first four arguments have the replicate as their first axis. Returns the grids, and the
-    abundances after each iteration, of shape (replicate, STRETCH, species).
+    abundances after each iteration, of shape (replicate, STRETCH, species). Where `counted` is
+    given and false, 1 stands for any number; that is for rules under which no species comes back.
     """
     schedule = SCHEDULERS[scheduler]
 
     def run(grid: jax.Array, habitat: Habitat, rule: Rule, key: jax.Array) -> tuple[jax.Array, ...]:
         words = iteration_keys(key, done + jnp.arange(STRETCH, dtype=jnp.uint32))
 
-        def one_iteration(i: jax.Array, state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
-            grid, abundance = state
+        cells = jnp.asarray(habitat.cells)
+
+        def one_iteration(i: jax.Array, state: tuple[Any, ...]) -> tuple[Any, ...]:
+            grid, abundance, witnesses = state
             plan = functools.partial(plan_block, board, habitat, movement, words[i])
             grid = schedule.sweep(grid, rule, plan, habitat.size)
-            return grid, abundance.at[i].set(_census(grid, board))
+            if counted is None:
+                return grid, abundance.at[i].set(census.count(grid, board)), None
+            witnesses = census.renew(witnesses, grid, cells, board)
+            found = jax.lax.cond(
+                counted[i],
+                lambda: census.count(grid, board),
+                lambda: census.vouched_for(witnesses).astype(jnp.int32),
+            )
+            return grid, abundance.at[i].set(found), witnesses
 
-        first: tuple[jax.Array, ...] = (grid, jnp.zeros((STRETCH, board.species), jnp.int32))
-        return jax.lax.fori_loop(0, iterations, one_iteration, first)
+        first: tuple[Any, ...] = (
+            schedule.with_room(grid),
+            jnp.zeros((STRETCH, board.species), jnp.int32),
+            None if counted is None else census.find_witnesses(grid, cells, board),
+        )
+        grid, abundance, _ = jax.lax.fori_loop(0, iterations, one_iteration, first)
+        return grid[: board.size], abundance
 
     return schedule.over_replicates(run)(grids, habitats, rules, keys)
 
@@ -60,13 +78,3 @@ def iteration_keys(key: jax.Array, iterations: jax.Array) -> jax.Array:
             jax.random.fold_in(root, iteration), (KEY_WORDS,), jnp.uint32
         )
     )(iterations)
-
-
-def _census(grid: jax.Array, board: Board) -> jax.Array:
-    if board.species <= 4:  # comparing is vectorised, and a scatter is not
-        return jnp.stack([(grid == s + 1).sum(dtype=jnp.int32) for s in range(board.species)])
-    # Four tallies for each species, so that neighbours in a patch do not wait on one counter.
-    tally = 4 * grid.astype(jnp.int32) + (jnp.arange(len(grid), dtype=jnp.int32) & 3)
-    counts = jnp.zeros(4 * (board.wall + 1), jnp.int32)
-    counts = counts.at[tally].add(1, mode="promise_in_bounds", wrap_negative_indices=False)
-    return counts.reshape(-1, 4).sum(axis=1)[1:-1]

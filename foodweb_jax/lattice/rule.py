@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.typing import ArrayLike
 
+from foodweb_jax.kernels import take
 from foodweb_jax.lattice.board import EMPTY
 from foodweb_jax.lattice.draws import CERTAIN, threshold
 
@@ -64,9 +65,3 @@ class Outcomes(NamedTuple):
         breeds, moves, survives = np.moveaxis(np.asarray(self.thresholds), -1, 0)
         replaces_its_like = np.eye(len(moves), dtype=bool) & (breeds == moves)
         return (survives < CERTAIN) | ((moves > 0) & ~replaces_its_like)
-
-
-def take(array: np.ndarray | jax.Array, *index: jax.Array | int) -> jax.Array:
-    """`array[index]` as a plain load. Ordinary indexing adds checks that slow the serial loop."""
-    starts = [jnp.asarray(i, jnp.uint32) for i in index]
-    return jax.lax.dynamic_slice(array, starts, [1] * len(index)).reshape(())

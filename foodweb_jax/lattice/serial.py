@@ -6,18 +6,23 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.kernels import one_kernel
+from foodweb_jax.kernels import one_kernel, put, take
 from foodweb_jax.lattice.plan import Plan
-from foodweb_jax.lattice.rule import Rule, take
+from foodweb_jax.lattice.rule import Rule
 
 # A block's plan stays in the first-level cache.
-BLOCK = 1024
+BLOCK = 256
 # Visits in one turn of the loop. It divides every iteration's number of visits.
-_UNROLL = 8
+_UNROLL = 16
 
 
 def over_replicates(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *batch: jax.lax.map(lambda one: function(*one), batch)
+
+
+def with_room(grid: jax.Array) -> jax.Array:
+    """A grid that no 16-bit index can overrun, which spares every visit its bounds checks."""
+    return jnp.pad(grid, (0, max(0, 2**16 - len(grid))))
 
 
 def sweep(
@@ -47,7 +52,7 @@ def _visit_in_turn(grid: jax.Array, rule: Rule, plan: Plan, start: jax.Array) ->
     def visit(grid: jax.Array, pair: jax.Array, turn: jax.Array) -> jax.Array:
         source, target, luck = (take(column, turn) for column in plan)
         left, arrived = rule.meet((pair >> 16).astype(grid.dtype), pair.astype(grid.dtype), luck)
-        return _put(_put(grid, target, arrived), source, left)
+        return put(put(grid, target, arrived), source, left)
 
     def several_visits(state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
         turn, grid, pair = state
@@ -62,7 +67,3 @@ def _visit_in_turn(grid: jax.Array, rule: Rule, plan: Plan, start: jax.Array) ->
 
     state: tuple[jax.Array, ...] = (start, grid, look(grid, start))
     return jax.lax.while_loop(lambda state: state[0] < BLOCK, several_visits, state)[1]
-
-
-def _put(grid: jax.Array, index: jax.Array, value: jax.Array) -> jax.Array:
-    return jax.lax.dynamic_update_index_in_dim(grid, value, index, 0, allow_negative_indices=False)

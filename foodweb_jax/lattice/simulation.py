@@ -13,6 +13,7 @@ from foodweb_jax.landscapes.landscape import Landscape, draw_habitat, size_of
 from foodweb_jax.landscapes.measures import structure
 from foodweb_jax.lattice import order
 from foodweb_jax.lattice.board import EMPTY, MASKED, NOWHERE, Board
+from foodweb_jax.lattice.census import FEW_SPECIES
 from foodweb_jax.lattice.engine import STRETCH, iterate
 from foodweb_jax.lattice.frozen import is_frozen
 from foodweb_jax.lattice.plan import Habitat
@@ -106,7 +107,7 @@ class _Lattices:
             area = board.cell(*np.nonzero(self.mapped)).astype(np.uint32)
         moves = movement(simulation.treatment, area)
         self.constants = jax.device_put((stack(habitats), stack(rules), keys, moves))
-        self.can_change = [r.can_change() if isinstance(r, Outcomes) else None for r in rules]
+        self.can_change = [r.can_change() if type(r) is Outcomes else None for r in rules]
         visits = 2**28 if on_accelerator() else 2**23
         self.stretch = min(max(visits // self.grids.size, 1), STRETCH)
 
@@ -128,11 +129,12 @@ class _Lattices:
             *self.constants,
             np.uint32(step),
             np.int32(stop - step),
+            self._counted(step, stop),
             board=self.board,
             scheduler=simulation.scheduler,
         )
         grids = np.asarray(grids)
-        # history[:, k] holds the abundances at iteration step + k.
+        # history[:, k] holds the abundances at iteration step + k, or 1 if they are not counted.
         history = np.concatenate(
             [state["abundance"][:, None], np.asarray(census)[:, : stop - step]], axis=1
         )
@@ -184,6 +186,21 @@ class _Lattices:
         abundance = self._abundance(batch.grids)
         last_seen = sightings.across_event(state["last_seen"], state["abundance"], abundance, step)
         return batch, {"grid": batch.grids, "abundance": abundance, "last_seen": last_seen}
+
+    def _counted(self, step: int, stop: int) -> np.ndarray | None:
+        """The iterations whose abundances are recorded, and the last two. None stands for all."""
+        simulation = self.simulation
+        if (
+            simulation.scheduler != "serial"
+            or simulation.species <= FEW_SPECIES
+            or any(can_change is None for can_change in self.can_change)
+        ):
+            return None
+        counted = np.zeros(STRETCH, bool)
+        counted[max(stop - step - 2, 0) :] = True
+        if simulation.recording.abundance:
+            counted[timetable.due(simulation.recording.times, step, stop, -1) - step - 1] = True
+        return counted
 
     def _abundance(self, grids: np.ndarray) -> np.ndarray:
         counts = [np.bincount(grid, minlength=self.board.wall + 1)[1:-1] for grid in grids]

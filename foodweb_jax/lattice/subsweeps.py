@@ -22,6 +22,10 @@ def over_replicates(function: Callable[..., Any]) -> Callable[..., Any]:
     return jax.vmap(function, axis_name=_REPLICATES)
 
 
+def with_room(grid: jax.Array) -> jax.Array:
+    return grid
+
+
 def block_length(cells: int) -> int:
     """Long enough to fill a device, and short enough that most visits win at once."""
     return max(64, cells // 16)

@@ -71,7 +71,7 @@ def test_they_agree_at_the_limits_of_the_integer_types(shape):
 
 def test_the_engine_carries_out_the_plan_in_order(calls):
     result = MODEL.run(landscape=LANDSCAPES[1], treatment=TREATMENTS[3], replicates=1)
-    (grids, habitats, rules, keys, movement, _, _), static = calls[0]
+    (grids, habitats, rules, keys, movement, *_), static = calls[0]
     grid, table = grids[0].tolist(), np.asarray(rules.thresholds[0])
     habitat = jax.tree.map(lambda array: array[0], habitats)
     plan = jax.jit(plan_block, static_argnums=(0, 5))
