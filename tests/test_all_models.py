@@ -185,6 +185,7 @@ def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch):
         "metacommunity.model",
         "dynamics.simulation",
         "matrices.wilmers02",
+        "webworld.leap",
     ):
         monkeypatch.setattr(f"foodweb_jax.{module}.on_accelerator", lambda: True)
     kernels = SHORTER_AND_KERNELS[model][1]

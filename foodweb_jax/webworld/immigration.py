@@ -172,7 +172,7 @@ class StochasticIslands:
 
     def _enlarged(self, state: Arrays) -> Arrays:
         size = state["members"].shape[1]
-        extra = (size // _GRAIN + 1) * _GRAIN - size if size > 1 else 2 * _GRAIN - 1
+        extra = _GRAIN - size % _GRAIN
         grown = {}
         for name, array in state.items():
             axes = 1 if name == "counts" and not self.variant.lifelong else array.ndim - 1
@@ -192,8 +192,6 @@ class StochasticIslands:
         )
         for start in range(first, first + count, STRETCH):
             steps = min(STRETCH, first + count - start)
-            state = (
-                state
-                | leap.run(web, state, self.keys, self.settings, start, steps, self.variant)[0]
-            )
+            given = self.keys, self.settings, start, steps, self.variant
+            state = state | leap.run(web, state, *given, alone=len(self.keys) == 1)[0]
         return state

@@ -75,7 +75,7 @@ class WebworldIsland:
             lambda keys: model._islands(keys, treatment),
             replicate_keys(seed, replicates, model, treatment),
             steps=self.immigrants,
-            largest_batch=1 if treatment.is_parent else 1024 if on_accelerator() else 8,
+            largest_batch=1024 if on_accelerator() and not treatment.is_parent else 1,
             float64=True,
             accelerators=() if treatment.is_parent else ("gpu", "tpu"),
             workers=workers,

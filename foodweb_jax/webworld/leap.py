@@ -6,6 +6,7 @@ change is the parent's Euler step. Arrays are laid out as in `response`.
 """
 
 import functools
+from types import ModuleType
 from typing import Any, NamedTuple
 
 import jax
@@ -13,8 +14,9 @@ import jax.numpy as jnp
 import numpy as np
 
 from foodweb_jax.hashing import random_words
-from foodweb_jax.replicates import Arrays
-from foodweb_jax.webworld import response, sampling
+from foodweb_jax.kernels import LARGE_SUM, UNSPLIT, one_kernel
+from foodweb_jax.replicates import Arrays, on_accelerator
+from foodweb_jax.webworld import response, sampling, sparse_sampling
 from foodweb_jax.webworld.community import Community, shares
 from foodweb_jax.webworld.response import Web, ratio, total
 from foodweb_jax.webworld.trajectories import PRESENT, STRETCH
@@ -91,10 +93,16 @@ def run(
     first: int,
     count: int,
     variant: Variant,
+    alone: bool = False,
 ) -> tuple[Arrays, np.ndarray]:
-    """Run `count` steps from the step `first`. Here, on the host, the replicate comes first."""
+    """Run `count` steps from the step `first`. Here, on the host, the replicate comes first.
+
+    A replicate that always runs `alone` has little to vectorise, and is compiled as one kernel.
+    """
     lanes = State(*(np.moveaxis(state[name], 0, -1) for name in State._fields))
-    ended, history = leap(web, lanes, keys.T, settings, first, count, variant)
+    sparse = not on_accelerator()
+    whole = sparse and alone and web.score.size < LARGE_SUM
+    ended, history = leap(web, lanes, keys.T, settings, first, count, variant, sparse, whole)
     new = {name: np.moveaxis(np.asarray(array), -1, 0) for name, array in ended._asdict().items()}
     history = np.moveaxis(np.asarray(history)[:count], -1, 0)
     if not np.isfinite(history).all():
@@ -102,7 +110,9 @@ def run(
     return new | {"population": history[:, -1]}, history
 
 
-@functools.partial(jax.jit, static_argnames="variant")
+@functools.partial(
+    jax.jit, static_argnames=("variant", "sparse", "whole"), compiler_options=UNSPLIT
+)
 def leap(
     web: Web,
     state: State,
@@ -111,7 +121,11 @@ def leap(
     first: int,
     count: int,
     variant: Variant,
+    sparse: bool,
+    whole: bool,
 ) -> tuple[State, jax.Array]:
+    draw = sparse_sampling if sparse else sampling
+
     def step(i: jax.Array, carried: tuple[State, jax.Array]) -> tuple[State, jax.Array]:
         state, history = carried
         resources = settings.resources * settings.decline ** (first + i)
@@ -121,20 +135,24 @@ def leap(
         ) -> tuple[jax.Array, jax.Array, State]:
             number, remaining, state = carried
             key = _mixed(_mixed(keys, first + i), number)
-            new, taken = _leap(web, state, key, settings, resources, remaining, variant)
+            new, taken = _leap(web, state, key, settings, resources, remaining, variant, draw)
             divided = state.divided + ((number == 0) & (taken < remaining))
             return number + 1, remaining - taken, new._replace(divided=divided)
 
-        whole = jnp.full(keys.shape[1], settings.step, jnp.float64)
-        state = jax.lax.while_loop(lambda c: (c[1] > 0).any(), piece, (jnp.array(0), whole, state))[
-            2
-        ]
+        length = jnp.full(keys.shape[1], settings.step, jnp.float64)
+        *_, state = jax.lax.while_loop(
+            lambda c: (c[1] > 0).any(), piece, (jnp.array(0), length, state)
+        )
         population = _population(state.counts, resources * settings.decline)
         foragers = state.counts if variant.lifelong else state.effort * state.counts
         present = (foragers >= PRESENT) & (population[None] > 0)
         return state._replace(presence=state.presence + present), history.at[i].set(population)
 
-    return jax.lax.fori_loop(0, count, step, (state, jnp.zeros((STRETCH, *state.newcomers.shape))))
+    def steps(state: State) -> tuple[State, jax.Array]:
+        history = jnp.zeros((STRETCH, *state.newcomers.shape))
+        return jax.lax.fori_loop(0, count, step, (state, history))
+
+    return one_kernel(steps, state) if whole else steps(state)
 
 
 def _leap(
@@ -145,6 +163,7 @@ def _leap(
     resources: jax.Array,
     remaining: jax.Array,
     variant: Variant,
+    draw: ModuleType,
 ) -> tuple[State, jax.Array]:
     """One leap, as long as the rates allow. A replicate with no time `remaining` stays as it is."""
     _, efficiency, death = web.rates
@@ -169,15 +188,15 @@ def _leap(
             random_words(stage << 24 | rows << 12 | columns, key[:, None, None])
         )
 
-    deaths = sampling.binomial(luck(0, hazard), state.counts, hazard * step[None, None])
-    meals = sampling.binomial(luck(1, hazard), deaths, efficiency * hunted / (death + hunted))
+    deaths = draw.binomial(luck(0, hazard), state.counts, hazard * step[None, None])
+    meals = draw.binomial(luck(1, hazard), deaths, efficiency * hunted / (death + hunted))
     grown = efficiency * kills[:, :1] * step[None, None]
-    births = sampling.multinomial(luck(2, kills), meals.sum(axis=1), kills)
-    births = births.at[:, :1].set(sampling.poisson(luck(3, grown), grown))
+    births = draw.multinomial(luck(2, kills), meals.sum(axis=1), kills)
+    births = births.at[:, :1].set(draw.poisson(luck(3, grown), grown))
     if variant.lifelong:
-        mutants = sampling.binomial(luck(4, births), births, settings.mutation)
+        mutants = draw.binomial(luck(4, births), births, settings.mutation)
         choosing, by_prey = mutants.sum(axis=1) + state.newcomers, effort.swapaxes(0, 1)
-        births += sampling.multinomial(luck(5, by_prey), choosing, by_prey).swapaxes(0, 1) - mutants
+        births += draw.multinomial(luck(5, by_prey), choosing, by_prey).swapaxes(0, 1) - mutants
     else:
         births = (births.sum(axis=1) + state.newcomers)[:, None]
     effort = jnp.where(remaining[None, None] > 0, effort, state.effort)

@@ -6,13 +6,16 @@ expansion (Cornish-Fisher, with a continuity correction) otherwise. The tests ho
 distribution function under 0.0005. Counts are whole numbers in float64, exact up to 9e15.
 """
 
+from collections.abc import Callable
+
 import jax
 import jax.numpy as jnp
 
 from foodweb_jax.webworld.response import ratio
 
-_SMALL_MEAN = 8
-_TERMS = 28
+SMALL_MEAN = 8
+TERMS = 28
+Quantile = Callable[[jax.Array, jax.Array, jax.Array], jax.Array]
 
 
 def uniform(words: jax.Array) -> jax.Array:
@@ -20,14 +23,30 @@ def uniform(words: jax.Array) -> jax.Array:
     return ((words >> 9).astype(jnp.int32).astype(jnp.float32) + 0.5) * 2.0**-23
 
 
-def binomial(luck: jax.Array, trials: jax.Array, probability: jax.Array | float) -> jax.Array:
+def _quantile(luck: jax.Array, mean: jax.Array, probability: jax.Array) -> jax.Array:
+    """Of the binomial with this mean and a probability up to ½. At 0 it is the Poisson."""
+    m, p = mean.astype(jnp.float32), jnp.broadcast_to(probability, mean.shape).astype(jnp.float32)
+    small = jnp.minimum(m, SMALL_MEAN)
+    left, term, count = luck, first_term(small, p), jnp.zeros_like(luck)
+    for k in range(TERMS):
+        left, term = left - term, next_term(term, k, small, p)
+        count += goes_on(left, term)
+    return jnp.where(m < SMALL_MEAN, count, expanded(luck, mean, p))
+
+
+def binomial(
+    luck: jax.Array,
+    trials: jax.Array,
+    probability: jax.Array | float,
+    quantile: Quantile = _quantile,
+) -> jax.Array:
     rarer = jnp.maximum(jnp.minimum(probability, 1 - probability), 0)
-    count = jnp.minimum(_quantile(luck, trials * rarer, rarer), trials)
+    count = jnp.minimum(quantile(luck, trials * rarer, rarer), trials)
     return jnp.where(probability > 0.5, trials - count, count)
 
 
-def poisson(luck: jax.Array, mean: jax.Array) -> jax.Array:
-    return _quantile(luck, mean, jnp.zeros_like(mean))
+def poisson(luck: jax.Array, mean: jax.Array, quantile: Quantile = _quantile) -> jax.Array:
+    return quantile(luck, mean, jnp.zeros_like(mean))
 
 
 def multinomial(luck: jax.Array, trials: jax.Array, weights: jax.Array) -> jax.Array:
@@ -44,24 +63,25 @@ def multinomial(luck: jax.Array, trials: jax.Array, weights: jax.Array) -> jax.A
     return jax.lax.scan(share, trials, (luck, conditional))[1]
 
 
-def _quantile(luck: jax.Array, mean: jax.Array, probability: jax.Array) -> jax.Array:
-    """Of the binomial with this mean and a probability up to ½. At 0 it is the Poisson."""
-    m, p = mean.astype(jnp.float32), jnp.broadcast_to(probability, mean.shape).astype(jnp.float32)
-    large = jnp.maximum(jnp.floor(mean + _expansion(luck, jnp.maximum(m, _SMALL_MEAN), p)), 0)
-    return jnp.where(m < _SMALL_MEAN, _summation(luck, jnp.minimum(m, _SMALL_MEAN), p), large)
-
-
-def _summation(luck: jax.Array, mean: jax.Array, p: jax.Array) -> jax.Array:
+def first_term(mean: jax.Array, p: jax.Array) -> jax.Array:
+    """The probability of 0."""
     series = 1 + p * (1 / 2 + p * (1 / 3 + p * (1 / 4 + p / 5)))
-    rate = jnp.where(p < 0.05, series, -jnp.log(1 - p) / jnp.maximum(p, 0.05))
-    term, scale = jnp.exp(-mean * rate), 1 / (1 - p)
-    left, count = luck, jnp.zeros_like(luck)
-    for k in range(_TERMS):
-        left = left - term
-        term = term * ((mean - k * p) * (scale * (1 / (k + 1))))
-        # Rounding can leave a little luck over, which must not run on into the far tail.
-        count += (left > 0) & (term > 1e-8)
-    return count
+    return jnp.exp(-mean * jnp.where(p < 0.05, series, -jnp.log(1 - p) / jnp.maximum(p, 0.05)))
+
+
+def next_term(term: jax.Array, k: jax.Array | int, mean: jax.Array, p: jax.Array) -> jax.Array:
+    """The probability of k + 1, from that of k."""
+    return term * ((mean - k * p) * (1 / (1 - p) * (1 / (k + 1))))
+
+
+def goes_on(left: jax.Array, term: jax.Array) -> jax.Array:
+    """Rounding can leave a little luck over, which must not run on into the far tail."""
+    return (left > 0) & (term > 1e-8)
+
+
+def expanded(luck: jax.Array, mean: jax.Array, p: jax.Array) -> jax.Array:
+    large = jnp.maximum(mean.astype(jnp.float32), SMALL_MEAN)
+    return jnp.maximum(jnp.floor(mean + _expansion(luck, large, p)), 0)
 
 
 def _expansion(luck: jax.Array, mean: jax.Array, p: jax.Array) -> jax.Array:

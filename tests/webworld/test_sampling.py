@@ -4,7 +4,7 @@ import pytest
 from scipy import stats
 
 from foodweb_jax.hashing import random_words
-from foodweb_jax.webworld import sampling
+from foodweb_jax.webworld import sampling, sparse_sampling
 from tests.errors_of_means import agrees
 
 # Every 32nd of the values that luck can take, so that a distribution is read off, not sampled.
@@ -74,3 +74,20 @@ def test_the_multinomial_keeps_its_total_and_has_its_moments(trials):
     assert agrees(deviations, 0, 1e-12)
     assert agrees(deviations[:, 0] * deviations[:, 3], -trials * 0.3 * 0.6)
     assert not agrees(deviations[:, 0] * deviations[:, 3], 0)
+
+
+def test_the_loops_for_a_cpu_give_the_same_counts_from_the_same_luck():
+    rng, shape = np.random.default_rng(0), (12, 500)
+    luck = sampling.uniform(rng.integers(2**32, size=shape, dtype=np.uint32))
+    trials = np.floor(10 ** rng.uniform(-1, 4, shape))
+    chance = rng.choice([0, 0.003, 0.04, 0.3, 0.5, 0.9, 1], shape)
+    for name, given in (
+        ("binomial", (trials, chance)),
+        ("poisson", (trials * chance,)),
+        ("multinomial", (trials[0], chance)),
+    ):
+        dense, sparse = (
+            jax.jit(getattr(m, name))(luck, *given) for m in (sampling, sparse_sampling)
+        )
+        assert len(np.unique(dense)) > 100
+        np.testing.assert_array_equal(sparse, dense)
