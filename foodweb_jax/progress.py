@@ -34,6 +34,10 @@ class Progress:
         self._total = self._shown = 0.0
         self._lock = threading.Lock()
 
+    def expect(self, keys: int) -> None:
+        """A replicate may be several runs, each with its own key."""
+        self._replicates = max(self._replicates, keys)
+
     def restore(self, replicates: range) -> None:
         return None
 

@@ -61,7 +61,10 @@ class Snapshot(NamedTuple):
 
 
 class Observer(Protocol):
-    """Is told of every stretch, from the worker threads, and may hand back an earlier snapshot."""
+    """Is told of every stretch, from the worker threads, and may hand back an earlier snapshot.
+
+    If it has a method `expect`, that is first given the number of keys.
+    """
 
     def restore(self, replicates: range) -> Snapshot | None: ...
 
@@ -105,6 +108,8 @@ def run_replicates(
     how many run at once. On any but the listed `accelerators`, the host's CPU does the work.
     """
     lanes = _lanes(checked("workers", workers, Count | None), memory, accelerators)
+    if expect := getattr(observer, "expect", None):
+        expect(len(keys))
     earlier: Arrays
     done, earlier = (
         observer.recall(keys, (set_up, steps)) if isinstance(observer, Archive) else (0, {})

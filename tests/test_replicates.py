@@ -4,8 +4,9 @@ import sys
 import numpy as np
 import pytest
 
+from foodweb_jax.progress import Progress
 from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import Snapshot, run_replicates
+from foodweb_jax.replicates import OneStep, Snapshot, run_replicates
 from runners.running.checkpoints import Checkpoints
 from runners.running.progress import Bar, Watcher
 
@@ -50,6 +51,7 @@ def test_a_checkpoint_of_another_batch_size_is_not_used(tmp_path):
     keys, saved = replicate_keys(0, 3), Checkpoints(tmp_path, 0, Watcher(Bar(None, 1), 3))
     first = run_replicates(Counter, keys, steps=2, largest_batch=2, workers=2, observer=saved)
     saved.update(range(2, 3), Snapshot(1, {"total": np.array([-1, -1])}, ()), 2)
+    saved = Checkpoints(tmp_path, 0, Watcher(Bar(None, 1), 3))
     again = run_replicates(Counter, keys, steps=2, workers=1, observer=saved)
     assert np.array_equal(again["history"], first["history"])
 
@@ -57,6 +59,7 @@ def test_a_checkpoint_of_another_batch_size_is_not_used(tmp_path):
 def test_a_finished_batch_is_not_set_up_again(tmp_path):
     keys, saved = replicate_keys(0, 3), Checkpoints(tmp_path, 0, Watcher(Bar(None, 1), 3))
     first = run_replicates(Counter, keys, steps=2, workers=1, observer=saved)
+    saved = Checkpoints(tmp_path, 0, Watcher(Bar(None, 1), 3))
     again = run_replicates(None, keys, steps=2, workers=1, observer=saved)
     assert np.array_equal(again["history"], first["history"])
 
@@ -101,3 +104,37 @@ assert used == {("subsweeps", 3, device) for device in jax.devices()}, used
 def test_several_devices_share_the_replicates_and_give_the_same_result():
     done = subprocess.run([sys.executable, "-c", SEVERAL_DEVICES], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr
+
+
+def counting(calls):
+    def set_up(keys):
+        calls.append(len(keys))
+        return OneStep(lambda: {"value": keys[:, 0] + len(calls)})
+
+    return set_up
+
+
+def test_many_finished_batches_are_kept_in_one_file_and_not_run_again(tmp_path):
+    keys, calls = replicate_keys(0, 300), []
+    saved = Checkpoints(tmp_path, 1000, Watcher(Bar(None, 1), 300))
+    first = run_replicates(counting(calls), keys, steps=1, observer=saved)
+    saved.save()
+    again = Checkpoints(tmp_path, 0, Watcher(Bar(None, 1), 300))
+    second = run_replicates(counting(calls), keys, steps=1, observer=again)
+    assert len(calls) == 300
+    assert len(list(tmp_path.iterdir())) == 1
+    np.testing.assert_array_equal(second["value"], first["value"])
+
+
+def test_a_second_call_of_the_driver_does_not_get_the_checkpoints_of_the_first(tmp_path):
+    saved, calls = Checkpoints(tmp_path, 0, Watcher(Bar(None, 1), 1)), []
+    first, second = (
+        run_replicates(counting(calls), replicate_keys(0, 1), steps=1, observer=saved) for _ in "12"
+    )
+    assert second["value"] == first["value"] + 1
+
+
+def test_progress_ends_at_the_whole_when_a_replicate_is_several_runs():
+    shown = []
+    run_replicates(counting([]), replicate_keys(0, 6), steps=1, observer=Progress(shown.append, 2))
+    assert max(shown) == pytest.approx(1)

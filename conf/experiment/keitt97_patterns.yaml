@@ -6,9 +6,9 @@ defaults:
   - override /treatment: local
 
 analysis: keitt97_patterns
-replicates: 6
+replicates: 40
 model:
   connectance: 0.5
   iterations: 2000
-  frame_every: 4
+  frame_every: 10
   record_web: true

@@ -5,11 +5,13 @@ defaults:
   - override /model: webworld_island
 
 analysis: webworld_immigration
-replicates: 100
+replicates: 16
 
 hydra:
   mode: MULTIRUN
   sweeper:
     params:
       model.founders: 1,10
-      model.immigration_rate: 2,5,20
+      model.immigration_rate: 0.1,0.5,2,5
+      model.resources: 300,1000,3000,10000
+      treatment: parent,IIb

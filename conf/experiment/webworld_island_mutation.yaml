@@ -5,6 +5,9 @@ defaults:
   - override /model: webworld_island
 
 analysis: webworld_island_mutation
+# The paper gives no rate of arrival, but separates its time scales. So arrivals are slow.
+model:
+  immigration_rate: 0.5
 replicates: 100
 
 hydra:

@@ -11,3 +11,4 @@ hydra:
   sweeper:
     params:
       treatment: parent,IIb
+      model.rate: 0.08,0.01,0.002 # the paper's, and slower

@@ -6,7 +6,9 @@ defaults:
 
 analysis: webworld_refuge
 model:
-  omega: 30.0
+  omega: 10.0
+  step: 0.02 # since runs with an extinction are left out
+  ess_sweeps: 3
 replicates: 200
 
 hydra:

@@ -5,8 +5,10 @@ defaults:
   - override /model: wilmers02
 
 analysis: wilmers02_resistance
+# The paper runs one chain at each point, for 500,000 to 1,000,000 steps.
 model:
-  iterations: 1000000
+  iterations: 500000
+replicates: 1
 
 hydra:
   mode: MULTIRUN

@@ -5,8 +5,10 @@ defaults:
   - override /model: wilmers02
 
 analysis: wilmers02_sizes
+# The paper runs one chain at each point, for 500,000 to 1,000,000 steps.
 model:
   iterations: 1000000
+replicates: 1
 
 hydra:
   mode: MULTIRUN

@@ -12,8 +12,12 @@ class Estimate(NamedTuple):
     error: float
 
     def minus(self, other: "Estimate") -> "Estimate":
-        """The difference from an independent estimate."""
-        return Estimate(self.value - other.value, math.hypot(self.error, other.error))
+        """The difference from an independent estimate. It keeps the count of the less complete."""
+        difference = Estimate(self.value - other.value, math.hypot(self.error, other.error))
+        counts = [(part.used, part.given) for part in (self, other) if isinstance(part, Incomplete)]
+        if not counts or math.isnan(difference.value):
+            return difference
+        return resting_on(difference, *min(counts, key=lambda count: count[0] / count[1]))
 
     def __str__(self) -> str:
         """The error to two significant digits, and the value to match."""
@@ -32,15 +36,33 @@ class Estimate(NamedTuple):
 UNKNOWN = Estimate(math.nan, math.nan)
 
 
+class Incomplete(Estimate):
+    """An estimate that rests on `used` of the `given` values, and says so when it is printed."""
+
+    used: int
+    given: int
+
+    def __str__(self) -> str:
+        return f"{super().__str__()} (from {self.used:,} of {self.given:,})"
+
+
+def resting_on(estimate: Estimate, used: int, given: int) -> Estimate:
+    if used == given:
+        return estimate
+    marked = Incomplete(*estimate)
+    marked.used, marked.given = used, given
+    return marked
+
+
 def mean(values: ArrayLike) -> Estimate:
     """The mean of the values that are not NaN. With one value, the error is NaN."""
-    known = np.asarray(values, float).ravel()
-    known = known[~np.isnan(known)]
+    given = np.asarray(values, float).ravel()
+    known = given[~np.isnan(given)]
     if len(known) == 0:
         return UNKNOWN
-    if len(known) == 1 or not np.isfinite(known).all():
-        return Estimate(float(known.mean()), math.nan)
-    return Estimate(float(known.mean()), float(known.std(ddof=1) / math.sqrt(len(known))))
+    spread = known.std(ddof=1) if len(known) > 1 and np.isfinite(known).all() else math.nan
+    found = Estimate(float(known.mean()), float(spread / math.sqrt(len(known))))
+    return resting_on(found, len(known), len(given))
 
 
 def binomial_interval(successes: ArrayLike, trials: ArrayLike) -> tuple[np.ndarray, np.ndarray]:

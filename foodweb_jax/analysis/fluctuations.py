@@ -72,12 +72,12 @@ def spectrum(series: np.ndarray, segment: int = 1024) -> tuple[np.ndarray, np.nd
     return frequency[1:], power[1:]
 
 
-def spectral_exponent(series: np.ndarray) -> float:
+def spectral_exponent(series: np.ndarray, periods: tuple[int, int] = FITTED_PERIODS) -> float:
     """Eq. 2: the slope of ln power on ln frequency, with each octave weighted equally."""
-    if len(series) < 2 * FITTED_PERIODS[1]:
+    if len(series) < 2 * periods[1]:
         return np.nan
     frequency, power = spectrum(series)
-    used = (frequency >= 1 / FITTED_PERIODS[1]) & (frequency <= 1 / FITTED_PERIODS[0]) & (power > 0)
+    used = (frequency >= 1 / periods[1]) & (frequency <= 1 / periods[0]) & (power > 0)
     x, y = frequency[used], power[used]
     return float(np.polyfit(np.log(x), np.log(y), 1, w=x**-0.5)[0]) if len(x) > 2 else np.nan
 

@@ -14,6 +14,13 @@ def fitted_steps(counts: np.ndarray, capacity: float) -> tuple[np.ndarray, np.nd
     return size[usable], growth[usable]
 
 
+def count_fitted_steps(counts: np.ndarray, capacity: np.ndarray) -> np.ndarray:
+    """For each replicate's curve. The fewer, the more the order rests on upward noise."""
+    return np.array(
+        [len(fitted_steps(*pair)[0]) for pair in zip(counts, capacity, strict=True)], np.int32
+    )
+
+
 def reaction_order(counts: np.ndarray, capacity: float) -> float:
     """The slope of ln(N_t − N_t−1) on ln N_t, or NaN with fewer than three steps to fit."""
     return log_slope(*fitted_steps(counts, capacity))

@@ -10,7 +10,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from foodweb_jax.analysis.estimates import UNKNOWN, Estimate
+from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, resting_on
 
 
 class Test(NamedTuple):
@@ -53,8 +53,11 @@ def regress(response: ArrayLike, predictors: Mapping[str, ArrayLike]) -> Regress
     terms = dict.fromkeys([*predictors, "intercept"], UNKNOWN)
     if len(y) <= x.shape[1] or np.linalg.matrix_rank(x) < x.shape[1]:
         return Regression(terms, math.nan, 0)
-    fit = OLS(y, x).fit()
-    terms |= {name: Estimate(float(fit.params[name]), float(fit.bse[name])) for name in x}
+    # About one of its values, a constant response is exactly zero, and so are its slopes.
+    fit = OLS(y - y[0], x).fit()
+    for name in x:
+        value = fit.params[name] + y[0] * (name == "intercept")
+        terms[name] = resting_on(Estimate(float(value), float(fit.bse[name])), len(y), len(finite))
     return Regression(terms, float(fit.rsquared) if np.ptp(y) else math.nan, int(fit.df_resid))
 
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax import timetable
-from foodweb_jax.analysis.kinetics import reaction_order
+from foodweb_jax.analysis.kinetics import count_fitted_steps, reaction_order
 from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, dataset, variable
 from foodweb_jax.landscapes import Landscape, Uniform, measures
@@ -78,10 +78,17 @@ class Keitt95Kinetics:
         habitat = {name: values[0::2] for name, values in arrays.items()}
         capacity = habitat["capacity"]
         a, b = (np.array(list(map(reaction_order, n, capacity))) for n in (prey, predators))
+        fitted = "steps fitted for the"
         variables = {
             "prey_order": variable("replicate", a, "reaction order of prey"),
             "predator_order": variable("replicate", b, "reaction order of predators"),
             "total_order": variable("replicate", a + b, "total reaction order"),
+            "prey_fitted_steps": variable(
+                "replicate", count_fitted_steps(prey, capacity), f"{fitted} prey order"
+            ),
+            "predator_fitted_steps": variable(
+                "replicate", count_fitted_steps(predators, capacity), f"{fitted} predator order"
+            ),
             "prey": variable("replicate time", prey, "prey, growing alone"),
             "predators": variable("replicate time", predators, "predators, growing among prey"),
             "capacity": variable("replicate", capacity, "cells of habitat"),
@@ -96,7 +103,7 @@ class Keitt95Kinetics:
             title="Reaction orders of predators and prey on a lattice",
             references=predation.PAPER,
             precision=predation.PRECISION,
-            measures="prey_order predator_order",
+            measures="prey_order predator_order prey_fitted_steps predator_fitted_steps",
         )
 
     def _populate(self, key: np.ndarray, habitat: np.ndarray) -> Start:

@@ -39,6 +39,7 @@ _DESCRIPTIONS = {
     "reactive": "share reactive, of the stable",
     "resilience": "resilience, of the stable",
     "reactivity": "reactivity, of the stable",
+    "total_biomass": "total biomass at equilibrium, of the stable",
     "biomass_cv": "stationary CV of biomass",
     "simulated_biomass_cv": "simulated CV of biomass",
 }
@@ -184,6 +185,7 @@ class Rozdilsky04:
             "resilience": _placed(stable, judged.resilience[holds].min(axis=1)),
             "reactivity": _placed(stable, judged.reactivity[holds].max(axis=1)),
             "reactive": _placed(stable, judged.reactive[holds].any(axis=1)),
+            "total_biomass": _placed(stable, abundance[stable].sum(axis=(1, 2))),
             "biomass_cv": _placed(stationary, deviation / abundance[stationary].sum(axis=(1, 2))),
             "status": np.where(stable & ~stationary, Status.NOT_STATIONARY, Status.OK),
         }

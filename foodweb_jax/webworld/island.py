@@ -58,6 +58,16 @@ class WebworldIsland:
         stochastic = ("founders", "immigration_rate", "settling", "step", "ess_sweeps")
         return settings.without_idle_settings(self, treatment, *stochastic)
 
+    def remarks(self, treatment: Variant) -> list[str]:
+        """What a quick succession of immigrants does to the count."""
+        if treatment.is_parent or self.immigration_rate <= 1:
+            return []
+        return [
+            f"At model.immigration_rate={self.immigration_rate:g}, several immigrants arrive in "
+            "one lifetime. Richness then counts species that are only passing through, or that "
+            "hold on by arriving again. For those that coexist, use a rate of 0.5 or less."
+        ]
+
     @convenient
     def run(
         self,

@@ -15,12 +15,14 @@ from runners.reporting.findings import Finding
 from runners.reporting.words import what_was_run
 from runners.storage.results import Results
 
-# The analyses of each module. `keitt97_fbm` is the function `fbm` of `keitt97/claims.py`.
+# The analyses of each module. `keitt97_fbm` is the function `fbm` of `keitt97/landscape_claims.py`.
 _MODULES = {
-    ("keitt97", "keitt97.claims"): "homogeneous percolation fbm patterns structured",
-    ("keitt95", "keitt95.claims"): (
-        "waves segregation percolation gradient fbm jump mixing fit phase correlation"
-    ),
+    ("keitt97", "keitt97.uniform_claims"): "homogeneous",
+    ("keitt97", "keitt97.landscape_claims"): "percolation fbm",
+    ("keitt97", "keitt97.web_claims"): "patterns structured",
+    ("keitt95", "keitt95.pattern_claims"): "waves segregation correlation",
+    ("keitt95", "keitt95.order_claims"): "percolation gradient fbm jump mixing fit",
+    ("keitt95", "keitt95.phase_claims"): "phase",
     ("metacommunity", "metacommunity.claims"): "fragmentation",
     ("bioenergetic", "dynamics.claims"): "body_mass enrichment",
     ("lotka_volterra", "dynamics.claims"): "survival",
@@ -29,7 +31,8 @@ _MODULES = {
     ("wilmers02", "wilmers02.claims"): "sizes resistance distributions",
     ("webworld", "powell08.claims"): "recovery links mutation refuge",
     ("webworld", "powell08.fluctuation_claims"): "fluctuations",
-    ("webworld", "powell08.island_claims"): "islands island_mutation immigration reduction",
+    ("webworld", "powell08.island_claims"): "islands island_mutation",
+    ("webworld", "powell08.resource_claims"): "immigration reduction",
 }
 ANALYSES = {
     f"{prefix}_{name}": f"{module}.{name}"

@@ -7,8 +7,19 @@ from pathlib import Path
 
 import numpy as np
 
+from foodweb_jax.analysis.estimates import Estimate
 from foodweb_jax.datasets import ADVICE, Status
-from runners.reporting.findings import Claim, Finding, Picture, SpeciesTable, Table, heading
+from runners.reporting.departures import departure
+from runners.reporting.findings import (
+    VERDICTS,
+    Claim,
+    Finding,
+    Measured,
+    Picture,
+    SpeciesTable,
+    Table,
+    heading,
+)
 from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.tracker import Tracker
 from runners.storage.results import Results
@@ -20,11 +31,7 @@ _MOST_LINES = 12
 def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -> None:
     if results.finished():
         lines = [*_headlines(results), *status_notes(results)]
-        claims = [item for item in findings if isinstance(item, Claim)]
-        if verdicts := Counter(claim.verdict for claim in claims):
-            lines.append(
-                f"{heading(claims)}: " + ", ".join(f"{n} {v}" for v, n in verdicts.items())
-            )
+        lines += _verdicts(results, findings)
         if results.manifest.design != "grid":
             lines += _strongest([item for item in findings if isinstance(item, Table)])
         tables = [item for item in findings if isinstance(item, SpeciesTable) and item.named]
@@ -52,6 +59,17 @@ def status_notes(results: Results) -> list[str]:
     ]
 
 
+def _verdicts(results: Results, findings: list[Finding]) -> list[str]:
+    claims = [item for item in findings if isinstance(item, Claim)]
+    counts, lines = Counter(claim.verdict for claim in claims), []
+    if claims:
+        said = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
+        lines.append(f"{heading(claim.source for claim in claims)}: {said}")
+    if own := sum(isinstance(item, Measured) for item in findings):
+        lines.append(f"Findings that the paper does not claim: {own}, in the report")
+    return [*lines, note] if lines and (note := departure(results)) else lines
+
+
 def _headlines(results: Results) -> list[str]:
     """Each headline measure of each job or, in a large sweep, of its lowest and highest job."""
     lines = []
@@ -67,7 +85,9 @@ def _headlines(results: Results) -> list[str]:
             values = rows[0][2].columns[name]
             count = f"{np.isfinite(values).sum()} of " * (not np.isfinite(values).all())
             kind = f"mean ± standard error, {count}{len(values)} replicates"
-            lines.append(f"{text}: {rows[0][1]} ({kind if len(values) > 1 else '1 replicate'})")
+            lines.append(
+                f"{text}: {Estimate(*rows[0][1])} ({kind if len(values) > 1 else '1 replicate'})"
+            )
             continue
         lines.append(f"{text} (mean ± standard error):")
         if len(rows) > _MOST_LINES:

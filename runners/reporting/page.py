@@ -8,7 +8,16 @@ from pathlib import Path
 import jinja2
 
 from runners.reporting.console import status_notes
-from runners.reporting.findings import Claim, Finding, Picture, SpeciesTable, Table, heading
+from runners.reporting.departures import departure
+from runners.reporting.findings import (
+    Claim,
+    Finding,
+    Measured,
+    Picture,
+    SpeciesTable,
+    Table,
+    heading,
+)
 from runners.storage.folder import write_text
 from runners.storage.results import Results
 from runners.storage.settings import as_text
@@ -29,14 +38,15 @@ def write_page(results: Results, findings: list[Finding]) -> Path:
     html = environment.get_template("page.html").render(
         title=manifest.analysis or " / ".join(dict.fromkeys(job.attrs["title"] for job in jobs)),
         command=shlex.join(manifest.words),
-        altered=[word for word in manifest.command if not word.startswith(("experiment=", "-m"))],
+        departure=departure(results),
         jobs=len(jobs),
         replicates=len(results.table),
         missing=list(results.missing()),
         notes=[*status_notes(results), *dict.fromkeys(remarks)],
         claims=[item for item in findings if isinstance(item, Claim)],
         tables=[item for item in findings if isinstance(item, Table)],
-        heading=heading([item for item in findings if isinstance(item, Claim)]),
+        heading=heading(item.source for item in findings if isinstance(item, Claim)),
+        measured=[item for item in findings if isinstance(item, Measured)],
         species=[item for item in findings if isinstance(item, SpeciesTable)],
         pictures=[(item.caption, _embedded(item.path(results.folder))) for item in pictures],
         means=_means(results),

@@ -1,46 +1,57 @@
 """Save a long job's batches now and then, so that an interruption costs seconds."""
 
+import functools
 import threading
 import time
 from pathlib import Path
 
 import numpy as np
 
-from foodweb_jax.replicates import Arrays, Observer, Snapshot
+from foodweb_jax.progress import Progress
+from foodweb_jax.replicates import Arrays, Snapshot
 from runners.errors import WriteError, warn
 from runners.storage.folder import whole_file
+
+# Finished batches under this size share a file, as a job may have thousands of them.
+_SMALL_BYTES = 2**16
 
 
 class Checkpoints:
     """An observer that saves the newest snapshots every `seconds`, and passes each one on."""
 
-    def __init__(self, folder: Path, seconds: float, inner: Observer) -> None:
+    def __init__(self, folder: Path, seconds: float, inner: Progress) -> None:
         self.folder, self.seconds, self.inner = folder, seconds, inner
-        self._unsaved: dict[range, Snapshot] = {}
+        self._home, self._calls = folder, 0
+        self._unsaved: dict[range, tuple[Snapshot, int]] = {}
+        self._restored: set[range] = set()  # from a bundle, and so not to be saved again
         self._saved_at = time.monotonic()
         self._lock = threading.Lock()
 
+    def expect(self, keys: int) -> None:
+        """A user's model may call the driver again, for other batches with the same numbers."""
+        self.inner.expect(keys)
+        self._calls += 1
+        if self._calls > 1:
+            self._unsaved.clear()
+            self.folder = self._home / f"call-{self._calls}"
+            self._restored.clear()
+            vars(self).pop("_bundled", None)
+
     def restore(self, replicates: range) -> Snapshot | None:
-        if not self._path(replicates).exists():
-            return None
-        try:
-            with self._path(replicates).open("rb") as file:
-                saved = dict(np.load(file))
-            step = int(saved.pop("step"))
-        except Exception:  # whatever is wrong with it, the batch can be run again
-            warn(f"{self._path(replicates)} is damaged, so its replicates start again.")
-            return None
-        parts: dict[int, Arrays] = {0: {}}
-        for label, array in saved.items():
-            number, name = label.split(":", 1)
-            parts.setdefault(int(number), {})[name] = array
-        state, *records = (parts[number] for number in sorted(parts))
-        return Snapshot(step, state, tuple(records))
+        with self._lock:
+            bundled = self._bundled.pop(replicates, None)
+        if bundled:
+            bundle, row = bundled
+            self._restored.add(replicates)
+            return _snapshot({label: array[row] for label, array in bundle.items()})
+        saved = _load(self._path(replicates), "step")
+        return _snapshot(saved) if saved else None
 
     def update(self, replicates: range, snapshot: Snapshot, steps: int) -> None:
         self.inner.update(replicates, snapshot, steps)
         with self._lock:
-            self._unsaved[replicates] = snapshot
+            if replicates not in self._restored:
+                self._unsaved[replicates] = snapshot, steps
             due = time.monotonic() - self._saved_at >= self.seconds
         if due:
             self.save()
@@ -49,19 +60,68 @@ class Checkpoints:
         with self._lock:
             unsaved, self._unsaved = self._unsaved, {}
             self._saved_at = time.monotonic()
-        for replicates, snapshot in unsaved.items():
-            try:
-                self._write(replicates, snapshot)
-            except WriteError as error:
-                # Another command may have finished this job, and removed its checkpoints.
-                if not isinstance(error.__cause__, FileNotFoundError | FileExistsError):
-                    raise
+        alike: dict[tuple, dict[range, Arrays]] = {}
+        for replicates, (snapshot, steps) in unsaved.items():
+            arrays = _arrays(snapshot)
+            if snapshot.step < steps or sum(a.nbytes for a in arrays.values()) > _SMALL_BYTES:
+                _write(self._path(replicates), arrays)
+            else:
+                layout = tuple((label, a.shape, a.dtype) for label, a in arrays.items())
+                alike.setdefault(layout, {})[replicates] = arrays
+        for batches in alike.values():
+            first, *_ = batches
+            bundle = {k: np.stack([each[k] for each in batches.values()]) for k in batches[first]}
+            ends = np.array([(batch.start, batch.stop) for batch in batches])
+            name = f"finished-{first.start}-{first.stop}-{len(batches)}.npz"
+            _write(self.folder / name, bundle | {"ends": ends})
 
-    def _write(self, replicates: range, snapshot: Snapshot) -> None:
-        parts = enumerate((snapshot.state, *snapshot.records))
-        arrays = {f"{n}:{name}": array for n, part in parts for name, array in part.items()}
-        with whole_file(self._path(replicates)) as partial, partial.open("wb") as file:
-            np.savez(file, allow_pickle=False, step=snapshot.step, **arrays)
+    @functools.cached_property
+    def _bundled(self) -> dict[range, tuple[Arrays, int]]:
+        """Each finished batch's bundle, and its row in it."""
+        found = {}
+        for path in self.folder.glob("finished-*.npz"):
+            if bundle := _load(path, "step", "ends"):
+                for row, ends in enumerate(bundle.pop("ends").tolist()):
+                    found[range(*ends)] = bundle, row
+        return found
 
     def _path(self, replicates: range) -> Path:
         return self.folder / f"{replicates.start}-{replicates.stop}.npz"
+
+
+def _arrays(snapshot: Snapshot) -> Arrays:
+    parts = enumerate((snapshot.state, *snapshot.records))
+    arrays = {f"{n}:{name}": np.asarray(a) for n, part in parts for name, a in part.items()}
+    return arrays | {"step": np.array(snapshot.step)}
+
+
+def _snapshot(arrays: Arrays) -> Snapshot:
+    step = int(arrays.pop("step"))
+    parts: dict[int, Arrays] = {0: {}}
+    for label, array in arrays.items():
+        number, name = label.split(":", 1)
+        parts.setdefault(int(number), {})[name] = array
+    state, *records = (parts[number] for number in sorted(parts))
+    return Snapshot(step, state, tuple(records))
+
+
+def _load(path: Path, *needed: str) -> Arrays | None:
+    if not path.exists():
+        return None
+    try:
+        with path.open("rb") as file:
+            saved = np.load(file)
+            return {label: saved[label] for label in dict.fromkeys([*saved, *needed])}
+    except Exception:  # whatever is wrong with it, the batch can be run again
+        warn(f"{path} is damaged, so its replicates start again.")
+        return None
+
+
+def _write(path: Path, arrays: Arrays) -> None:
+    try:
+        with whole_file(path) as partial, partial.open("wb") as file:
+            np.savez(file, allow_pickle=False, **arrays)
+    except WriteError as error:
+        # Another command may have finished this job, and removed its checkpoints.
+        if not isinstance(error.__cause__, FileNotFoundError | FileExistsError):
+            raise

@@ -11,9 +11,10 @@ import cloudpickle
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.replicates import Arrays, Observer, Snapshot
+from foodweb_jax.replicates import Arrays, Snapshot
 from runners.errors import UserError
 from runners.planning.job import Job
+from runners.running.checkpoints import Checkpoints
 from runners.storage import inputs
 from runners.storage.folder import Folder, whole_file
 from runners.storage.job_files import DamagedFile, read_job
@@ -89,10 +90,15 @@ class DriverResults:
     replicates it runs again from the top, and the driver hands it the first ones ready made.
     """
 
-    def __init__(self, inner: Observer, file: Path, relatives: Sequence[Path], label: str) -> None:
+    def __init__(
+        self, inner: Checkpoints, file: Path, relatives: Sequence[Path], label: str
+    ) -> None:
         self._inner, self._file, self._label = inner, file, label
         self._relatives, self._calls = [path for path in relatives if path.exists()], 0
         self._recipe = ""
+
+    def expect(self, keys: int) -> None:
+        self._inner.expect(keys)
 
     def restore(self, replicates: range) -> Snapshot | None:
         return self._inner.restore(replicates)

@@ -36,12 +36,19 @@ def dimension_names(manifest: Manifest, taken: set[str]) -> dict[str, str]:
 
 
 class Results:
-    """The manifest's jobs. `outlines` has None for each job without a sound file."""
+    """The manifest's jobs. `outlines` has None for each job without a sound file.
+
+    They are `outdated` if their experiment is now packaged with other jobs.
+    """
 
     def __init__(
-        self, folder: Folder, manifest: Manifest, known: dict[str, Outline] | None = None
+        self,
+        folder: Folder,
+        manifest: Manifest,
+        known: dict[str, Outline] | None = None,
+        outdated: bool = False,
     ) -> None:
-        self.folder, self.manifest = folder, manifest
+        self.folder, self.manifest, self.outdated = folder, manifest, outdated
         self.points = manifest.points()
         known = dict(known or {})
         self._damage: dict[str, str] = {}

@@ -7,7 +7,8 @@ from typing import Any
 from runners.errors import UserError, first_line, warn
 from runners.papers.index import find_analysis, job_figure
 from runners.reporting.console import print_summary
-from runners.reporting.findings import Claim, Finding, Picture, SpeciesTable, Table
+from runners.reporting.departures import departure
+from runners.reporting.findings import Claim, Finding, Measured, Picture, SpeciesTable, Table
 from runners.reporting.losses import SPECIES, sweep_findings
 from runners.reporting.page import write_page
 from runners.reporting.pairs import paired_differences
@@ -33,9 +34,10 @@ def conclude(
     tracker: Tracker,
     known: dict[str, Outline],
     latest: bool = True,
+    outdated: bool = False,
 ) -> int:
     """Write all that derives from the job files, and print the summary. Returns the exit code."""
-    results = Results(folder, manifest, known)
+    results = Results(folder, manifest, known, outdated)
     findings: list[Finding] = []
     files: list[Path] = []
     complete = True
@@ -145,6 +147,8 @@ def _write_index(results: Results, findings: list[Finding]) -> None:
         "missing_jobs": len(list(results.missing())),
         "replicates": len(results.table),
         "claims": [item._asdict() for item in findings if isinstance(item, Claim)],
+        "findings": [item._asdict() for item in findings if isinstance(item, Measured)],
+        "departure": departure(results) if results.manifest.analysis else None,
         "tables": [item._asdict() for item in findings if isinstance(item, Table)],
         "species": [item._asdict() for item in findings if isinstance(item, SpeciesTable)],
         "figures": figures,

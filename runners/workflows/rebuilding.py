@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 from runners.errors import UserError, warn, without_password
-from runners.papers.index import find_analysis
+from runners.papers.index import ANALYSES, find_analysis
 from runners.reporting.tracking.location import Location, recorded_file
 from runners.reporting.tracking.tracker import Tracker
 from runners.storage.folder import Folder
@@ -39,7 +39,18 @@ def rebuild(path: Path, words: Sequence[str], every_job: bool = False) -> int:
     for job_id in manifest.jobs if manifest.figures else ():
         job_figure_path(folder, job_id).unlink(missing_ok=True)
     with Tracker(folder, manifest, location) as tracker:
-        return conclude(folder, manifest, tracker, {}, latest=False)
+        return conclude(folder, manifest, tracker, {}, latest=False, outdated=_outdated(manifest))
+
+
+def _outdated(manifest: Manifest) -> bool:
+    """Only a packaged experiment's own name is composed, never a word from the folder."""
+    words = [f"experiment={manifest.analysis}"]
+    if manifest.analysis not in ANALYSES or [w for w in manifest.command if w != "-m"] != words:
+        return False
+    from runners.planning.composition import Composer
+    from runners.planning.job import Job
+
+    return [Job.from_config(config).id for config in Composer(words).configs()] != manifest.jobs
 
 
 def _parse(words: Sequence[str]) -> dict[str, str]:

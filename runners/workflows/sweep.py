@@ -173,7 +173,7 @@ def _print_notes(jobs: list[Job]) -> None:
         (
             *identity(job.parts["model"], ()),
             job.config["choices"]["model"],
-            repr(job.parts.get("web")),
+            repr(job.parts.get("web", job.id)),
         ): job
         for job in jobs
     }

@@ -10,7 +10,8 @@ from scipy import signal
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from foodweb_jax.dynamics import cavity
 from runners.papers.dynamics import figures
-from runners.reporting.findings import Claim, Finding, Picture, expected, judged, near, positive
+from runners.reporting.findings import Claim, Finding, Picture
+from runners.reporting.verdicts import judged, near, positive
 from runners.storage.results import Results
 
 
@@ -25,9 +26,9 @@ def body_mass(results: Results) -> Iterator[Finding]:
         return mean(ends[0]).minus(mean(ends[1])) if all(map(len, ends)) else UNKNOWN
 
     statement = "Persistence rises with the mass ratio: its gain from Z = 1 to 100"
-    yield expected(positive(statement, "yes", gain(1, 100)), "published")
+    yield positive("Brose et al. 2006", statement, "yes", gain(1, 100))
     statement = "It saturates: the gain from Z = 1 to 10, less that from 1,000 to 10,000"
-    yield expected(positive(statement, "yes", gain(1, 10).minus(gain(1e3, 1e4))), "published")
+    yield positive("Brose et al. 2006", statement, "yes", gain(1, 10).minus(gain(1e3, 1e4)))
 
 
 def enrichment(results: Results) -> Iterator[Finding]:
@@ -43,21 +44,21 @@ def enrichment(results: Results) -> Iterator[Finding]:
 
     rest = Estimate(turns[0.7][0].min(), np.nan) if 0.7 in turns else UNKNOWN
     statement = "At K = 0.7 the top predator settles at"
-    yield expected(
-        near(statement, 0.647176, rest, within=1e-4)._replace(ours=f"{rest.value:.6f}"), "derived"
-    )
+    yield near("derived", statement, 0.647176, rest, within=1e-4)._replace(ours=f"{rest.value:.6f}")
     cycling = {k: high.max() - low.min() > 1e-3 for k, (low, high) in turns.items() if low.all()}
-    yield expected(_onset("Cycles begin at the Hopf point, K", 0.808399, cycling), "derived")
+    yield _onset("derived", "Cycles begin at the Hopf point, K", 0.808399, cycling)
     kinds = {k: 1 + int(np.sum(np.diff(np.sort(low)) > 2e-4)) for k, (low, _) in turns.items()}
     for k, count in ((0.85, 1), (0.9, 2)):
         statement = f"At K = {k}, the number of distinct minima in the cycle"
         holds = kinds[k] == count if k in kinds else None
-        yield expected(judged(statement, str(count), str(kinds.get(k)), "equal", holds), "derived")
+        yield judged("derived", statement, str(count), str(kinds.get(k)), "equal", holds)
     holds = kinds[0.99] > 16 if 0.99 in kinds else None
     statement = "At K = 0.99 the chain is chaotic: its distinct minima"
-    yield expected(judged(statement, "many", str(kinds.get(0.99)), "over 16", holds), "published")
+    yield judged(
+        "McCann and Yodzis 1994", statement, "many", str(kinds.get(0.99)), "over 16", holds
+    )
     dead = {k: not low.all() for k, (low, _) in turns.items()}
-    yield expected(_onset("A crisis ends the top predator, at K", 0.99976, dead), "published")
+    yield _onset("McCann and Yodzis 1994", "A crisis ends the top predator, at K", 0.99976, dead)
 
 
 def survival(results: Results) -> Iterator[Finding]:
@@ -80,8 +81,13 @@ def survival(results: Results) -> Iterator[Finding]:
             ("the mean biomass", biomass, "biomass"),
         )
         for text, value, measure in pairs if np.isfinite(share) else ():
-            claim = near(f"{where}: {text}", round(value, 3), mean(rows[measure]), within=0.03)
-            yield expected(claim, "published")
+            yield near(
+                "Bunin 2017, Galla 2018",
+                f"{where}: {text}",
+                round(value, 3),
+                mean(rows[measure]),
+                within=0.03,
+            )
 
 
 def _turns(result: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
@@ -91,9 +97,11 @@ def _turns(result: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
     return (low, high) if len(low) and len(high) and top[-1] else (top[-1:], top[-1:])
 
 
-def _onset(statement: str, value: float, shows: dict[float, bool]) -> Claim:
+def _onset(source: str, statement: str, value: float, shows: dict[float, bool]) -> Claim:
     """The value must lie between the last K without the behaviour and the first with it."""
     before = max((k for k in shows if not shows[k]), default=np.nan)
     after = min((k for k in shows if shows[k]), default=np.nan)
     holds = bool(before < value < after) if np.isfinite(before + after) else None
-    return judged(statement, f"{value:g}", f"{before:g} to {after:g}", "between those", holds)
+    return judged(
+        source, statement, f"{value:g}", f"{before:g} to {after:g}", "between those", holds
+    )

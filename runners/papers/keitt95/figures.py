@@ -68,8 +68,8 @@ def orders(table: pd.DataFrame, key: str, label: str, paper: dict[float, float])
     """Figs. 5 to 8: each order and their sum. `paper` holds its totals, where it gives any."""
     figure, (left, right) = panels(2)
     for name, order, colour in KINDS:
-        means(left, table, key, order, color=colour, label=name)
-    means(right, table, key, "total_order", color=GREEN, label="ours")
+        means(left, table, key, order, "std", color=colour, label=name)
+    means(right, table, key, "total_order", "std", color=GREEN, label="ours")
     if paper:
         right.plot(list(paper), list(paper.values()), "k*", ms=10, label="paper")
     for axes, expected, name in ((left, 1, "reaction order"), (right, 2, "total order")):

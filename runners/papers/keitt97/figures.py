@@ -90,14 +90,17 @@ def richness_surface(
 
 
 def edge_share(table: pd.DataFrame) -> Figure:
-    """The share of edge cells against H, beside Eq. 9."""
-    figure, (axes,) = panels(size=(5, 3.6))
-    means(axes, table, "landscape.hurst", "edge_share", label="measured")
-    hurst = np.linspace(0, 1, 50)
-    axes.plot(hurst, float(table["landscape.width"].iloc[0]) ** -hurst, "--", c=RED, label="Eq. 9")
-    axes.set(xlabel=LABELS["landscape.hurst"], ylabel="share of edge cells")
-    log_scale(axes, "y")
-    axes.legend()
+    """The share of edge cells against the width, beside Eq. 9's slopes."""
+    figure, (axes,) = panels(size=(5.6, 3.8))
+    for colour, (hurst, rows) in zip(shades(table["H"].nunique()), table.groupby("H"), strict=True):
+        means(axes, rows, "w", "edge_share", color=colour, ls="", label=f"H = {hurst:g}")
+        found = rows.groupby("w")["edge_share"].mean()
+        axes.plot(
+            found.iloc[0] * (found.index.to_series() / found.index[0]) ** -hurst, "--", c=colour
+        )
+    axes.set(xlabel="width of the lattice, w", ylabel="share of edge cells")
+    log_scale(axes, "xy")
+    figure.legend(loc="outside right upper")
     return figure
 
 

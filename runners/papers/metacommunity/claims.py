@@ -9,7 +9,8 @@ import pandas as pd
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from runners.papers.metacommunity import figures
 from runners.papers.metacommunity.figures import SHARE
-from runners.reporting.findings import Finding, Picture, expected, near, positive
+from runners.reporting.findings import Finding, Picture
+from runners.reporting.verdicts import near, positive
 from runners.storage.results import Results
 
 
@@ -32,10 +33,10 @@ def fragmentation(results: Results) -> Iterator[Finding]:
     for measure, text in (("final_richness", "more species"), ("chain_length", "longer chains")):
         gain = _at(local, "clumped", low, measure).minus(_at(local, "scattered", low, measure))
         statement = f"Clumped habitat keeps {text} than scattered, at a share of {low:g}"
-        yield expected(positive(statement, "yes", gain), "derived")
+        yield positive("derived", statement, "yes", gain)
     ends = [_at(local, "scattered", share, "chain_length") for share in (shares[-1], low)]
     statement = f"Chains shorten as scattered habitat falls from {shares[-1]:g} to {low:g}"
-    yield expected(positive(statement, "yes", ends[0].minus(ends[1])), "derived")
+    yield positive("derived", statement, "yes", ends[0].minus(ends[1]))
     yield from _producers(results, shares[np.abs(shares - 0.5).argmin()])
 
 
@@ -57,7 +58,6 @@ def _producers(results: Results, share: float) -> Iterator[Finding]:
             allowed = round(max(0.02, 4 * np.nan_to_num(ours.error)), 2)
             where = f"h = {share:g}, {given['landscape']}"
             statement = f"In the mean field a producer holds 1 − e/(c·h) of the habitat, at {where}"
-            yield expected(
-                near(statement, round(max(0, 1 - e / (c * share)), 4), ours, within=allowed),
-                "derived",
+            yield near(
+                "derived", statement, round(max(0, 1 - e / (c * share)), 4), ours, within=allowed
             )

@@ -10,8 +10,9 @@ from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from runners.errors import UserError
 from runners.papers.perturbations import figures
 from runners.papers.perturbations.figures import PATTERN, SHARE
-from runners.reporting.findings import Finding, Picture, SpeciesTable, expected, positive
+from runners.reporting.findings import Finding, Picture, SpeciesTable
 from runners.reporting.losses import SPECIES
+from runners.reporting.verdicts import positive
 from runners.storage.results import Results
 from runners.storage.settings import as_text
 
@@ -64,7 +65,7 @@ def keystones(results: Results) -> Iterator[Finding]:
         statement = (
             f"{model}: a species that others' chains depend on takes more with it than the rest"
         )
-        yield expected(positive(statement, "yes", excess), "derived")
+        yield positive("derived", statement, "yes", excess)
 
 
 def extinction_debt(results: Results) -> Iterator[Finding]:
@@ -88,13 +89,11 @@ def extinction_debt(results: Results) -> Iterator[Finding]:
         return most[most[PATTERN] == pattern].groupby("replicate")[measure].mean()
 
     debt = mean(under("random", "later_loss") - under("random", "immediate_loss"))
-    yield expected(
-        positive(f"More species go later than at once, {where} at random", "yes", debt), "derived"
-    )
+    yield positive("derived", f"More species go later than at once, {where} at random", "yes", debt)
     for pattern in ("clumped", "edge"):
         excess = mean(under("random", "net_loss") - under(pattern, "net_loss"))
         statement = f"Random destruction loses more species than the pattern {pattern}, {where}"
-        yield expected(positive(statement, "yes", excess), "derived")
+        yield positive("derived", statement, "yes", excess)
 
 
 def robustness_connectance(results: Results) -> Iterator[Finding]:
@@ -111,12 +110,12 @@ def robustness_connectance(results: Results) -> Iterator[Finding]:
         return mean(rows.r50[rows.job == jobs[end]]) if len(jobs) > -end else UNKNOWN
 
     statement = "Under the loss of the most linked, robustness rises with connectance: R50's gain"
-    yield expected(
-        positive(statement, "yes", at("most_linked", -1).minus(at("most_linked", 0))), "published"
+    yield positive(
+        "Dunne et al. 2002", statement, "yes", at("most_linked", -1).minus(at("most_linked", 0))
     )
     statement = "The least connected webs bear random losses better than those of the most linked"
-    yield expected(
-        positive(statement, "yes", at("random", 0).minus(at("most_linked", 0))), "published"
+    yield positive(
+        "Dunne et al. 2002", statement, "yes", at("random", 0).minus(at("most_linked", 0))
     )
 
 

@@ -16,7 +16,8 @@ from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from foodweb_jax.analysis.regression import regress
 from runners.papers.powell08 import figures
 from runners.papers.powell08.populations import after_start, intact_runs
-from runners.reporting.findings import Finding, Picture, Table, judged, near, positive
+from runners.reporting.findings import Finding, Measured, Picture, Table
+from runners.reporting.verdicts import judged, near, negative, positive, sized, untested
 from runners.storage.results import Results
 
 
@@ -24,12 +25,12 @@ def recovery(results: Results) -> Iterator[Finding]:
     """Figs. 1 and 2, and the approach to the parent as Ω grows."""
     runs = intact_runs(results, "model.omega")
     if not runs or results.table["model.disturbance"].any():  # the start is then not the parent's
-        yield judged("The stochastic model recovers the parent", "yes", "", "", None)
+        yield untested("§III A", "The stochastic model recovers the parent", "yes", "too few data")
         return
     parent = runs[max(runs)].isel(replicate=0, time=0, drop=True)
     frames = []
     for omega, population in runs.items():
-        late = after_start(population)
+        late = after_start(population, 0.5)  # the paper's mid-point
         found = xr.Dataset(
             {
                 "departure": 100 * (late.mean("time") / parent - 1),
@@ -38,48 +39,43 @@ def recovery(results: Results) -> Iterator[Finding]:
         )
         frames.append(found.to_dataframe().reset_index().assign(omega=omega))
     table = pd.concat(frames)
-    worst = {omega: _largest(rows, "departure") for omega, rows in table.groupby("omega")}
-    for omega in (300, 30_000):
-        statement = (
-            f"At Ω = {omega:,}, the largest departure of a species' mean from the parent's, in %"
-        )
-        yield near(statement, 0, worst.get(omega, UNKNOWN), within=3)._replace(
-            paper="under 3" if omega == 300 else "not run"
-        )
-    low, high = (worst.get(omega, UNKNOWN) for omega in (min(worst), 300))
+    plants = parent.sel(species=[name for name in parent.species.values if str(name)[0] == "P"])
+    rarest = plants.idxmin().item() if plants.size else None
+    by_omega = dict(list(table.groupby("omega")))
+    worst = {omega: _largest(rows[rows["species"] != rarest]) for omega, rows in by_omega.items()}
+    plant = {omega: _largest(rows[rows["species"] == rarest]) for omega, rows in by_omega.items()}
+    statement = (
+        "At Ω = 300, the largest departure of a species' mean from the parent's, in %, apart from "
+        "the least populous plant"
+    )
+    ours = worst.get(300, UNKNOWN)
+    yield near("§III A, Fig. 1", statement, 0, ours, within=3)._replace(paper="under 3")
+    yield Measured("That plant's departure at Ω = 300, in %", str(plant.get(300, UNKNOWN)))
+    low, high = (_largest(by_omega.get(omega, table[:0])) for omega in (min(worst), 300))
     gap = Estimate(abs(low.value), low.error).minus(Estimate(abs(high.value), high.error))
-    gap = gap if min(worst) < 300 else UNKNOWN
-    yield positive(f"That departure is larger at Ω = {min(worst):g} than at 300", "yes", gap)
+    statement = f"The largest departure of all is larger at Ω = {min(worst):g} than at 300"
+    yield positive("§III A, Fig. 2", statement, "yes", gap if min(worst) < 300 else UNKNOWN)
     losses = results.table.groupby("model.omega")["final_richness"].apply(
         lambda n: (n < parent.size).mean()
     )
-    for omega, paper, holds in (
-        (300, "none", lambda x: x == 0),
-        (10, "a large share", lambda x: x >= 0.1),
+    for source, omega, paper, tolerance, holds in (
+        ("§III A", 300, "none", "0", lambda x: x == 0),
+        ("§III", 10, "a large share", "10% or more", lambda x: x >= 0.1),
     ):
-        share = losses.get(omega)
-        tolerance = "0" if omega == 300 else "10% or more"
-        yield judged(
-            f"Runs with an extinction at Ω = {omega}",
-            paper,
-            f"{share or 0:.0%}",
-            tolerance,
-            None if share is None else holds(share),
-        )
+        share, statement = losses.get(omega), f"Runs with an extinction at Ω = {omega}"
+        verdict = None if share is None else holds(share)
+        yield judged(source, statement, paper, f"{share or 0:.0%}", tolerance, verdict)
     large = table[(table["omega"] >= 100) & (table["spread"] > 0)]
     exponent = regress(np.log(large["spread"]), {"Ω": np.log(large["omega"])}).terms["Ω"]
-    yield near(
-        "Relative fluctuations fall as 1/√Ω: the exponent, from Ω = 100",
-        -0.5,
-        exponent,
-        within=0.05,
-    )
+    statement = "Relative fluctuations fall as 1/√Ω: the exponent, from Ω = 100"
+    yield sized("§III B, Fig. 7", statement, -0.5, exponent, null=0)
     rows = [
-        [f"{omega:g}", str(worst.get(omega, UNKNOWN)), f"{share:.0%}"]
-        for omega, share in losses.items()
+        [f"{omega:g}", population.attrs["used"], str(plant[omega]), str(worst[omega])]
+        for omega, population in runs.items()
     ]
+    columns = ["Ω", "runs without an extinction", f"{rarest}", "the worst of the others"]
     yield Table(
-        "The approach to the parent", ["Ω", "largest departure, %", "runs with an extinction"], rows
+        "Departures from the parent, in %, over the second half of those runs", columns, rows
     )
 
     ensembles = {omega: population.mean("replicate") for omega, population in runs.items()}
@@ -107,7 +103,7 @@ def recovery(results: Results) -> Iterator[Finding]:
 
 def links(results: Results) -> Iterator[Finding]:
     """Table I. A link is intermittent if it is present for 2% to 99% of the time."""
-    presences, plants, rows = {}, {}, []
+    presences, plants, rows, used = {}, {}, [], {}
     lost: dict[str, dict[float, xr.DataArray]] = {}
     for (community, omega), result in results.by("model.community", "model.omega").items():
         intact = result.isel(replicate=(result.final_abundance > 0).all("species").values)
@@ -115,18 +111,27 @@ def links(results: Results) -> Iterator[Finding]:
             title = f"{community}, Ω = {omega:g}"
             presence = presences[title] = intact.presence.mean("replicate")
             plants[title] = (intact.environment_presence.mean("replicate") > 0.5).values
+            used[community, omega] = f"{intact.sizes['replicate']} of {result.sizes['replicate']}"
             lost.setdefault(community, {})[omega] = presence
     for community, found in lost.items():
         usual = found[max(found)] > 0.5
         for omega, presence in found.items():
             counts = [(presence > 0.99), (presence <= 0.99) & usual, (presence > 0.02) & ~usual]
-            rows.append([community, f"{omega:g}", *(str(int(count.sum())) for count in counts)])
+            rows.append(
+                [
+                    community,
+                    f"{omega:g}",
+                    used[community, omega],
+                    *(str(int(count.sum())) for count in counts),
+                ]
+            )
         low, high = (int(((found[end(found)] <= 0.99) & usual).sum()) for end in (min, max))
         statement = (
             f"{community}: more of its usual links are intermittent at Ω = {min(found):g} than "
             f"at {max(found):g}"
         )
         yield judged(
+            "§III C, Table I",
             statement,
             "yes",
             f"{low} against {high}",
@@ -138,6 +143,7 @@ def links(results: Results) -> Iterator[Finding]:
         for found in lost.values()
     )
     yield judged(
+        "§III C, Table I",
         "At the least Ω, links appear that the largest lacks",
         "yes",
         str(new),
@@ -145,7 +151,9 @@ def links(results: Results) -> Iterator[Finding]:
         new > 0 if any(len(found) > 1 for found in lost.values()) else None,
     )
     caption = "Links between species. The usual ones are present most of the time at the largest Ω"
-    yield Table(caption, ["island", "Ω", "permanent", "usual but intermittent", "occasional"], rows)
+    yield Table(
+        caption, ["island", "Ω", "runs", "permanent", "usual but intermittent", "occasional"], rows
+    )
     if presences:
         caption = (
             "Table I: the islands' webs. Intermittent links are dashed, with shorter dashes if "
@@ -162,7 +170,7 @@ def mutation(results: Results) -> Iterator[Finding]:
     }
     lifelong = {mu: frame for (name, mu), frame in means.items() if name == "IIb" and mu > 0}
     if len(lifelong) < 2 or not any(name[0] == "P" for name in lifelong[min(lifelong)]):
-        yield judged("Populations depend on μ", "yes", "", "", None)
+        yield untested("Fig. 10", "Populations depend on μ", "yes", "too few data")
         return
     pooled = pd.concat(lifelong, names=["mu"])
     log_mu = np.log(pooled.index.get_level_values("mu"))
@@ -171,20 +179,25 @@ def mutation(results: Results) -> Iterator[Finding]:
         for name in pooled
     }
     prey = min((name for name in slopes if name[0] == "P"), key=lambda name: slopes[name].value)
-    value, error = slopes[prey]
-    statement = f"A plant grows more common as μ falls: the slope of {prey}, in %, on ln μ"
-    yield judged(
-        statement,
-        "yes",
-        str(slopes[prey]),
-        "below 0 by 3 SE, as it is the steepest",
-        value < -3 * error,
+    source = "§III C, Fig. 10"
+    statement = f"A plant grows more common as μ falls: the slope of {prey}, the steepest"
+    yield negative(source, statement, "yes", slopes[prey], by=3)
+    # The paper's H2 is the herbivore whose link to that plant is lost, and its H1 the other.
+    found = results.by("treatment", "model.mutation")
+    low, high = (
+        found["IIb", end(lifelong)].presence.sel(partner=prey).mean("replicate").to_series()
+        for end in (min, max)
     )
-    yield Table(
-        "The slope of each population, in %, on ln μ",
-        list(slopes),
-        [list(map(str, slopes.values()))],
-    )
+    herbivores = (high - low)[[name for name in pooled if name[0] == "H"]].sort_values()
+    if len(herbivores) > 1:
+        keeper, loser = herbivores.index[[0, -1]]
+        statement = f"The herbivore that loses its link to it declines: the slope of {loser}"
+        yield positive(source, statement, "yes", slopes[loser])
+        statement = f"The other herbivore grows more common: the slope of {keeper}"
+        yield negative(source, statement, "yes", slopes[keeper])
+    used = ", ".join(runs["IIb", mu].attrs["used"] for mu in lifelong)
+    caption = f"The slope of each population, in %, on ln μ. The runs used, by μ, are {used}"
+    yield Table(caption, list(slopes), [list(map(str, slopes.values()))])
     points = {
         f"μ = {mu:g}" if name == "IIb" else name: frame for (name, mu), frame in means.items()
     }
@@ -218,6 +231,7 @@ def refuge(results: Results) -> Iterator[Finding]:
     spread, _ = largest_gap("IIa")
     statement = "IIa and IIb differ by much less than the fluctuations: the largest gap, in SDs"
     yield judged(
+        "§III D, Table III",
         statement,
         "yes",
         f"{spread:.2f}",
@@ -227,6 +241,7 @@ def refuge(results: Results) -> Iterator[Finding]:
     spread, errors = largest_gap("Ib")
     ours = f"{spread:.2f} SD, or {errors:.1f} SE"
     yield judged(
+        "§III D, Table III",
         "Ib and IIb differ: the largest gap",
         "yes",
         ours,
@@ -239,11 +254,11 @@ def refuge(results: Results) -> Iterator[Finding]:
             [name, *(f"{m[name]:.2f} ({sd[name]:.2f})" for m, sd in found.values())]
             for name in names
         ]
+        rows.append(["runs without an extinction", *(n.attrs["used"] for n in runs.values())])
         yield Table("Table III: population over Ω, mean (SD)", ["species", *found], rows)
         yield Picture("table3.png", "Table III, drawn.", partial(figures.variants, found))
 
 
-def _largest(rows: pd.DataFrame, name: str) -> Estimate:
-    return max(
-        (mean(values) for _, values in rows.groupby("species")[name]), key=lambda e: abs(e.value)
-    )
+def _largest(rows: pd.DataFrame) -> Estimate:
+    departures = [mean(values) for _, values in rows.groupby("species")["departure"]]
+    return max(departures, key=lambda each: abs(each.value), default=UNKNOWN)

@@ -1,122 +1,207 @@
 """Powell and Boland (2008), section III B: fluctuations, and their correlations."""
 
 import itertools
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from functools import partial
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
-from foodweb_jax.analysis.correlations import best_lag
-from foodweb_jax.analysis.estimates import UNKNOWN, mean
+from foodweb_jax.analysis.correlations import Correlation, best_lag
+from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from runners.papers.powell08 import figures
 from runners.papers.powell08.populations import after_start, intact_runs
-from runners.reporting.findings import Finding, Picture, Table, judged, near, positive
+from runners.reporting.findings import Finding, Measured, Picture, Table
+from runners.reporting.verdicts import ABOUT, at_points, near, negative, positive, sized, untested
 from runners.storage.results import Results
+
+# The weakest correlation in Table II. Below it, the best lag is noise.
+_WEAKEST = 0.02
+_TABLE_II = "§III B, Table II"
+Measure = Callable[[Correlation], float]
 
 
 def fluctuations(results: Results) -> Iterator[Finding]:
-    """Figs. 6 to 8, and Table II."""
+    """Figs. 6 to 8, and Table II. The first community stands for Island A, and the second for B."""
     runs = intact_runs(results, "model.community", "model.omega")
-    communities = list(dict.fromkeys(community for community, _ in runs))
     if not runs:
-        yield judged("Plants fluctuate against one another", "yes", "", "", None)
+        yield untested("§III B", "Plants fluctuate against one another", "yes", "too few data")
         return
-    first = {
-        omega: _with_totals(after_start(n))
-        for (community, omega), n in runs.items()
-        if community == communities[0]
-    }
-    ratios = {
-        omega: omega * (n - n.mean(("replicate", "time"))) ** 2 / n.mean(("replicate", "time"))
-        for omega, n in first.items()
-    }
-    table = pd.concat(
-        r.mean("time").to_dataframe("ratio").reset_index().assign(omega=o)
-        for o, r in ratios.items()
-    )
-    top = max(first)
-    ratio = {
-        name: mean(rows["ratio"]) for name, rows in table[table["omega"] == top].groupby("species")
-    }
-    plants, herbivores = ([name for name in ratio if name[0] == letter] for letter in "PH")
-    least = min((ratio[name] for name in plants), default=UNKNOWN)
-    most = max((ratio[name] for name in herbivores), default=UNKNOWN)
-    yield positive(
-        f"Variance/mean at Ω = {top:g}: the lowest plant's less the highest herbivore's",
-        "yes",
-        least.minus(most),
-    )
-    for name in ("plants", "herbivores"):
-        yield near(
-            f"Variance/mean of all {name} together",
-            1,
-            ratio.get(f"all {name}", UNKNOWN),
-            within=0.5,
-        )
-
-    rows, gradients = [], []
-    for community in communities:
-        population = after_start(runs[max(key for key in runs if key[0] == community)])
-        interval = float(population.time.diff("time").median())
-        names = [str(name) for name in population.species.values[:12]]
-        series = {name: population.sel(species=name).values for name in names}
-        found = {
-            (x, y): best_lag(series[x], series[y], interval)
-            for x, y in itertools.combinations(names[::-1], 2)
-        }
-        for (x, y), c in sorted(found.items(), key=lambda item: -item[1].r_squared)[:8]:
-            rows.append(
-                [
-                    community,
-                    x,
-                    y,
-                    f"{c.r_squared:.2f}",
-                    f"{c.lag:.1f}",
-                    f"{c.gradient:.2f}",
-                    f"{c.slope:.2f}",
-                ]
-            )
-        if community == communities[0]:
-            gradients = [c for (x, y), c in found.items() if x[0] == y[0] == "P"]
-    against = sum(c.gradient < 0 for c in gradients)
-    yield judged(
-        "Pairs of plants are anti-correlated",
-        "all",
-        f"{against} of {len(gradients)}",
-        "all",
-        against == len(gradients) if gradients else None,
-    )
-    yield near(
-        "Their mean gradient, along the major axis",
-        -1,
-        mean([c.gradient for c in gradients]),
-        within=0.25,
-    )
-    yield near("Their mean offset in time", 0, mean([abs(c.lag) for c in gradients]), within=0.3)
+    communities = list(dict.fromkeys(community for community, _ in runs))
+    first = {omega: n for (community, omega), n in runs.items() if community == communities[0]}
+    yield from _variances(first)
+    everything, rows = results.by("model.community", "model.omega"), []
+    for n, community in enumerate(communities[:2]):
+        key = max(key for key in runs if key[0] == community)
+        island = Island(after_start(runs[key]), everything[key].effort.mean("replicate"))
+        yield from island.second_claims() if n else island.first_claims()
+        rows += [[f"{community}, {runs[key].attrs['used']} runs", *row] for row in island.rows()]
     caption = (
-        "Table II: the eight strongest correlations on each island; a positive Δt means that x "
-        "leads"
+        f"Table II at the largest Ω: pairs with r² of {_WEAKEST} or more. A positive Δt means that "
+        "x leads. The last three columns are readings of the paper's gradient"
     )
-    yield Table(caption, ["island", "x", "y", "r²", "Δt", "major axis", "least squares"], rows)
+    columns = ["island", "x", "y", "r²", "Δt", "reduced major axis", "major axis", "least squares"]
+    yield Table(caption, columns, rows)
 
-    one = runs[communities[0], top].isel(replicate=0)
-    yield Picture("fig6.png", f"Fig. 6: one run at Ω = {top:g}.", partial(figures.series, one))
+    one = first[max(first)].isel(replicate=0)
+    yield Picture(
+        "fig6.png", f"Fig. 6: one run at Ω = {max(first):g}.", partial(figures.series, one)
+    )
+    if len(plants := _named(one, "P")) > 1:
+        rest = one.sel(species=plants[:-1]).sum("species").assign_coords(species="other plants")
+        both = xr.concat([one.sel(species=plants[-1]), rest], "species").transpose("time", ...)
+        caption = "Fig. 8: the most abundant plant, and the others together."
+        yield Picture("fig8.png", caption, partial(figures.series, both))
+
+
+def _variances(runs: dict[float, xr.DataArray]) -> Iterator[Finding]:
+    frames = []
+    for omega, population in runs.items():
+        n = _with_totals(after_start(population))
+        usual = n.mean(("replicate", "time"))
+        ratios = (omega * (n - usual) ** 2 / usual).mean("time")
+        frames.append(ratios.to_dataframe("ratio").reset_index().assign(omega=omega))
+    table, source = pd.concat(frames), "§III B, Fig. 7"
+    ratio = {
+        omega: {name: mean(own["ratio"]) for name, own in rows.groupby("species", sort=False)}
+        for omega, rows in table.groupby("omega")
+    }
+    plants, herbivores = (_named(runs[max(runs)], letter) for letter in "PH")
+    gaps = {
+        f"Ω = {omega:g}": min((found[name] for name in plants), default=UNKNOWN).minus(
+            max((found[name] for name in herbivores), default=UNKNOWN)
+        )
+        for omega, found in ratio.items()
+    }
+    statement = "Variance/mean is higher for every plant than for every herbivore, at each Ω"
+    yield at_points(source, statement, "in every case", gaps, every=True)
+    largest = [found[name] for found in ratio.values() for name in herbivores[-1:]]
+    worst = max(largest, key=lambda each: abs(each.value - 1), default=UNKNOWN)
+    statement = "Variance/mean of the most populous herbivore is near 1 at every Ω: the furthest"
+    yield near(source, statement, 1, worst, within=ABOUT)
+    for name in ("plants", "herbivores"):
+        statement = f"Variance/mean of all {name} together, at Ω = {max(runs):g}"
+        yield near(source, statement, 1, ratio[max(runs)][f"all {name}"], within=ABOUT)
+    rows = [
+        [f"{omega:g}", runs[omega].attrs["used"], *(f"{each.value:.1f}" for each in found.values())]
+        for omega, found in ratio.items()
+    ]
+    yield Table("Variance over mean", ["Ω", "runs", *ratio[max(runs)]], rows)
     yield Picture(
         "fig7.png", "Fig. 7: variance over mean, ± one SE.", partial(figures.variances, table)
     )
-    if len(plants) > 1:
-        largest = one.sel(species=plants[-1])
-        rest = one.sel(species=plants[:-1]).sum("species").assign_coords(species="other plants")
-        draw = partial(figures.series, xr.concat([largest, rest], "species").transpose("time", ...))
-        yield Picture("fig8.png", "Fig. 8: the most abundant plant, and the others together.", draw)
+
+
+class Island:
+    """The correlations of Table II. Their errors come from five groups of the runs."""
+
+    def __init__(self, population: xr.DataArray, effort: xr.DataArray) -> None:
+        self.interval = float(population.time.diff("time").median())
+        self.plants, self.herbivores = (_named(population, letter)[:8] for letter in "PH")
+        self.series = {n: population.sel(species=n).values for n in self.plants + self.herbivores}
+        # A trophic species: the plants on which a herbivore spends more effort than any other does.
+        self.food: dict[str, str] = {}
+        if self.herbivores:
+            eaten = effort.sel(species=self.herbivores, partner=self.plants).to_pandas()
+            for name, plants in eaten.columns.groupby(eaten.idxmax()).items():
+                self.food[str(name)] = group = "+".join(plants)
+                self.series[group] = np.sum([self.series[plant] for plant in plants], axis=0)
+        groups = list(self.food.values())
+        pairs = [
+            *itertools.combinations(self.plants, 2),
+            *itertools.combinations(groups, 2),
+            *itertools.product(self.herbivores, groups),
+            *itertools.combinations(self.herbivores, 2),
+        ]
+        self.found = {pair: self._correlation(pair) for pair in pairs}
+
+    def rows(self) -> list[list[str]]:
+        return [
+            [
+                *pair,
+                f"{c.r_squared:.2f}",
+                f"{c.lag:.1f}",
+                *(f"{x:.2f}" for x in (c.reduced, c.gradient, c.slope)),
+            ]
+            for pair, c in self.found.items()
+            if c.r_squared >= _WEAKEST
+        ]
+
+    def first_claims(self) -> Iterator[Finding]:
+        every = list(itertools.combinations(self.plants, 2))
+        pairs = [pair for pair in every if self.found[pair].r_squared >= _WEAKEST]
+        which = f"the {len(pairs)} of {len(every)} pairs of plants with r² of {_WEAKEST} or more"
+        against = {" and ".join(pair): self._mean([pair], lambda c: -c.slope) for pair in pairs}
+        yield at_points(
+            _TABLE_II, f"Plants are anti-correlated: {which}", "all", against, every=True
+        )
+        statement = "Their gradient is close to -1: the mean, read as a reduced major axis"
+        yield sized(
+            _TABLE_II, statement, -1, self._mean(pairs, lambda c: c.reduced), null=0, share=ABOUT
+        )
+        for text, measure in (
+            ("the major axis", lambda c: c.gradient),
+            ("least squares", lambda c: c.slope),
+        ):
+            yield Measured(f"That mean gradient, by {text}", str(self._mean(pairs, measure)))
+        statement = "Their best offset in time is near 0: its mean size"
+        offset = mean([abs(self.found[pair].lag) for pair in pairs])
+        yield near(_TABLE_II, statement, 0, offset, within=0.3)._replace(paper="0 to 0.2")
+        groups = list(itertools.combinations(self.food.values(), 2))
+        statement = "The gradient between the sums of each herbivore's plants"
+        yield sized(
+            _TABLE_II, statement, -1, self._mean(groups, lambda c: c.reduced), null=0, digit=0.1
+        )
+        signs = {
+            f"{name} and {group}": self._mean(
+                [(name, group)], lambda c: c.slope, 1 if group == own else -1
+            )
+            for name, own in self.food.items()
+            for group in self.food.values()
+        }
+        statement = "A herbivore goes with its own plants, and against the other's"
+        yield at_points(_TABLE_II, statement, "yes", signs, every=True)
+        statement = "Herbivores lag behind their plants: the mean Δt"
+        yield negative(_TABLE_II, statement, "yes", self._lead())
+
+    def second_claims(self) -> Iterator[Finding]:
+        statement = "With a carnivore, herbivores lead their plants: the mean Δt"
+        yield positive(_TABLE_II, statement, "yes", self._lead())
+        pairs = list(itertools.combinations(self.herbivores, 2))
+        strongest = sorted(pairs, key=lambda pair: self.found[pair].r_squared)[-1:]
+        statement = "With a carnivore, the most correlated herbivores have the gradient"
+        ours = self._mean(strongest, lambda c: c.reduced)
+        yield sized(_TABLE_II, statement, -1, ours, null=0, digit=0.1)
+
+    def _lead(self) -> Estimate:
+        pairs = [pair for pair in self.food.items() if self.found[pair].r_squared >= _WEAKEST]
+        return self._mean(pairs, lambda c: c.lag)
+
+    def _correlation(self, pair: tuple[str, str], runs: slice = slice(None)) -> Correlation:
+        return best_lag(self.series[pair[0]][runs], self.series[pair[1]][runs], self.interval)
+
+    def _mean(self, pairs: list[tuple[str, str]], measure: Measure, sign: int = 1) -> Estimate:
+        if not pairs:
+            return UNKNOWN
+        count = min(5, len(self.series[pairs[0][0]]))
+        parts = [
+            np.mean([measure(self._correlation(pair, slice(n, None, count))) for pair in pairs])
+            for n in range(count)
+        ]
+        whole = np.mean([measure(self.found[pair]) for pair in pairs])
+        return Estimate(sign * float(whole), mean(parts).error)
+
+
+def _named(population: xr.DataArray, letter: str) -> list[str]:
+    return [str(name) for name in population.species.values if str(name)[0] == letter]
 
 
 def _with_totals(population: xr.DataArray) -> xr.DataArray:
-    letters = np.array([str(name)[0] for name in population.species.values])
     totals = [
-        population.isel(species=letters == letter).sum("species").assign_coords(species=name)
+        population.sel(species=_named(population, letter))
+        .sum("species")
+        .assign_coords(species=name)
         for letter, name in (("P", "all plants"), ("H", "all herbivores"))
     ]
     return xr.concat([population, *totals], "species")

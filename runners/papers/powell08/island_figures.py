@@ -80,12 +80,13 @@ def against_mutation(table: pd.DataFrame) -> Figure:
 
 def schedules(results: dict[str, xr.Dataset]) -> Figure:
     figure, (axes,) = panels(size=(7, 4))
+    half = max(1, min(len(PALETTE), (len(results) + 1) // 2))
     for n, (name, result) in enumerate(results.items()):
         axes.plot(
             result.time,
             result.richness.mean("replicate"),
-            "-" if n < 3 else "--",
-            color=PALETTE[n % 3],
+            "-" if n < half else "--",
+            color=PALETTE[n % half],
             lw=1,
             label=name,
         )

@@ -12,9 +12,10 @@ def intact_runs(results: Results, *keys: str) -> dict:
         intact = (result.final_abundance > 0).all("species").values
         if intact.sum() > 1:
             runs[key] = result.population[intact] / float(result.omega)
+            runs[key].attrs["used"] = f"{intact.sum():,} of {len(intact):,}"
     return runs
 
 
-def after_start(population: xr.DataArray) -> xr.DataArray:
-    """After the first quarter of the run."""
-    return population.isel(time=population.time >= population.time[-1] / 4)
+def after_start(population: xr.DataArray, share: float = 0.25) -> xr.DataArray:
+    """After the first quarter of the run, or another share of it."""
+    return population.isel(time=population.time >= population.time[-1] * share)

@@ -9,7 +9,8 @@ import pandas as pd
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from foodweb_jax.analysis.regression import regress
 from runners.papers.rozdilsky04 import figures
-from runners.reporting.findings import CLEAR, Claim, Finding, Picture, judged, negative, positive
+from runners.reporting.findings import Claim, Finding, Measured, Picture, Table
+from runners.reporting.verdicts import at_points, judged, negative, positive
 from runners.storage.results import Results
 
 M, GAMMA, C = "model.species", "model.strength", "model.connectance"
@@ -22,17 +23,27 @@ BETTER = {
     "simulated_biomass_cv": (-1, "lower in simulated CV"),
 }
 INTERVALS = "Bars are 95% binomial intervals."
+_RELAXED = "§3, last paragraph"
 _FEWEST_SYSTEMS = 10
 
 
 def stability(results: Results) -> Iterator[Finding]:
     """Figs. 1 to 3."""
-    table = results.table
-    for measure in ("stable", "reactive", "resilience"):
-        yield _compartments_help(table, measure, [M, GAMMA, C])
+    table, point = results.table, [M, GAMMA, C]
+    yield compartments_help("§3, Fig. 2", table, "stable", point)
+    yield compartments_help("§3, Fig. 3", table, "reactive", point)
     share = mean(table["stable"][table["feasible"] == 1])
     holds = share.value > 0.95 if np.isfinite(share.value) else None
-    yield judged("Feasible systems are stable", "almost all", str(share), "over 0.95", holds)
+    ours = f"{share}, of {(table['feasible'] == 1).sum():,}"
+    yield judged(
+        "§3",
+        "The share of feasible systems that are stable",
+        "almost all",
+        ours,
+        "over 0.95",
+        holds,
+    )
+    yield _as_finding(compartments_help("", table, "resilience", point))
     yield Picture("fig1.png", "Fig. 1: two matrices with m = 6 and C = 0.2.", figures.arrangements)
     for number, measure in ((2, "stable"), (3, "reactive")):
         draw = partial(figures.comparison, table, M, [measure], "treatment", [GAMMA, C])
@@ -43,10 +54,19 @@ def stability(results: Results) -> Iterator[Finding]:
 
 def biomass(results: Results) -> Iterator[Finding]:
     """Fig. 4, by the paper's simulation and by the Lyapunov equation."""
-    measures = [name for name in ("simulated_biomass_cv", "biomass_cv") if name in results.table]
-    for measure in measures:
-        yield _compartments_help(results.table, measure, [M])
-    draw = partial(figures.comparison, results.table, M, measures, "treatment", [])
+    table = results.table
+    measures = [name for name in ("simulated_biomass_cv", "biomass_cv") if name in table]
+    if "simulated_biomass_cv" in table:
+        yield compartments_help("§3, Fig. 4", table, "simulated_biomass_cv", [M])
+    yield _as_finding(compartments_help("", table, "biomass_cv", [M]))
+    shown = {name: figures.LABELS[name] for name in measures}
+    shown |= {"total_biomass": "total biomass"} if "total_biomass" in table else {}
+    rows = [
+        [str(species), str(treatment), *(str(mean(systems[name])) for name in shown)]
+        for (species, treatment), systems in table.groupby([M, "treatment"], observed=True)
+    ]
+    yield Table("The stable systems", ["m", "links", *shown.values()], rows)
+    draw = partial(figures.comparison, table, M, measures, "treatment", [])
     yield Picture("fig4.png", "Fig. 4: the CV of biomass of stable systems, ± one SE.", draw)
 
 
@@ -54,7 +74,8 @@ def noise(results: Results) -> Iterator[Finding]:
     """The first relaxation."""
     table, key = results.table, "model.strength_noise"
     for measure in ("stable", "reactive", "biomass_cv"):
-        yield _compartments_help(table[table[key] > 0], measure, [M, key])
+        claim = compartments_help(_RELAXED, table[table[key] > 0], measure, [M, key])
+        yield claim._replace(statement=f"{claim.statement}, with noise on γ")
     draw = partial(figures.comparison, table, key, ["stable", "reactive"], "treatment", [M])
     yield Picture("noise.png", f"Noise on the strengths. {INTERVALS}", draw)
 
@@ -65,7 +86,7 @@ def between(results: Results) -> Iterator[Finding]:
     leaky, gone = table[table[key].between(1e-9, 0.2)], table[table[key] == 0.7]
     copies = [gone.assign(**{key: level, "treatment": "random"}) for level in leaky[key].unique()]
     for measure in ("stable", "reactive", "biomass_cv"):
-        claim = _compartments_help(pd.concat([leaky, *copies]), measure, [M, key])
+        claim = compartments_help(_RELAXED, pd.concat([leaky, *copies]), measure, [M, key])
         yield claim._replace(
             statement=f"{claim.statement}, with up to 20% of links between them, than with 70%"
         )
@@ -81,28 +102,29 @@ def compartments(results: Results) -> Iterator[Finding]:
         sign, wording = BETTER[measure]
         slope = regress(several[measure], {"k": several[key]}).terms["k"]
         statement = f"With more compartments, from 2 to 6, systems are {wording}: the slope on k"
-        yield (positive if sign > 0 else negative)(statement, "yes", slope)
+        yield (positive if sign > 0 else negative)(_RELAXED, statement, "yes", slope)
     draw = partial(figures.comparison, table, key, ["stable", "reactive", "biomass_cv"], M, [])
     yield Picture("compartments.png", f"The number of compartments. {INTERVALS}", draw)
 
 
-def _compartments_help(table: pd.DataFrame, measure: str, point: list[str]) -> Claim:
+def compartments_help(source: str, table: pd.DataFrame, measure: str, point: list[str]) -> Claim:
     """Count the points at which compartments are clearly better than random, and clearly worse."""
     sign, wording = BETTER[measure]
-    gains = []
-    for _, rows in table.groupby(point):
+    gains, used = {}, 0
+    for where, rows in table.groupby(point):
         grouped, scattered = (_mean(rows, name, measure) for name in ("compartments", "random"))
-        gains.append(grouped.minus(scattered))
-    gains = [gain for gain in gains if np.isfinite(gain.value)]
-    better = sum(sign * gain.value > CLEAR * gain.error for gain in gains)
-    worse = sum(sign * gain.value < -CLEAR * gain.error for gain in gains)
-    return judged(
-        f"Systems in compartments are {wording}",
-        "in general",
-        f"at {better} of {len(gains)} points; the reverse at {worse}",
-        f"by {CLEAR} SE at most points",
-        2 * better > len(gains) if gains else None,
+        value, error = grouped.minus(scattered)
+        gains[str(where)] = Estimate(sign * value, error)
+        used += rows[measure].count() if np.isfinite(value) else 0
+    claim = at_points(
+        source, f"Systems in compartments are {wording}", "in general", gains, every=False
     )
+    count = f" (from {used:,} of {len(table):,} systems)" if 0 < used < len(table) else ""
+    return claim._replace(ours=claim.ours + count)
+
+
+def _as_finding(claim: Claim) -> Measured:
+    return Measured(f"{claim.statement}, by 2 SE", claim.ours)
 
 
 def _mean(table: pd.DataFrame, treatment: str, measure: str) -> Estimate:

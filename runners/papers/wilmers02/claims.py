@@ -15,7 +15,8 @@ from foodweb_jax.analysis import fluctuations
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from foodweb_jax.analysis.regression import regress
 from runners.papers.wilmers02 import figures
-from runners.reporting.findings import Finding, Picture, Table, near, negative, positive
+from runners.reporting.findings import Finding, Measured, Picture, Table
+from runners.reporting.verdicts import at_points, near, negative, positive, sized
 from runners.storage.results import Results
 
 _BLOCKS = 10
@@ -27,22 +28,31 @@ def sizes(results: Results) -> Iterator[Finding]:
     found = {strength: _measures(result) for strength, result in runs.items()}
     for strength, size in figures.PAPER_SIZES.items():
         ours = found.get(strength, {}).get("mean_richness", UNKNOWN)
-        yield near(f"Mean richness at σ = {strength}", size, ours, percent=5)
+        statement = f"Mean richness at σ = {strength}"
+        yield sized("Figs. 2 and 4", statement, size, ours, null=0, digit=1)
     large, small = found[min(found)], found[max(found)]
-    exponent = large["spectral_exponent"]
-    yield near(f"The spectrum's exponent at σ = {min(found)}", -3, exponent, within=0.25)
-    steeper = Estimate(exponent.value + 2, exponent.error)
-    yield negative(
-        "Richness is more correlated than a random walk: the exponent + 2", "yes", steeper
+    statement = f"The spectrum's exponent at σ = {min(found)}, where a random walk has -2"
+    yield sized("§III, Eq. 2", statement, -3, large["spectral_exponent"], null=-2, digit=1)
+    chain = figures.steady_chains(runs[min(runs)])[0]
+    for periods in ((2, 20), (10, 500)):
+        exponent = fluctuations.spectral_exponent(chain, periods)
+        statement = "That exponent over periods of {} to {} steps, in place of {} to {}"
+        yield Measured(statement.format(*periods, *fluctuations.FITTED_PERIODS), f"{exponent:.2f}")
+    statement = (
+        f"Richness is stationary: at σ = {min(found)}, the second half's mean over the first's"
     )
-    for strength, measures in found.items():
-        statement = f"Cascades at σ = {strength} fall as a power, before their cut-off: β"
-        yield positive(statement, "yes", measures["cascade_exponent"])
-    for name, text in (("variance", "The variance of richness"), ("cascade_exponent", "β")):
+    yield near("§III, Fig. 1", statement, 1, _halves(chain), within=0.05)
+    exponents = {f"σ = {strength}": m["cascade_exponent"] for strength, m in found.items()}
+    statement = "Cascades fall as a power before their cut-off: β is above 0"
+    yield at_points("§III, Eq. 3", statement, "yes", exponents, every=True)
+    for source, name, text in (
+        ("§III, Fig. 2", "variance", "The variance of richness"),
+        ("§III, Fig. 4", "cascade_exponent", "β"),
+    ):
         rise = large[name].minus(small[name]) if len(found) > 1 else UNKNOWN
-        yield positive(
-            f"{text} rises with size: the largest community's less the smallest's", "yes", rise
-        )
+        statement = f"{text} rises with size: the largest community's less the smallest's"
+        yield positive(source, statement, "yes", rise)
+    yield _other_means(runs)
     names = [
         "mean_richness",
         "richness_cv",
@@ -79,7 +89,7 @@ def resistance(results: Results) -> Iterator[Finding]:
         point = [
             job.parameters[key] for key in ("treatment", "model.connectance", "model.strength")
         ]
-        record = {"treatment": point[0], "connectance": point[1]}
+        record = {"treatment": point[0], "connectance": point[1], "strength": point[2]}
         for name, (value, error) in found.items():
             record |= {name: value, f"{name}_error": error}
         records.append(record)
@@ -87,17 +97,14 @@ def resistance(results: Results) -> Iterator[Finding]:
     for treatment, chains in pd.DataFrame(records).groupby("treatment", sort=False):
         predictors = {"size": np.log(chains["mean_richness"]), "C": chains["connectance"]}
         for name in shown[1:]:
-            fit, text = (
-                regress(np.log(chains[name]), predictors).terms,
-                fluctuations.DESCRIPTIONS[name],
-            )
-            yield negative(
-                f"{treatment}: {text} falls with size (slope in logs)", "yes", fit["size"]
-            )
-            claim, verb = (negative, "falls") if name == "richness_cv" else (positive, "rises")
-            yield claim(
-                f"{treatment}: at one size, it {verb} with C (slope of its log)", "yes", fit["C"]
-            )
+            fit = regress(np.log(chains[name]), predictors).terms
+            yield from _trends(str(treatment), name, fit)
+        if treatment == "normal":
+            both = {name: np.log(chains[name]) for name in ("connectance", "strength")}
+            fit = regress(predictors["size"], both).terms
+            for name, symbol in (("connectance", "C"), ("strength", "σ")):
+                statement = f"normal: mean richness falls with {symbol} (slope in logs)"
+                yield negative("§IV", statement, "yes", fit[name])
         caption = f"Fig. 3: resistance and resilience with {treatment} strengths, ± one SE."
         yield Picture(f"fig3-{treatment}.png", caption, partial(figures.resistance, chains))
     columns = ["strengths", "C", "σ", *(fluctuations.DESCRIPTIONS[name] for name in shown)]
@@ -105,6 +112,49 @@ def resistance(results: Results) -> Iterator[Finding]:
 
 
 distributions = resistance
+
+
+def _trends(treatment: str, name: str, fit: dict[str, Estimate]) -> Iterator[Finding]:
+    """Of the other distributions, the paper speaks only in its passage on the CV."""
+    text, is_cv = fluctuations.DESCRIPTIONS[name], name == "richness_cv"
+    source = "§III, Fig. 3a" if is_cv else "§III, Fig. 3b"
+    for judge, statement, slope in (
+        (negative, f"{treatment}: {text} falls with size (slope in logs)", fit["size"]),
+        (
+            negative if is_cv else positive,
+            f"{treatment}: at one size, it {'falls' if is_cv else 'rises'} with C (slope of its "
+            "log)",
+            fit["C"],
+        ),
+    ):
+        if treatment == "normal":
+            yield judge(source, statement, "yes", slope)
+        elif is_cv:
+            yield judge("§III", statement, "as with normal", slope)
+        else:
+            yield Measured(statement, str(slope))
+
+
+def _halves(chain: np.ndarray) -> Estimate:
+    blocks = [block.mean() for block in np.array_split(chain, min(2 * _BLOCKS, len(chain)))]
+    first, second = (mean(half) for half in np.array_split(blocks, 2))
+    return Estimate(second.value / first.value, second.minus(first).error / first.value)
+
+
+def _other_means(runs: dict[float, xr.Dataset]) -> Table:
+    """In case the paper's mean was not taken over every step."""
+    rows = []
+    for strength, result in runs.items():
+        chain = figures.steady_chains(result)[0]
+        size, grows = chain[:-1], np.diff(chain) > 0
+        peaks = size[1:][grows[:-1] & ~grows[1:]]
+        found = [mean(part).value for part in (chain, size[grows], size[~grows], peaks)]
+        paper = str(figures.PAPER_SIZES.get(strength, "–"))
+        rows.append([f"{strength:g}", paper, *(f"{x:.1f}" for x in (*found, np.median(chain)))])
+    columns = ["σ", "paper", "all steps", "stable ones", "unstable ones", "just before a cascade"]
+    return Table(
+        "Mean richness in the first chain, by what is averaged", [*columns, "median"], rows
+    )
 
 
 def _measures(result: xr.Dataset) -> dict[str, Estimate]:

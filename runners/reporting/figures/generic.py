@@ -53,10 +53,10 @@ def histogram(axes: Axes, values: xr.DataArray) -> None:
     axes.locator_params(nbins=5)
 
 
-def means(axes: Axes, table: pd.DataFrame, x: str, y: str, **style: Any) -> None:
-    """The mean of `y` at each `x`, with its standard error."""
-    found = table.groupby(x, observed=True)[y].agg(["mean", "sem"])
-    axes.errorbar(found.index, found["mean"], found["sem"], **{"marker": "o", **style})
+def means(axes: Axes, table: pd.DataFrame, x: str, y: str, bars: str = "sem", **style: Any) -> None:
+    """The mean of `y` at each `x`, with its standard error or, if `bars` is "std", its SD."""
+    found = table.groupby(x, observed=True)[y].agg(["mean", bars])
+    axes.errorbar(found.index, found["mean"], found[bars], **{"marker": "o", **style})
 
 
 def shares(axes: Axes, table: pd.DataFrame, x: str, y: str, **style: Any) -> None:

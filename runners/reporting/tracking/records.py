@@ -12,6 +12,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from foodweb_jax.analysis.estimates import Incomplete
 from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.store import open_store
 from runners.storage.folder import Folder, write_text
@@ -195,7 +196,10 @@ def _metrics(job: Outline) -> Iterator[tuple[str, float, int, int]]:
 
     The UI draws a curve against its timestamps, so those count a second for a unit of model time.
     """
-    for name, (value, error) in job.estimates().items():
+    for name, estimate in job.estimates().items():
+        value, error = estimate
+        if isinstance(estimate, Incomplete):
+            yield f"{name}_replicates", estimate.used, 0, 0
         if math.isfinite(value):
             yield name, value, 0, 0
         if name in job.measures and math.isfinite(error):

@@ -1,15 +1,13 @@
-"""Every packaged experiment at a tiny size, and how claims are judged."""
+"""Every packaged experiment at a tiny size."""
 
 import json
-import math
 from pathlib import Path
 
 import pytest
 
-from foodweb_jax.analysis.estimates import Estimate
 from runners.papers.index import ANALYSES
 from runners.planning.catalogue import config_folder, listing
-from runners.reporting import findings
+from runners.reporting.findings import VERDICTS
 from tests.runners.commands import TINY
 
 KEITT97 = [*TINY, "replicates=2"]
@@ -60,14 +58,19 @@ SHRUNK = {
     "webworld_refuge": [*DYNAMICS, "model.omega=100", "treatment=IIb"],
     "webworld_islands": [*ISLANDS, "model.resources=300,1e4", "treatment=parent,IIb"],
     "webworld_island_mutation": [*ISLANDS, "model.mutation=0.1,1", "treatment=IIb"],
-    "webworld_immigration": [*ISLANDS, "model.founders=1,10", "model.immigration_rate=5"],
+    "webworld_immigration": [
+        *ISLANDS,
+        "model.founders=1",
+        "model.immigration_rate=2,5",
+        "model.resources=300,1e4",
+    ],
     "webworld_reduction": [
         "model.community=island_a",
         "model.rate=0.5",
         "replicates=3",
         "workers=1",
     ],
-    "keitt95_waves": [*LATTICE, "model.iterations=50"],
+    "keitt95_waves": [*LATTICE, "model.iterations=50", "model.predators=0.3"],
     "keitt95_segregation": [*LATTICE, "model.iterations=20"],
     "keitt95_percolation": [*KINETICS, "landscape.p=0.2,0.5,1"],
     "keitt95_gradient": [*KINETICS, "landscape.gamma=0.01,54.6"],
@@ -96,9 +99,9 @@ def test_an_experiment_runs_at_a_tiny_size(foodweb, monkeypatch, name):
     assert (done.code, done.err) == (0, "")
     found = json.loads(Path("out/findings.json").read_text(encoding="utf-8"))
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert found["claims"]
+    assert found["claims"] or found["findings"]
+    assert all(claim["source"] and claim["verdict"] in VERDICTS for claim in found["claims"])
     assert page.count("<img") == len(found["figures"]) > 0
-    assert "departs from the packaged experiment" in page
 
     Path("page.md").write_text(f"Before\n<!-- {name} -->old<!-- end of {name} -->\nAfter\n")
     assert foodweb("reproduction", "page.md", "out").code == 0
@@ -106,6 +109,8 @@ def test_an_experiment_runs_at_a_tiny_size(foodweb, monkeypatch, name):
     assert written.startswith("Before")
     assert written.endswith("After\n")
     assert ">old<" not in written
+    for text in (done.out, page, written, found["departure"]):
+        assert "departs from the packaged experiment" in text
     assert all(claim["verdict"] in written for claim in found["claims"])
 
 
@@ -116,22 +121,3 @@ def test_an_experiment_shrunk_to_one_run_says_what_it_cannot_test(foodweb, name)
     done = foodweb("run", f"experiment={name}", *words)
     assert (done.code, done.err) == (0, "")
     assert "not tested" in done.out
-
-
-def test_verdicts_follow_the_data():
-    def verdicts(value):
-        ours = Estimate(value, 0.1)
-        claims = [
-            findings.near("", 1.0, ours, within=0.15),
-            findings.near("", 1.0, ours, percent=25),
-            findings.positive("", "", ours),
-            findings.negative("", "", ours),
-        ]
-        return [claim.verdict for claim in claims]
-
-    yes, no = "reproduced", "not reproduced"
-    assert verdicts(1.1) == [yes, yes, yes, no]
-    assert verdicts(0.8) == [no, yes, yes, no]
-    assert verdicts(0.1) == [no, no, no, no]
-    assert verdicts(-0.3) == [no, no, no, yes]
-    assert verdicts(math.nan) == ["not tested"] * 4

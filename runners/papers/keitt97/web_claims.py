@@ -1,0 +1,88 @@
+"""Keitt (1997) on the webs themselves: their cycles (Fig. 4), and its closing question."""
+
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+from scipy.sparse import csgraph
+
+from foodweb_jax.analysis.estimates import Estimate, mean
+from foodweb_jax.lattice import interactions
+from runners.papers.keitt97 import figures, runs
+from runners.papers.keitt97.figures import RICHNESS, C
+from runners.reporting.figures import lattices
+from runners.reporting.findings import Claim, Finding, Measured, Picture, Table
+from runners.reporting.verdicts import judged, shows
+from runners.storage.results import Results
+
+_RANDOM_SETS = 100
+
+
+def patterns(results: Results) -> Iterator[Finding]:
+    """Fig. 4, and an animation of the replicate that changes most."""
+    result = results.load(results.finished()[0].id)
+    caption = "Fig. 4: patterns from local interactions. Colours are species; white is empty."
+    yield Picture("fig4.png", caption, partial(figures.patterns, result))
+    if "frames" not in result:
+        return
+    frames = result.frames.values
+    changing = (frames[:, -1] != frames[:, -2]).mean(axis=(1, 2))
+    liveliest = frames[changing.argmax()]
+    colours = lattices.species_colours(liveliest[-1], result.sizes["species"])
+    caption = "The last iterations of the replicate that changes most."
+    yield Picture("patterns.gif", caption, partial(lattices.animation, liveliest[-100:], colours))
+    lively = changing > 0.1
+    statement = "Runs that end with waves: over 10% of their cells change between the last frames"
+    yield Measured(statement, f"{lively.sum()} of {len(lively)}")
+    if "coefficients" in result:
+        a, alive = result.coefficients.values[lively], result.final_abundance.values[lively] > 0
+        statement = "Where waves persist, three or more survivors form a cycle of (+, −) links"
+        yield cycles(statement, (a > 0) & (a.mT < 0), alive)
+        takes = interactions.move_probability(a, a.mT)
+        statement = "The same, for a cycle in which each displaces the next by any kind of link"
+        yield Measured(statement, cycles(statement, takes > takes.mT, alive).ours)
+
+
+def cycles(statement: str, beats: np.ndarray, alive: np.ndarray) -> Claim:
+    """In each replicate, the survivors are compared with as many species drawn at random."""
+    rng = np.random.default_rng(0)
+    found, chance = np.zeros((2, len(alive)))
+    for n, (web, living) in enumerate(zip(beats, alive, strict=True)):
+        found[n] = _has_cycle(web, living)
+        chance[n] = np.mean([_has_cycle(web, rng.permutation(living)) for _ in range(_RANDOM_SETS)])
+    enough = len(found) > 1
+    above = shows(Estimate(np.sum(found - chance), np.sqrt(np.sum(chance * (1 - chance)))))
+    return judged(
+        "§3.1",
+        statement,
+        "yes",
+        f"in {found.sum():.0f} of {len(found)} runs; by chance, in {chance.sum():.1f}",
+        "in most, and above chance by 2 SE",
+        above and found.mean() > 0.5 if enough else None,
+        above,
+    )
+
+
+def structured(results: Results) -> Iterator[Finding]:
+    """The paper leaves this open. Each pair of runs differs in its movement alone."""
+    table, rows = results.table, []
+    for (web, mortality), own in table.groupby(["web", "treatment.mortality"], observed=True):
+        yield Measured(
+            f"{web} webs, mortality {mortality:g}: local less global moves, in final richness",
+            str(runs.gain(own, "treatment.global_moves", 0, 1)),
+        )
+        for connectance, point in own.groupby(C):
+            ends = [
+                mean(point[RICHNESS][point["treatment.global_moves"] == share]) for share in (0, 1)
+            ]
+            rows.append([str(web), f"{mortality:g}", f"{connectance:g}", *map(str, ends)])
+    yield Table(
+        "Final richness", ["web", "mortality", "model.connectance", "local", "global"], rows
+    )
+    caption = "Final richness under local and global moves, ± one standard error."
+    yield Picture("structured.png", caption, partial(figures.structured, table))
+
+
+def _has_cycle(beats: np.ndarray, members: np.ndarray) -> bool:
+    _, groups = csgraph.connected_components(beats[np.ix_(members, members)], connection="strong")
+    return bool(np.bincount(groups, minlength=1).max() >= 3)
