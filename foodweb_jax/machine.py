@@ -1,9 +1,12 @@
 """The cores and the memory that this process may use."""
 
 import contextlib
+import contextvars
 import ctypes
+import functools
 import math
 import os
+import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -15,6 +18,7 @@ from foodweb_jax.parameters import Count, ParameterError, checked
 _CGROUPS = Path("/sys/fs/cgroup")
 # The rest is left to Python, the libraries and the operating system.
 _USABLE_SHARE = 0.75
+_NOTED: contextvars.ContextVar[list[float]] = contextvars.ContextVar("needs")
 
 
 class Need(NamedTuple):
@@ -49,9 +53,20 @@ def results_need(replicates: int, each: float) -> Need:
     return Need("replicates", replicates, checked("replicates", replicates, Count) * each)
 
 
+@contextlib.contextmanager
+def noting_needs() -> Iterator[list[float]]:
+    """Collect the bytes that each call of `require_memory` asks for."""
+    noted = _NOTED.set(totals := [0.0])
+    try:
+        yield totals
+    finally:
+        _NOTED.reset(noted)
+
+
 def require_memory(*needs: Need, advice: str = "reduce it") -> None:
     """Refuse a run whose needs do not fit together, naming the setting behind the largest."""
     total, usable = sum(need.size for need in needs), usable_memory()
+    _NOTED.get([]).append(total)
     if total > usable:
         key, value, _ = max(needs, key=lambda need: need.size)
         raise ParameterError(
@@ -62,11 +77,19 @@ def require_memory(*needs: Need, advice: str = "reduce it") -> None:
         )
 
 
-def _cgroup_limits(name: str) -> Iterator[list[int]]:
+def _cgroup_limits(name: str) -> list[list[int]]:
+    """Each job asks several times, so they are read at most once a second."""
+    return _read_limits(_CGROUPS, name, int(time.monotonic()))
+
+
+@functools.lru_cache(8)
+def _read_limits(root: Path, name: str, second: int) -> list[list[int]]:
     """The numbers in the file `name` of this process's control group and of those above it."""
     own = Path()
     with contextlib.suppress(OSError):
         own = Path(Path("/proc/self/cgroup").read_text().rsplit(":", 1)[-1].strip().lstrip("/"))
+    found = []
     for group in (own, *own.parents):
         with contextlib.suppress(OSError, ValueError):  # no such file, or "max" for no limit
-            yield [int(word) for word in (_CGROUPS / group / name).read_text().split()]
+            found.append([int(word) for word in (root / group / name).read_text().split()])
+    return found

@@ -6,12 +6,14 @@ import queue
 import threading
 from collections.abc import Callable
 from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
 import jax
 import numpy as np
 from threadpoolctl import ThreadpoolController
 
+from foodweb_jax import seats
 from foodweb_jax.machine import usable_cores, usable_memory
 from foodweb_jax.parameters import Count, checked
 
@@ -99,6 +101,7 @@ def run_replicates(
     memory: float = 0,
     float64: bool = False,
     accelerators: tuple[str, ...] = ("gpu", "tpu"),
+    pooled: bool = False,
     workers: int | None = None,
     observer: Observer | None = None,
 ) -> Arrays:
@@ -106,6 +109,7 @@ def run_replicates(
 
     `memory` is the bytes that one replicate needs while it runs. It limits the batches' size and
     how many run at once. On any but the listed `accelerators`, the host's CPU does the work.
+    The batches are `pooled` if they call their kernel through `seats.together`.
     """
     lanes = _lanes(checked("workers", workers, Count | None), memory, accelerators)
     if expect := getattr(observer, "expect", None):
@@ -114,13 +118,19 @@ def run_replicates(
     done, earlier = (
         observer.recall(keys, (set_up, steps)) if isinstance(observer, Archive) else (0, {})
     )
-    size = _batch_size(max(len(keys) - done, 1), lanes, largest_batch, memory)
+    largest = _largest_batch(lanes, largest_batch, memory)
+    size = _batch_size(max(len(keys) - done, 1), len(lanes), largest)
     firsts = range(done, len(keys), size)
     waiting: queue.SimpleQueue[int] = queue.SimpleQueue()
     for first in firsts:
         waiting.put(first)
     results: dict[int, Arrays] = {}
-    stop = threading.Event()
+    stop, ticket = threading.Event(), seats.ticket()
+    on_device = jax.default_backend() in accelerators
+    pooled = pooled and on_device
+
+    def going() -> bool:
+        return not (stop.is_set() or ticket.seats.stopped.is_set())
 
     def run_batch(replicates: range) -> None:
         restored = observer.restore(replicates) if observer else None
@@ -136,7 +146,7 @@ def run_replicates(
         if observer and restored:
             observer.update(replicates, restored, steps)
         while step < steps:
-            if stop.is_set():
+            if not going():
                 return
             state, step, new = batch.advance(state, step)
             records = _append(records, new)
@@ -151,28 +161,46 @@ def run_replicates(
             observer.update(replicates, Snapshot(step, state, records), steps)
 
     def work(device: Any) -> None:
-        # These settings hold for this thread alone, and make the result independent of the user's.
-        with jax.default_device(device), jax.enable_x64(float64), jax.threefry_partitionable(True):
-            while not stop.is_set():
+        place, share = (
+            (device, size / largest if pooled else 1) if on_device else ("cpu", 1 / len(lanes))
+        )
+        # JAX's settings hold for this thread alone, and make the result independent of the user's.
+        with (
+            ticket.seats.seat(place, share, pooled, lambda: going() and not waiting.empty()),
+            jax.default_device(device),
+            jax.enable_x64(float64),
+            jax.threefry_partitionable(True),
+        ):
+            while going():
                 try:
                     first = waiting.get_nowait()
                 except queue.Empty:
                     return
                 run_batch(range(first, min(first + size, len(keys))))
 
-    # Each worker has a core, so BLAS gets no threads of its own. They would change its rounding.
-    with _blas().limit(limits=1), ThreadPoolExecutor(len(lanes)) as pool:
+    # Jobs with few batches take the devices in turn.
+    used = [lanes[(ticket.number + n) % len(lanes)] for n in range(min(len(lanes), len(firsts)))]
+    with single_threaded_blas(), ThreadPoolExecutor(len(lanes)) as pool:
         try:
-            threads = [pool.submit(work, device) for device in lanes[: len(firsts)]]
+            ticket.bring(len(used))
+            threads = [pool.submit(work, device) for device in used]
             wait(threads, return_when=FIRST_EXCEPTION)
         finally:
             stop.set()
+            ticket.bring(0)
     for thread in threads:
         thread.result()
+    if len(results) < len(firsts):
+        raise KeyboardInterrupt  # the sweep was stopped
     joined = _join((earlier, *(results[first] for first in firsts)), axis=0)
     if isinstance(observer, Archive):
         observer.keep(keys, joined)
     return joined
+
+
+def single_threaded_blas() -> AbstractContextManager[Any]:
+    """Each worker has a core, so BLAS gets no threads of its own. They change its rounding."""
+    return _blas().limit(limits=1)
 
 
 @functools.cache
@@ -191,13 +219,16 @@ def _lanes(workers: int | None, memory: float, accelerators: tuple[str, ...]) ->
     return [devices[i % len(devices)] for i in range(max(1, min(int(threads), 1024)))]
 
 
-def _batch_size(replicates: int, lanes: list[Any], largest: int, memory: float) -> int:
-    """The largest size that fits in memory and gives each lane the same number of batches."""
+def _largest_batch(lanes: list[Any], largest: int, memory: float) -> int:
     spare = usable_memory() / len(lanes)
     spare = min(spare, (lanes[0].memory_stats() or {}).get("bytes_limit", spare))
-    largest = max(1, min(largest, int(spare / 2 / max(memory, 1))))
-    rounds = math.ceil(replicates / (largest * len(lanes)))
-    return math.ceil(replicates / (rounds * len(lanes)))
+    return max(1, min(largest, int(spare / 2 / max(memory, 1))))
+
+
+def _batch_size(replicates: int, lanes: int, largest: int) -> int:
+    """The largest size that gives each lane the same number of batches."""
+    rounds = math.ceil(replicates / (largest * lanes))
+    return math.ceil(replicates / (rounds * lanes))
 
 
 def _append(records: tuple[Arrays, ...], new: Arrays) -> tuple[Arrays, ...]:

@@ -1,8 +1,12 @@
 """Run one job or a sweep, then print a summary and where the files are."""
 
 import argparse
-from collections.abc import Sequence
+import contextlib
+import gc
+import sys
+from collections.abc import Iterator, Sequence
 
+from runners.caches import keep_compiled_code
 from runners.errors import plain_errors
 from runners.planning.catalogue import listing
 
@@ -29,7 +33,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     if arguments.cfg:  # Hydra's own spelling is --cfg job
         arguments.overrides = [word for word in arguments.overrides if word != "job"]
     with plain_errors():
-        from runners.planning.composition import Composer
+        with _lasting_objects():
+            from runners.planning.composition import Composer
 
         composer = Composer(arguments.overrides, arguments.config_dir)
         if arguments.cfg:
@@ -44,7 +49,22 @@ def main(argv: Sequence[str] | None = None) -> None:
         if arguments.plan:
             show_plan(composer, plan)
             return
+        keep_compiled_code()
         raise SystemExit(run_sweep(composer, plan))
+
+
+@contextlib.contextmanager
+def _lasting_objects() -> Iterator[None]:
+    """Keep the garbage collector from searching, again and again, what the first imports make."""
+    if "jax" in sys.modules or not gc.isenabled():
+        yield
+        return
+    gc.disable()
+    try:
+        yield
+    finally:
+        gc.freeze()
+        gc.enable()
 
 
 if __name__ == "__main__":

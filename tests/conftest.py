@@ -13,6 +13,7 @@ os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 # Much of the tests' time is compiling, which their processes, and later runs, can share.
 os.environ["JAX_COMPILATION_CACHE_DIR"] = str(Path(sys.prefix, "compiled-for-tests"))
+os.environ["XDG_CACHE_HOME"] = str(Path(sys.prefix, "cache-for-tests"))
 os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.1"
 
 settings.register_profile(

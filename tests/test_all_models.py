@@ -45,7 +45,7 @@ SHORTER_AND_KERNELS = {
         None,
         [
             *(f"matrices.competition.{name}" for name in ("draw_alpha", "equilibrium")),
-            *(f"matrices.biomass.{name}" for name in ("stationary_variance", "simulated_cv")),
+            *(f"matrices.biomass.{name}" for name in ("quick_variance", "simulated_cv")),
         ],
     ),
     "wilmers02": ("model.iterations=550", ["matrices.assembly.assemble"]),

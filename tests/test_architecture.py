@@ -12,8 +12,8 @@ ROOT = Path(__file__).parents[1]
 # A folder or a top-level module imports only from the floors before its own.
 FLOORS = {
     "foodweb_jax": [
-        "parameters hashing kernels",
-        "randomness machine datasets timetable sightings",
+        "parameters hashing kernels pooling",
+        "randomness machine datasets timetable sightings seats",
         "replicates readers analysis",
         "landscapes webs progress",
         "perturbations calling",
@@ -21,7 +21,7 @@ FLOORS = {
         "__init__",
     ],
     "runners": [
-        "own_modules errors",
+        "own_modules errors caches",
         "storage",
         "planning reporting",
         "running papers",

@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
+from foodweb_jax import seats
 from foodweb_jax.datasets import Status
 from foodweb_jax.dynamics import integrator
 from foodweb_jax.dynamics.integrator import Limits, State
@@ -102,7 +103,9 @@ class Communities:
         return batch, new._asdict() | {"now": new.y}
 
     def _integrate(self, system: Any, state: State, times: np.ndarray) -> tuple[State, Any]:
-        return integrator.integrate(system, state, times, self.limits, vectorised=self.vectorised)
+        return seats.together(
+            integrator.integrate, system, state, times, self.limits, vectorised=self.vectorised
+        )
 
     def _ending(self, community: Community, y: np.ndarray) -> dict[str, float]:
         """Whether the survivors have come to rest and, if so, how stable they are."""

@@ -99,6 +99,7 @@ def simulate(
         largest_batch=largest,
         memory=_BYTES_PER_PAIR * model.species**2,
         float64=True,
+        pooled=vectorised,
         workers=workers,
         observer=observer,
     )

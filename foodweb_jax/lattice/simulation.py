@@ -7,7 +7,7 @@ from typing import Annotated, Literal, NamedTuple
 import jax
 import numpy as np
 
-from foodweb_jax import sightings, timetable
+from foodweb_jax import seats, sightings, timetable
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.landscapes.landscape import Landscape, draw_habitat, size_of
 from foodweb_jax.landscapes.measures import structure
@@ -73,6 +73,7 @@ class Simulation(NamedTuple):
             steps=self.iterations,
             largest_batch=together if scheduler == "subsweeps" else 1,
             memory=sum(need.size for need in working_memory(self.landscape, self.species)),
+            pooled=scheduler == "subsweeps",
             workers=workers,
             observer=observer,
         )
@@ -124,7 +125,8 @@ class _Lattices:
         stop = min(step + self.stretch, until)
         for times, _ in simulation.recording.probes.values():
             stop = min([stop, *times[np.searchsorted(times, step, "right") :][:1].tolist()])
-        grids, census = iterate(
+        grids, census = seats.together(
+            iterate,
             state["grid"],
             *self.constants,
             np.uint32(step),

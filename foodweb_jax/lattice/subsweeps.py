@@ -14,6 +14,7 @@ import jax.numpy as jnp
 from foodweb_jax.lattice.board import NOWHERE
 from foodweb_jax.lattice.plan import Plan
 from foodweb_jax.lattice.rule import Rule
+from foodweb_jax.pooling import largest_of_all
 
 _REPLICATES = "replicates"
 
@@ -37,7 +38,7 @@ def sweep(
     """Carry out one iteration's `visits`."""
     length = block_length(len(grid))
     # The replicates loop in step. Otherwise vmap would copy every grid on every turn.
-    blocks = jax.lax.pmax((visits + length - 1) // length, _REPLICATES)
+    blocks = largest_of_all((visits + length - 1) // length, _REPLICATES)
 
     def run_block(block: jax.Array, state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
         planned = plan(block * length, length)
@@ -70,7 +71,7 @@ def _visit_in_parallel(
         return grid, claims.at[wanted].set(len(rank), mode="drop"), pending & ~ready
 
     def any_pending(state: tuple[jax.Array, ...]) -> jax.Array:
-        return jax.lax.pmax(state[2].any().astype(jnp.int32), _REPLICATES) > 0
+        return largest_of_all(state[2].any().astype(jnp.int32), _REPLICATES) > 0
 
     first: tuple[jax.Array, ...] = (grid, claims, pending)
     return jax.lax.while_loop(any_pending, subsweep, first)[:2]

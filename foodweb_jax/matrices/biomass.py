@@ -2,6 +2,7 @@
 
 import jax
 import jax.numpy as jnp
+import numpy as np
 
 from foodweb_jax.randomness import jax_key
 
@@ -34,11 +35,33 @@ def stationary_variance(community: jax.Array) -> jax.Array:
     return total.sum(axis=(0, 1))
 
 
+@jax.jit
+def quick_variance(community: jax.Array) -> jax.Array:
+    """The same, term by term: |e′|² + |e′B|² + |e′B²|² + …, for a B whose powers fade quickly."""
+    step = jnp.eye(community.shape[-1])[..., None] + community.transpose(1, 2, 0)
+
+    def add(state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
+        row, total, _ = state
+        row = _product(row, step)
+        term = _product(row, row.swapaxes(0, 1))
+        going = term > 1e-20 * total
+        return jnp.where(going, row, 0), total + term, going.any()
+
+    ones = jnp.ones_like(step[:1])
+    first: tuple[jax.Array, ...] = (ones, len(step) * ones[:, :1], jnp.array(True))
+    return jax.lax.while_loop(lambda state: state[2], add, first)[1][0, 0]
+
+
+def is_quick(radius: np.ndarray, species: int) -> np.ndarray:
+    """Whether about 23 / (1 − radius) products with a vector beat some 30 with a matrix."""
+    return (1 - radius) * species > 1
+
+
 def _product(a: jax.Array, b: jax.Array) -> jax.Array:
     """Of matrices indexed [row, column, system]. Small ones are quickest along the vector lanes."""
-    if len(a) > 24:
+    if len(b) > 24:
         return jnp.einsum("iks,kjs->ijs", a, b, precision="highest")
-    first, *rest = (a[:, k, None] * b[None, k] for k in range(len(a)))
+    first, *rest = (a[:, k, None] * b[None, k] for k in range(len(b)))
     return sum(rest, first)
 
 

@@ -169,15 +169,11 @@ class Rozdilsky04:
             -self.growth_rate * abundance[feasible][..., None] * parts[feasible]
         )  # Eq. 3
         holds = judged.stable.all(axis=1)
-        steady = holds & (abs(1 + judged.eigenvalues).max(axis=(1, 2)) < 1 - competition.ZERO)
+        radius = abs(1 + judged.eigenvalues).max(axis=2)
+        steady = holds & (radius.max(axis=1) < 1 - competition.ZERO)
         stable, stationary = feasible.copy(), feasible.copy()
         stable[feasible], stationary[feasible] = holds, steady
-        # In this order, the sums of a chunk converge together.
-        order = np.argsort(judged.resilience[steady].ravel())
-        variance = np.empty(len(order))
-        variance[order] = _in_chunks(
-            biomass.stationary_variance, judged.matrix[steady].reshape(-1, size, size)[order]
-        )
+        variance = _variance(judged.matrix[steady].reshape(-1, size, size), radius[steady].ravel())
         deviation = self.process_noise * np.sqrt(variance.reshape(-1, blocks).sum(axis=1))
         found = {
             "feasible": feasible,
@@ -198,6 +194,15 @@ class Rozdilsky04:
             found["simulated_biomass_cv"] = cv
             found["status"][stationary & np.isnan(cv)] = Status.DIVERGED
         return found
+
+
+def _variance(community: np.ndarray, radius: np.ndarray) -> np.ndarray:
+    """In the order of their spectral radius, the sums of a chunk converge together."""
+    order, variance = np.argsort(radius), np.empty(len(radius))
+    quick = biomass.is_quick(radius[order], community.shape[-1])
+    variance[order[quick]] = _in_chunks(biomass.quick_variance, community[order[quick]])
+    variance[order[~quick]] = _in_chunks(biomass.stationary_variance, community[order[~quick]])
+    return variance
 
 
 def _placed(where: np.ndarray, values: ArrayLike) -> np.ndarray:

@@ -164,6 +164,7 @@ class Metacommunity:
             steps=self.iterations,
             largest_batch=2**26 // (model.species * packing.words) if vectorised else 1,
             memory=sum(need.size for need in self._working_memory(landscape, model.species)),
+            pooled=vectorised,
             workers=workers,
             observer=observer,
         )

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import jax
 import numpy as np
 
-from foodweb_jax import sightings, timetable
+from foodweb_jax import seats, sightings, timetable
 from foodweb_jax.landscapes.measures import structure
 from foodweb_jax.metacommunity import chance, step
 from foodweb_jax.metacommunity.bits import Packing
@@ -59,7 +59,8 @@ class Patches:
         self, state: Arrays, done: int, until: int | None = None
     ) -> tuple[Arrays, int, Arrays]:
         stop = min(done + self.stretch, int(self.times[-1]) if until is None else until)
-        cells, census = step.iterate(
+        cells, census = seats.together(
+            step.iterate,
             state["cells"],
             *self.constants,
             np.uint32(done),

@@ -19,6 +19,7 @@ import xarray as xr
 from foodweb_jax import FileWeb, HabitatLoss, Kernel
 from foodweb_jax.calling import COMPONENTS
 from foodweb_jax.lattice import custom
+from foodweb_jax.machine import noting_needs
 from foodweb_jax.parameters import ParameterError, Role, identity
 from foodweb_jax.randomness import JobSeed
 from foodweb_jax.readers.files import files_read
@@ -38,6 +39,7 @@ class Job:
     replicates: int
     config: dict[str, Any]
     paired: bool = False
+    memory: float = 0  # the bytes that the model's check asked for
 
     @classmethod
     def from_config(cls, config: dict[str, Any]) -> "Job":
@@ -60,7 +62,9 @@ class Job:
         replicates = options.replicates or (default if isinstance(default, int) else 1)
         job = cls(parts, options.seed, replicates, {"choices": choices}, options.paired)
         if hasattr(parts["model"], "check"):
-            job._call(parts["model"].check)
+            with noting_needs() as needs:
+                job._call(parts["model"].check)
+            job = dataclasses.replace(job, memory=max(needs))
         elif getattr(type(parts["model"]), "run", None) is custom.simulate:
             job._call(functools.partial(custom.check, parts["model"]))
         if isinstance(parts.get("perturbation"), HabitatLoss) and "landscape" in parts:
@@ -104,6 +108,11 @@ class Job:
     def is_ours(self) -> bool:
         """Whether the model's `run` is the library's, whose ways the tests vouch for."""
         return getattr(self.parts["model"].run, "__module__", "").startswith("foodweb_jax.")
+
+    @property
+    def is_packaged(self) -> bool:
+        """Whether none of its parts is the user's own."""
+        return self.own_code is None
 
     @property
     def files(self) -> dict[str, list[Path]]:

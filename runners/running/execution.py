@@ -14,6 +14,7 @@ from hydra.core.utils import env_override
 
 from foodweb_jax.datasets import join_replicates
 from foodweb_jax.replicates import Observer
+from runners.caches import keep_compiled_code
 from runners.errors import UserError, WriteError, first_line
 from runners.planning.job import Job, versions
 from runners.running import reuse
@@ -47,6 +48,7 @@ class Worker(NamedTuple):
     def carry_out(self, order: Order) -> None:
         """In a launcher's process: build the job again, and execute it."""
         logging.getLogger("jax._src.xla_bridge").setLevel(logging.WARNING)
+        keep_compiled_code()
         if self.folder.job(order.id).exists():
             return
         try:
@@ -92,7 +94,7 @@ class Worker(NamedTuple):
         # Another release may lay its state out differently.
         release = hashlib.sha256(versions().encode()).hexdigest()[:8]
         name = f"{job.id}-{release}" + (f"-from{first}" if first else "")
-        watcher = Watcher(bar, job.replicates - first)
+        watcher = Watcher(bar, job.replicates - first, job.id)
         checkpoints = Checkpoints(self.folder.checkpoints(name), self.checkpoint_seconds, watcher)
         observer: Observer = checkpoints
         if not job.is_ours:

@@ -15,7 +15,7 @@ from omegaconf import DictConfig, open_dict
 
 from runners.errors import UserError, WriteError, first_line, warn
 from runners.planning.composition import Composer
-from runners.running import cluster, processes
+from runners.running import cluster
 from runners.running.execution import Order, Worker
 from runners.storage.folder import Folder
 
@@ -30,6 +30,8 @@ class Launcher:
         self._settings = composer.hydra_section("launcher", sweep_dir=folder.work / "launcher")
         self._kind = str(self._settings["_target_"]).rpartition(".")[2]
         if self._kind == "JoblibLauncher":
+            from runners.running import processes
+
             processes.check(self._settings)
         if self._kind == "BasicLauncher" and (extra := self._settings.keys() - {"_target_"}):
             raise UserError(f"hydra.launcher.{min(extra)}: first choose a hydra/launcher.")
@@ -38,10 +40,10 @@ class Launcher:
         self,
         orders: Sequence[Order],
         worker: Worker,
-        compute: Callable[[Order], None],
+        compute: Callable[[Sequence[Order]], None],
         ended: Callable[[str], None],
     ) -> None:
-        """`compute` runs a job in this process. `ended` is told of each that ran in another."""
+        """`compute` runs jobs in this process. `ended` is told of each that ran in another."""
         if self._kind in _SCHEDULERS:
             cluster.launch(_SCHEDULERS[self._kind], self._settings, orders, worker, ended)
             return
@@ -56,15 +58,16 @@ class Launcher:
         self,
         orders: Sequence[Order],
         worker: Worker,
-        compute: Callable[[Order], None],
+        compute: Callable[[Sequence[Order]], None],
         ended: Callable[[str], None],
     ) -> None:
         if self._kind == "BasicLauncher" or not orders:
-            for order in orders:
-                compute(order)
+            compute(orders)
             return
         try:
             if self._kind == "JoblibLauncher":
+                from runners.running import processes
+
                 processes.launch(self._settings, orders, worker, ended)
             else:
                 _through_plugin(self._composer, orders, worker, ended)

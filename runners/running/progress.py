@@ -1,7 +1,9 @@
 """One progress bar for a whole command, shown on a terminal or in a notebook."""
 
 import contextlib
+import functools
 import sys
+import threading
 from collections.abc import Iterator
 
 from rich import progress
@@ -11,24 +13,34 @@ from foodweb_jax.progress import Line, Progress
 
 
 class Bar:
-    """Counts finished jobs, and the share done of the running one."""
+    """Counts finished jobs, and the share done of each running one."""
 
     def __init__(self, display: progress.Progress | Line | None, jobs: int) -> None:
         self._display, self.jobs, self._done = display, jobs, 0
+        self._shares: dict[str, float] = {}
+        self._lock = threading.Lock()
         if isinstance(display, progress.Progress):
             self._task = display.add_task("", total=jobs)
-        self.show(0)
+        self.show("", 0)
 
-    def show(self, share: float) -> None:
+    def show(self, job_id: str, share: float) -> None:
+        with self._lock:
+            self._shares[job_id] = share
+            self._draw()
+
+    def finish_job(self, job_id: str) -> None:
+        with self._lock:
+            self._shares.pop(job_id, None)
+            self._done += 1
+            self._draw()
+
+    def _draw(self) -> None:
         label = f"{self._done}/{self.jobs} jobs" if self.jobs > 1 else "Running"
+        done = self._done + sum(self._shares.values())
         if isinstance(self._display, Line):
-            self._display.show((self._done + share) / self.jobs, label)
+            self._display.show(done / self.jobs, label)
         elif self._display:
-            self._display.update(self._task, completed=self._done + share, description=label)
-
-    def finish_job(self) -> None:
-        self._done += 1
-        self.show(0)
+            self._display.update(self._task, completed=done, description=label)
 
 
 @contextlib.contextmanager
@@ -59,6 +71,8 @@ def progress_bar(jobs: int) -> Iterator[Bar]:
 class Watcher(Progress):
     """An observer that moves the bar as a job's replicates advance."""
 
-    def __init__(self, bar: Bar, replicates: int) -> None:
+    def __init__(self, bar: Bar, replicates: int, job_id: str = "") -> None:
         # The estimate rests on the last thousand updates, so they are kept well apart.
-        super().__init__(bar.show, replicates, min(0.005 * bar.jobs, 0.25))
+        super().__init__(
+            functools.partial(bar.show, job_id), replicates, min(0.005 * bar.jobs, 0.25)
+        )

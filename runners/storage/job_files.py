@@ -27,6 +27,7 @@ HDF5 = threading.RLock()
 _CHUNK_BYTES = 2**22
 # Below this, compressing a variable costs more room than it saves.
 _WORTH_COMPRESSING = 4096
+_PLAIN_ATTRIBUTES = {"long_name", "units", "comment", "flag_values", "flag_meanings"}
 
 
 class DamagedFile(Exception):
@@ -44,7 +45,46 @@ def write_job(result: xr.Dataset, path: Path) -> None:
             text = variable.dtype.kind in "OUT"
             encoding[name] |= {"dtype": "S1"} if text else {"_FillValue": None}
     with whole_file(path) as partial, HDF5:
-        result.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+        if _is_plain(result):
+            _write_plain(result, partial, encoding)
+        else:
+            result.to_netcdf(partial, engine="netcdf4", encoding=encoding)
+
+
+def _is_plain(result: xr.Dataset) -> bool:
+    """Whether it holds only numbers, booleans and text attributes, which need no encoding."""
+    variables = result.variables
+    return (
+        result.coords.keys() <= result.sizes.keys()
+        and all(result.sizes.values())
+        and all(
+            isinstance(name, str) and name.isidentifier() for name in (*variables, *result.dims)
+        )
+        and all(v.dtype.char in "?bBhHiIlLqQfd" and v.dtype.isnative for v in variables.values())
+        and all(v.attrs.keys() <= _PLAIN_ATTRIBUTES for v in variables.values())
+        and all(
+            type(value) in (str, int) or getattr(value, "dtype", None) == np.int8
+            for attrs in (result.attrs, *(v.attrs for v in variables.values()))
+            for value in attrs.values()
+        )
+    )
+
+
+def _write_plain(result: xr.Dataset, path: Path, encoding: dict[Any, dict[str, Any]]) -> None:
+    """The file that xarray would write, in under half its time, which counts for small jobs."""
+    with netCDF4.Dataset(path, "w") as file:
+        file.setncatts(result.attrs)
+        for dim, size in result.sizes.items():
+            file.createDimension(str(dim), size)
+        for name, variable in result.variables.items():
+            options, kind = dict(encoding[name]), variable.dtype.kind
+            fill = options.pop("_FillValue", np.nan if kind == "f" else None)
+            dtype, dims = np.int8 if kind == "b" else variable.dtype, tuple(map(str, variable.dims))
+            made = file.createVariable(str(name), dtype, dims, fill_value=fill, **options)
+            made.setncatts(variable.attrs | ({"dtype": "bool"} if kind == "b" else {}))
+        file.set_auto_maskandscale(False)
+        for name, variable in result.variables.items():
+            file[str(name)][...] = variable.values
 
 
 def read_job(path: Path) -> xr.Dataset:

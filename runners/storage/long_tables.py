@@ -10,7 +10,7 @@ import xarray as xr
 
 from runners.errors import warn
 from runners.storage.folder import whole_file
-from runners.storage.job_files import read_job
+from runners.storage.outline import Outline
 from runners.storage.results import Results
 from runners.storage.tables import cell, inert
 
@@ -41,7 +41,14 @@ def write_species(results: Results) -> None:
         for point, job in zip(results.points, results.outlines, strict=True):
             if job and each[job.id]:
                 fixed = {"job": job.id} | {results.dimensions[k]: v for k, v in point.items()}
-                write_rows(file, columns, fixed, read_job(results.folder.job(job.id)), each[job.id])
+                write_rows(file, columns, fixed, _with(each[job.id], job, results), each[job.id])
+
+
+def _with(names: list[str], job: Outline, results: Results) -> xr.Dataset:
+    if job.arrays is None:
+        return results.load(job.id)
+    variables = {name: (_BY_SPECIES, job.arrays[name]) for name in names}
+    return xr.Dataset(variables, {dim: job.coords[dim] for dim in _BY_SPECIES})
 
 
 def write_headings(file: TextIO, columns: list[str]) -> list[str]:

@@ -206,11 +206,13 @@ def _copy(
         for dim, labels in job.coords.items()
     }
     in_place = {dim: np.array_equal(at, range(len(coords[dim]))) for dim, at in positions.items()}
-    with opened(results.folder.job(job.id).read_bytes()) as source:
-        source.set_auto_maskandscale(False)
-        arrays = {
-            name: np.asarray(source[own][...]) for own, name in names.items() if name != "crs"
-        }
+    wanted = {own: name for own, name in names.items() if name != "crs"}
+    if job.arrays is not None:
+        arrays = {name: job.arrays[own] for own, name in wanted.items()}
+    else:
+        with opened(results.folder.job(job.id).read_bytes()) as source:
+            source.set_auto_maskandscale(False)
+            arrays = {name: np.asarray(source[own][...]) for own, name in wanted.items()}
     if "status" in file.variables and "status" not in arrays and "replicate" in job.coords:
         arrays["status"] = np.full(len(job.coords["replicate"]), Status.OK, np.int8)
     for name, values in arrays.items():

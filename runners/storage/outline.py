@@ -10,6 +10,8 @@ from foodweb_jax.analysis.estimates import Estimate, mean
 from runners.storage.settings import flat_parameters
 
 _CURVE_POINTS = 101
+# Opening a file costs more than all else that is done with a job of under this many bytes.
+_TINY = 2**14
 
 
 class Layout(NamedTuple):
@@ -19,18 +21,23 @@ class Layout(NamedTuple):
 
 
 class Outline(NamedTuple):
-    """`columns` holds the variables with one value for each replicate."""
+    """`columns` holds the variables with one value for each replicate. Of a tiny job, `arrays`
+    holds them all."""
 
     attrs: dict[str, Any]
     layouts: dict[str, Layout]
     coords: dict[str, np.ndarray]
     columns: dict[str, np.ndarray]
     curves: dict[str, tuple[np.ndarray, np.ndarray]]
+    arrays: dict[str, np.ndarray] | None = None
 
     @classmethod
     def of(cls, result: xr.Dataset) -> "Outline":
         layouts, columns, curves = {}, {}, {}
-        coords = {str(dim): result[dim].values for dim in result.dims}
+        coords = {
+            str(dim): result.variables[dim].values if dim in result.coords else np.arange(size)
+            for dim, size in result.sizes.items()
+        }
         for key, variable in result.variables.items():
             name, dims = str(key), tuple(map(str, variable.dims))
             dtype = np.dtype(np.int8) if variable.dtype == bool else variable.dtype
@@ -40,7 +47,12 @@ class Outline(NamedTuple):
             if dims == ("replicate", "time") and variable.size and dtype.kind in "iuf":
                 kept = np.unique(np.linspace(0, variable.shape[1] - 1, _CURVE_POINTS).astype(int))
                 curves[name] = (coords["time"][kept], variable.values[:, kept].mean(axis=0))
-        return cls(result.attrs, layouts, coords, columns, curves)
+        data = {str(k): v for k, v in result.variables.items() if k not in coords}
+        tiny = sum(v.nbytes for v in data.values()) < _TINY
+        arrays = None
+        if tiny and all(v.dtype.kind in "biuf" for v in data.values()):
+            arrays = {name: np.array(v.values) for name, v in data.items()}
+        return cls(result.attrs, layouts, coords, columns, curves, arrays)
 
     @property
     def id(self) -> str:

@@ -1,5 +1,7 @@
 """Run a command's jobs: check them all, compute those that are missing, and report."""
 
+import importlib
+from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import xarray as xr
@@ -15,6 +17,7 @@ from runners.planning.plan import Plan
 from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.records import folder_name
 from runners.reporting.tracking.tracker import Tracker
+from runners.running import side_by_side
 from runners.running.execution import Order, Worker
 from runners.running.launchers import Launcher
 from runners.running.progress import progress_bar
@@ -48,20 +51,36 @@ def run_sweep(composer: Composer, plan: Plan) -> int:
         with progress_bar(len(orders)) as bar:
 
             def ended(job_id: str, outline: Outline | None = None) -> None:
-                bar.finish_job()
+                bar.finish_job(job_id)
                 if outline := outline or _outline_if_any(folder, job_id):
                     if len(done) + len(orders) == len(jobs):  # the first new job
                         manifest.write(folder)
                     done[job_id] = outline
                     log_job(tracker, folder, manifest, outline, points[job_id])
 
-            def compute(order: Order) -> None:
+            def compute(order: Order) -> Callable[[], None]:
                 outline = None
                 if not folder.job(order.id).exists():  # another command may have written it
                     outline = _outline_of(worker.execute(jobs[order.id], order, bar))
-                ended(order.id, outline)
+                return lambda: ended(order.id, outline)
 
-            launcher.launch(orders, worker, compute, ended)
+            def get_ready() -> None:
+                if options.figures:
+                    importlib.import_module("runners.reporting.figures.style")
+
+            def compute_all(orders: Sequence[Order]) -> None:
+                # A user's own code may not be safe in threads, and a process has one environment.
+                if plan.chdir or any(o.environment or not jobs[o.id].is_packaged for o in orders):
+                    for order in orders:
+                        compute(order)()
+                elif orders:
+                    by_id = {order.id: order for order in orders}
+                    due = [jobs[job_id] for job_id in by_id]
+                    side_by_side.run(
+                        due, options.workers, lambda job: compute(by_id[job.id]), get_ready
+                    )
+
+            launcher.launch(orders, worker, compute_all, ended)
         return conclude(folder, manifest, tracker, done)
 
 

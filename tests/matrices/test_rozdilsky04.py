@@ -7,7 +7,7 @@ from scipy import linalg
 
 from foodweb_jax import Compartments, ParameterError, RandomLinks, RandomWeb, Rozdilsky04
 from foodweb_jax.datasets import Status
-from foodweb_jax.matrices import competition
+from foodweb_jax.matrices import biomass, competition
 from foodweb_jax.randomness import replicate_keys
 from tests.errors_of_means import agrees
 
@@ -110,3 +110,18 @@ def test_the_papers_fig_1_is_allowed_and_no_more():
     assert competition.link_probabilities(6, 0.2, Compartments()).max() == pytest.approx(1)
     with pytest.raises(ParameterError, match=r"at most 0\.2,"):
         competition.link_probabilities(6, 0.201, Compartments())
+
+
+def test_both_sums_solve_the_lyapunov_equation():
+    community = np.random.default_rng(0).normal(0, 0.05, (20, 8, 8)) - 0.4 * np.eye(8)
+    exact = [linalg.solve_discrete_lyapunov(np.eye(8) + a, np.eye(8)).sum() for a in community]
+    with jax.enable_x64(True):
+        for variance in (biomass.quick_variance, biomass.stationary_variance):
+            np.testing.assert_allclose(variance(community), exact, rtol=1e-12)
+            for platform in ("cuda", "tpu"):
+                assert (
+                    "lapack"
+                    not in jax.export.export(variance, platforms=[platform])(
+                        community
+                    ).mlir_module()
+                )

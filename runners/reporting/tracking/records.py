@@ -5,15 +5,19 @@ import hashlib
 import math
 import re
 import shlex
+import shutil
 import uuid
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
+from urllib.parse import urlparse
+from urllib.request import url2pathname
 
 import numpy as np
 
 from foodweb_jax.analysis.estimates import Incomplete
-from runners.reporting.tracking.location import Location
+from runners.reporting.tracking.clients import Metric, Mlflow, Run
+from runners.reporting.tracking.location import Location, database_url
 from runners.reporting.tracking.store import open_store
 from runners.storage.folder import Folder, write_text
 from runners.storage.manifest import Manifest
@@ -21,13 +25,6 @@ from runners.storage.outline import Outline
 from runners.storage.settings import as_text, label
 
 _PARENT = "mlflow.parentRunId"
-
-
-class _Run(NamedTuple):
-    id: str
-    finished: bool
-    tags: dict[str, str]
-    artifacts: str
 
 
 def folder_name(folder: Folder, manifest: Manifest | None) -> str:
@@ -53,7 +50,7 @@ class Records:
         self.client, self.experiment = open_store(location)
         self._name, self._sweep = folder_name(folder, manifest), f"sweep-{manifest.id}"
         self._token = uuid.uuid4().hex
-        self._runs: dict[str, _Run] = {}
+        self._runs: dict[str, Run] = {}
         with self._turn():
             self._claim_renamed()
             self._take_over_parent()
@@ -61,12 +58,10 @@ class Records:
             tags = {"mlflow.runName": folder.path.name[:250], "mlflow.note.content": note}
             self.parent = self._run_for(self._sweep, folder.path.name, tags)
             if not self.parent.finished:
-                self.client.update_run(self.parent.id, "RUNNING")
+                self.client.set_status(self.parent.id, "RUNNING")
 
     def log_job(self, job: Outline, point: dict[str, Any], figure: Path | None) -> None:
         """Log a job, unless it is there. A run that a kill left half logged is completed."""
-        from mlflow.entities import Metric, Param
-
         with self._turn():
             choices = [str(job.parameters.get(g, "")) for g in ("model", "landscape", "treatment")]
             name = label({key.rpartition(".")[2]: value for key, value in point.items()})
@@ -80,12 +75,14 @@ class Records:
             run = self._run_for(job.id, name or " ".join(choices).strip(), tags)
             if run.finished:
                 return
-            metrics = [Metric(_key(k), value, time, step) for k, value, time, step in _metrics(job)]
-            params = [Param(_key(k), as_text(v)[:6000]) for k, v in job.parameters.items()]
-            self.client.log_batch(run.id, metrics, params)
+            metrics = [
+                (_key(k), float(value), time, step) for k, value, time, step in _metrics(job)
+            ]
+            params = {_key(k): as_text(v)[:6000] for k, v in job.parameters.items()}
+            self.client.log(run.id, metrics, params)
             if figure:
                 self._log_file(run, figure)
-            self.client.set_terminated(run.id)
+            self.client.set_status(run.id, "FINISHED")
             self._runs[job.id] = run._replace(finished=True)
 
     def log_sweep(self, files: list[Path], missing: int) -> None:
@@ -98,16 +95,19 @@ class Records:
             self.end("FAILED" if missing else "FINISHED")
 
     def end(self, status: str) -> None:
-        self.client.set_terminated(self.parent.id, status)
+        self.client.set_status(self.parent.id, status)
+        self.client.commit()
 
-    def _log_file(self, run: _Run, path: Path) -> None:
+    def _log_file(self, run: Run, path: Path) -> None:
         """A store that came with someone's folder could send the file, and a token, anywhere."""
-        from mlflow.store.artifact.local_artifact_repo import LocalArtifactRepository
-
-        if re.match("file:///|/", run.artifacts):  # the client remembers a moved run's old place
-            LocalArtifactRepository(run.artifacts).log_artifact(str(path))
+        if re.match("file:///|/", run.artifacts):
+            uri = run.artifacts.startswith("file:")
+            place = Path(url2pathname(urlparse(run.artifacts).path) if uri else run.artifacts)
+            place.mkdir(parents=True, exist_ok=True)
+            shutil.copyfile(path, place / path.name)
         elif self.location.named:
-            self.client.log_artifact(run.id, str(path))
+            self.client.commit()
+            Mlflow(database_url(self.location.store)).upload(run.id, str(path))
         else:
             self.end("FAILED")
             raise ValueError(f"it keeps its files at {run.artifacts}, which you did not name")
@@ -120,21 +120,17 @@ class Records:
             if not last.exists() or last.read_bytes() != self._token.encode():
                 write_text(last, self._token)
                 self._runs |= self._search("foodweb.folder", self._name)
-            yield
+            try:
+                yield
+            finally:
+                self.client.commit()
 
-    def _search(self, tag: str, value: str) -> dict[str, _Run]:
+    def _search(self, tag: str, value: str) -> dict[str, Run]:
         return {run.tags.get("foodweb.id", ""): run for run in self._tagged(tag, value)}
 
-    def _tagged(self, tag: str, value: str) -> Iterator[_Run]:
-        if not re.fullmatch(r"\w+", value):
-            return
-        token = None
-        while True:
-            query = f"tags.`{tag}` = '{value}'"
-            page = self.client.search_runs([self.experiment], query, page_token=token)
-            yield from map(_as_run, page)
-            if not (token := page.token):
-                return
+    def _tagged(self, tag: str, value: str) -> Iterator[Run]:
+        if re.fullmatch(r"\w+", value):
+            yield from self.client.tagged(self.experiment, tag, value)
 
     def _claim_renamed(self) -> None:
         """Find the runs of a folder that lost its name: by being made again, or by moving while
@@ -142,7 +138,7 @@ class Records:
         jobs = self.folder.job_ids() | set(self.manifest.jobs)
         if self._runs:
             return
-        best: tuple[tuple[bool, int], dict[str, _Run]] = ((False, 0), {})
+        best: tuple[tuple[bool, int], dict[str, Run]] = ((False, 0), {})
         for job_id in sorted(jobs, key=lambda job: not self.folder.job(job).exists())[:3]:
             for run in self._tagged("foodweb.id", job_id):
                 file = Path(run.tags.get("foodweb.file", ""))
@@ -170,28 +166,20 @@ class Records:
                 self._runs[self._sweep] = self._runs.pop(key)._replace(finished=False)
                 return
 
-    def _run_for(self, key: str, name: str, tags: dict[str, str]) -> _Run:
+    def _run_for(self, key: str, name: str, tags: dict[str, str]) -> Run:
         tags = tags | {"foodweb.id": key, "foodweb.folder": self._name}
         if key not in self._runs:
-            made = self.client.create_run(self.experiment, tags=tags, run_name=name[:250])
-            self._runs[key] = _as_run(made)
+            self._runs[key] = self.client.create_run(self.experiment, name[:250], tags)
         self._runs[key] = self._tag(self._runs[key], tags)
         return self._runs[key]
 
-    def _tag(self, run: _Run, tags: dict[str, str]) -> _Run:
-        from mlflow.entities import RunTag
-
-        if new := [RunTag(k, v[:8000]) for k, v in tags.items() if run.tags.get(k) != v]:
-            self.client.log_batch(run.id, tags=new)
+    def _tag(self, run: Run, tags: dict[str, str]) -> Run:
+        if new := {k: v[:8000] for k, v in tags.items() if run.tags.get(k) != v}:
+            self.client.tag(run.id, new)
         return run._replace(tags=run.tags | tags)
 
 
-def _as_run(run: Any) -> _Run:
-    info = run.info
-    return _Run(info.run_id, info.status == "FINISHED", run.data.tags, info.artifact_uri)
-
-
-def _metrics(job: Outline) -> Iterator[tuple[str, float, int, int]]:
+def _metrics(job: Outline) -> Iterator[Metric]:
     """Each mean over replicates, each headline's standard error, and each mean curve.
 
     The UI draws a curve against its timestamps, so those count a second for a unit of model time.

@@ -1,17 +1,22 @@
 """Create and open an MLflow store, with telemetry off."""
 
 import contextlib
+import gzip
 import logging
 import os
 import re
 import sqlite3
 import uuid
+import zlib
+from importlib import metadata
 from pathlib import Path
-from typing import Any
 from urllib.parse import unquote
 
+from runners.caches import cache_folder
+from runners.reporting.tracking.clients import Client, Mlflow
 from runners.reporting.tracking.location import Location, database_url
-from runners.storage.folder import locked
+from runners.reporting.tracking.sqlite_client import Sqlite
+from runners.storage.folder import locked, whole_file
 
 
 def configure_mlflow() -> None:
@@ -30,29 +35,52 @@ def configure_mlflow() -> None:
         os.environ.setdefault(name, value)
 
 
-def open_store(location: Location) -> tuple[Any, str]:
+def open_store(location: Location) -> tuple[Client, str]:
     """A client, and the ID of the experiment. Both are created if need be."""
     configure_mlflow()
-    from mlflow import MlflowClient
-
     logging.getLogger("alembic").setLevel(logging.ERROR)
     path = location.store
     if not isinstance(path, Path):
-        client = MlflowClient(path)
+        client: Client = Mlflow(path)
         return client, _experiment_id(client, location.experiment, None)
     # Two first creations at once, or a killed one, would leave the database unusable.
     with locked(Path(f"{path}.lock")):
         if not path.exists():
-            partial = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.partial")
-            try:
-                MlflowClient(database_url(partial)).search_experiments(max_results=1)
-                partial.replace(path)
-            finally:
-                partial.unlink(missing_ok=True)
+            _create(path)
         path.open("r+b").close()  # fails at once, where MLflow would retry for minutes
         follow_move(path)
-        client = MlflowClient(database_url(path))
-        return client, _experiment_id(client, location.experiment, artifact_folder(path).as_uri())
+        client = direct = Sqlite(path)
+        if not direct.knows_the_tables():
+            direct.close()
+            client = Mlflow(database_url(path))
+        experiment = _experiment_id(client, location.experiment, artifact_folder(path).as_uri())
+        client.commit()
+        return client, experiment
+
+
+def _create(path: Path) -> None:
+    """MLflow takes seconds to make an empty store, so one of each of its versions is kept."""
+    cache = cache_folder("mlflow")
+    kept = cache / f"empty-{metadata.version('mlflow')}.db.gz" if cache else None
+    partial = path.with_name(f"{path.name}.{uuid.uuid4().hex[:8]}.partial")
+    try:
+        try:
+            empty = gzip.decompress(kept.read_bytes()) if kept else b""  # which checks it
+        except (OSError, EOFError, zlib.error):
+            empty = b""
+        if empty:
+            partial.write_bytes(empty)
+        else:
+            Mlflow(database_url(partial)).experiment("Default", None)
+            if kept:
+                with contextlib.suppress(OSError), whole_file(kept) as copy:
+                    copy.write_bytes(gzip.compress(partial.read_bytes()))
+        with contextlib.closing(sqlite3.connect(partial)) as database, database:
+            place = (artifact_folder(path) / "0").as_uri()
+            database.execute("UPDATE experiments SET artifact_location = ?", (place,))
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
 
 
 def artifact_folder(store: Path) -> Path:
@@ -85,15 +113,12 @@ def follow_move(store: Path) -> None:
                         database.execute(update, (new.as_uri(), row))
 
 
-def _experiment_id(client: Any, name: str | None, artifacts: str | None) -> str:
-    if name is None:
-        found = client.get_experiment(os.environ["MLFLOW_EXPERIMENT_ID"])
-    elif (found := client.get_experiment_by_name(name)) is None:
-        # The tag makes the UI open on the table of runs.
-        tags = {"mlflow.experimentKind": "custom_model_development"}
-        return client.create_experiment(name, artifacts, tags)
-    if found.lifecycle_stage != "active":
+def _experiment_id(client: Client, name: str | None, artifacts: str | None) -> str:
+    found = client.experiment(name, os.environ.get("MLFLOW_EXPERIMENT_ID"))
+    if found is None:
+        return client.create_experiment(str(name), artifacts)
+    if not found.active:
         raise ValueError(
             f"the experiment {found.name} was deleted; set another tracking.experiment"
         )
-    return found.experiment_id
+    return found.id

@@ -1,0 +1,145 @@
+"""Jobs share the cores, or one batch on an accelerator, and give what they would alone."""
+
+import json
+import re
+import subprocess
+import sys
+import threading
+from pathlib import Path
+
+import jax
+import pytest
+import xarray as xr
+
+from foodweb_jax import Keitt97, pooling
+from foodweb_jax.lattice.simulation import _Lattices
+from tests.runners.commands import PLAIN, TINY
+
+LATTICE = ["landscape.height=9", "landscape.width=14", "model.species=6"]
+SWEEPS = {
+    "keitt97": [
+        *LATTICE,
+        "model.iterations=2",
+        "model.connectance=0.2,0.4,0.6,0.8,1",
+        "treatment.global_moves=range(0,1,0.05)",
+    ],
+    "metacommunity": [*LATTICE, "model.iterations=15", "model.extinction=range(0.01,0.125,0.01)"],
+    "bioenergetic": ["model.species=6", "model.duration=20", "model.mass_ratio=range(1,13)"],
+}
+
+
+@pytest.fixture
+def accelerator(monkeypatch):
+    """The CPU passes for a GPU. Returns the number of jobs in each call of a kernel."""
+    batches, run = [], pooling.run_together
+
+    def spy(calls):
+        batches.extend(sum(call.kind == kind for call in calls) for kind in {c.kind for c in calls})
+        run(calls)
+
+    def alone(call, usual=pooling._alone):
+        if batches[-1] != 1:
+            batches.append("fell back")
+        usual(call)
+
+    monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
+    monkeypatch.setattr("foodweb_jax.seats.run_together", spy)
+    monkeypatch.setattr(pooling, "_alone", alone)
+    return batches
+
+
+@pytest.mark.parametrize("model", SWEEPS)
+def test_jobs_of_one_shape_go_in_one_batch_and_give_the_same_results(foodweb, accelerator, model):
+    words = [f"model={model}", *SWEEPS[model], "replicates=10", "-m", *PLAIN]
+    done = foodweb("run", *words, "output=pooled")
+    assert (done.code, done.err) == (0, "")
+    jobs = len(json.loads(Path("pooled/manifest.json").read_text())["jobs"])
+    assert accelerator == [jobs]
+    assert jobs == (100 if model == "keitt97" else 12)
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("runners.running.side_by_side._MOST_ON_AN_ACCELERATOR", 1)
+        if model == "keitt97":  # its schedulers agree exactly, and the CPU's is quicker
+            patch.setattr(jax, "default_backend", lambda: "cpu")
+        assert foodweb("run", *words, "output=alone").code == 0
+    pooled, alone = (xr.load_dataset(f"{name}/results.nc") for name in ("pooled", "alone"))
+    xr.testing.assert_identical(pooled, alone)
+
+
+def test_a_job_in_a_batch_fails_alone_and_is_run_again(foodweb, accelerator, monkeypatch):
+    populate = Keitt97._populate
+
+    def faulty(self, *arguments):
+        if self.connectance == 0.4:
+            raise ValueError("broken")
+        return populate(self, *arguments)
+
+    words = [*TINY, "model.connectance=0.2,0.4,0.6", "replicates=2", "-m", *PLAIN, "output=out"]
+    monkeypatch.setattr(Keitt97, "_populate", faulty)
+    done = foodweb("run", *words)
+    assert (done.code, accelerator) == (1, [2])
+    assert "model.connectance=0.4: ValueError: broken" in done.err
+    monkeypatch.setattr(Keitt97, "_populate", populate)
+    assert (foodweb("run", *words).code, accelerator) == (0, [2, 1])
+
+
+@pytest.mark.parametrize("workers", [1, 3])
+def test_jobs_of_one_replicate_fill_the_cores_and_no_more(foodweb, monkeypatch, workers):
+    barrier, advance, busy, most = threading.Barrier(workers), _Lattices.advance, set(), []
+
+    def meet(self, *arguments):
+        busy.add(self)
+        most.append(len(busy))
+        barrier.wait(60)
+        found = advance(self, *arguments)
+        busy.remove(self)
+        return found
+
+    monkeypatch.setattr(_Lattices, "advance", meet)
+    done = foodweb(
+        "run", *TINY, "seed=range(0,6)", "replicates=1", f"workers={workers}", "-m", *PLAIN
+    )
+    assert (done.code, max(most)) == (0, workers)
+
+
+def test_jobs_that_would_not_fit_in_memory_together_take_turns(foodweb, monkeypatch):
+    busy, most = [], []
+    monkeypatch.setattr("runners.running.side_by_side.usable_memory", lambda: 1)
+    monkeypatch.setattr(
+        _Lattices, "start", lambda self, f=_Lattices.start: busy.append(0) or f(self)
+    )
+    monkeypatch.setattr(
+        _Lattices,
+        "finish",
+        lambda *a, f=_Lattices.finish: most.append(len(busy)) or busy.pop() or f(*a),
+    )
+    assert (
+        foodweb("run", *TINY, "seed=range(0,6)", "replicates=1", "workers=3", "-m", *PLAIN).code
+        == 0
+    )
+    assert most == [1] * 6
+
+
+SEVERAL_DEVICES = """
+import sys, jax
+jax.config.update("jax_num_cpu_devices", 2)
+jax.default_backend = lambda: "gpu"
+from foodweb_jax import seats
+from runners.run import main
+
+def spy(calls, usual=seats.run_together):
+    print(f"batch {len(calls)} {jax.config.jax_default_device.id}\\n", end="")
+    usual(calls)
+
+seats.run_together = spy
+main(sys.argv[1:])
+"""
+
+
+def test_each_device_gets_one_batch():
+    words = [*TINY, "seed=range(0,8)", "replicates=1", "-m", *PLAIN]
+    done = subprocess.run(
+        [sys.executable, "-c", SEVERAL_DEVICES, *words], capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+    assert sorted(re.findall(r"batch (\d) (\d)", done.stdout)) == [("4", "0"), ("4", "1")]
