@@ -19,14 +19,13 @@ from runners.planning.catalogue import config_folder
 from runners.planning.composition import Composer
 from runners.planning.job import Job
 from runners.reporting.tracking.location import Location
-from runners.reporting.tracking.store import open_store
 from runners.running.checkpoints import Checkpoints
 from runners.running.execution import Order, Worker
 from runners.running.progress import Bar, Watcher
 from runners.storage.folder import Folder
 from runners.storage.job_files import read_job, write_job
 from tests.readers.test_maps import geotiff
-from tests.runners.commands import call
+from tests.runners.commands import call, mlflow_store
 from tests.small_models import SMALL
 
 # The setting that makes each run shorter, and the functions that it compiles for a device.
@@ -127,7 +126,8 @@ def test_an_interrupted_run_resumes_to_the_same_result(model, tmp_path):
         job(model).run(1, Interruption(tmp_path, 0, watcher))
     resumed = Checkpoints(tmp_path, 1e9, watcher)
     (saved,) = tmp_path.iterdir()
-    assert resumed.restore(range(*map(int, saved.stem.split("-")))).step > 0
+    ends = saved.stem.removeprefix("finished-").split("-")[:2]
+    assert Checkpoints(tmp_path, 1e9, watcher).restore(range(*map(int, ends))).step > 0
     xr.testing.assert_identical(job(model).run(1, resumed), result(model))
 
 
@@ -248,7 +248,7 @@ def test_it_leaves_files_a_figure_and_metrics_and_replays(
     )
     assert passes_the_cf_checker(file)
 
-    client, experiment = open_store(Location.of(store, model))
+    client, experiment = mlflow_store(Location.of(store, model))
     (run,) = client.search_runs([experiment], f"params.model = '{model}'")
     main = result(model).attrs["measures"].split()[0]
     assert run.data.metrics[main] == pytest.approx(float(result(model)[main].mean()))

@@ -9,6 +9,8 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+from runners.reporting.tracking.location import database_url
+
 ROOT = Path(__file__).parents[2]
 WALK = ["-cd", str(Path(__file__).with_name("conf")), "model=walk"]
 PLAIN = ["tracking=none", "figures=false"]
@@ -55,3 +57,11 @@ def wait_for(condition, process):
         assert process.poll() is None, process.communicate()
         assert time.monotonic() < deadline
         time.sleep(0.02)
+
+
+def mlflow_store(location):
+    """MLflow's own client, and the ID of the experiment."""
+    from mlflow import MlflowClient
+
+    client = MlflowClient(database_url(location.store))
+    return client, client.get_experiment_by_name(location.experiment).experiment_id

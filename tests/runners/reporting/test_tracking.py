@@ -14,15 +14,14 @@ import pytest
 import xarray as xr
 
 from runners.reporting.tracking.location import Location
-from runners.reporting.tracking.store import open_store
-from tests.runners.commands import PLAIN, TINY, WALK, finish, start, wait_for
+from tests.runners.commands import PLAIN, TINY, WALK, finish, mlflow_store, start, wait_for
 
 SWEEP = [*WALK, "model.drift=0,1", "figures=false", "output=out", "-m"]
 
 
 def logged(store="mlflow.db", experiment="foodweb"):
     """The client, the parent runs and the jobs' runs."""
-    client, experiment = open_store(Location.of(store, experiment))
+    client, experiment = mlflow_store(Location.of(store, experiment))
     runs = client.search_runs([experiment])
     jobs = [run for run in runs if "mlflow.parentRunId" in run.data.tags]
     return client, [run for run in runs if run not in jobs], jobs

@@ -10,6 +10,7 @@ import pytest
 import xarray as xr
 
 from foodweb_jax.datasets import Status
+from runners.storage import job_files as storage
 from tests.runners.commands import PLAIN, TINY, WALK, finish, start, wait_for
 
 SWEEP = [*WALK, "model.drift=0,1,2", *PLAIN, "-m"]
@@ -114,16 +115,16 @@ def test_a_damaged_job_file_is_named_kept_and_recomputed(foodweb, damage):
     ("code", "cause"), [(errno.ENOSPC, "The disk is full"), (errno.EDQUOT, "quota")]
 )
 def test_a_full_disk_stops_the_sweep_and_leaves_no_half_file(foodweb, monkeypatch, code, cause):
-    write = xr.Dataset.to_netcdf
+    write = storage._write_plain
 
-    def fill_up(dataset, path, **options):
+    def fill_up(dataset, path, encoding):
         if not job_files("out"):
-            return write(dataset, path, **options)
+            return write(dataset, path, encoding)
         path.write_bytes(b"half")
         raise OSError(code, "No room")
 
     with monkeypatch.context() as patched:
-        patched.setattr(xr.Dataset, "to_netcdf", fill_up)
+        patched.setattr(storage, "_write_plain", fill_up)
         done = foodweb("run", *SWEEP, "output=out")
     assert done.code != 0
     assert cause in done.err
