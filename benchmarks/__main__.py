@@ -10,6 +10,8 @@ NAMES = [
     "perturbations",
     "matrices",
     "webworld",
+    "commands",
+    "kernels",
     "sweeps",
     "designs",
     "files",

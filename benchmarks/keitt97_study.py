@@ -1,6 +1,6 @@
 """All 5,100 runs of Keitt (1997), against what the C loop would need on one core.
 
-It takes a quarter of an hour, so it runs only by name: python -m benchmarks.keitt97_study FOLDER
+It takes many minutes, so it runs only by name: python -m benchmarks.keitt97_study FOLDER
 """
 
 import random
@@ -33,7 +33,7 @@ def main(folder: str) -> None:
         estimate = c_estimate(experiment)
         show(experiment, f"{time:.0f} s, {memory:.0f} MB; C {estimate:.0f} s")
         ours, theirs = ours + time, theirs + estimate
-    show("ours on all cores / C on one", f"{ours / theirs:.2f}", "at most 0.8")
+    show("ours on all cores / C on one", f"{ours / theirs:.2f}", "at most 0.5")
 
 
 if __name__ == "__main__":

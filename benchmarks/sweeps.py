@@ -1,4 +1,4 @@
-"""What the runner adds: the main command's time, a job's overhead, and the cost of merging."""
+"""What the runner adds: a job's overhead, and the cost of merging."""
 
 import shutil
 import tempfile
@@ -53,10 +53,6 @@ def merge_time(place: Path, jobs: int) -> float:
 def main() -> None:
     folder = tempfile.mkdtemp()
     try:
-        main_job = ["model=keitt97", "landscape=fbm"]
-        show("the main command, the first time", f"{command(folder, *main_job):.1f} s")
-        second = command(folder, *main_job, "output=again")
-        show("the main command, into a new folder", f"{second:.1f} s", "at most 12 s")
         show("a job's overhead, with MLflow", f"{overhead(folder):.3f} s", "under 0.2 s")
         small, large = (merge_time(Path(folder, "merge"), jobs) for jobs in (500, 5000))
         show("merging 500 and 5,000 jobs", f"{small:.1f}, {large:.0f} s")

@@ -11,7 +11,7 @@ from tests.runners.commands import call
 from tests.small_models import SMALL
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 every_page = pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 pytestmark = pytest.mark.xdist_group("all models")  # whose compiled code these reuse
 
@@ -42,7 +42,8 @@ def test_its_commands_and_snippets_run(page, tmp_path, monkeypatch, capsys):
         for line in re.findall(r"^(?:foodweb |python -m runners\.)(.*)", code, re.MULTILINE):
             command, *words = shlex.split(line, comments=True)
             if any(word.startswith("experiment=") for word in words):  # each has its own test
-                assert call(capsys, command, *words, "--plan").code == 0
+                # The pages of claims were written by their commands.
+                assert page.parent.name == "reproduction" or call(capsys, command, *words, "--plan").code == 0
             else:
                 done = call(capsys, command, *(shrunk(words) if command == "run" else words))
                 assert (done.code, done.err) == (0, ""), line

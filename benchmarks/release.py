@@ -1,0 +1,62 @@
+"""The first release beside this checkout, so that both can be timed in turns. It needs git."""
+
+import contextlib
+import io
+import os
+import subprocess
+import sys
+import tarfile
+import tempfile
+import time
+from collections.abc import Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import xarray as xr
+
+RELEASE, ROOT = "ad640c4", Path(__file__).parents[1]
+
+
+class Version(NamedTuple):
+    """A copy of the code, and a folder to work in. Both use this environment's libraries."""
+
+    code: Path
+    home: Path
+
+    def environment(self) -> dict[str, str]:
+        own = {"PYTHONPATH": str(self.code), "XDG_CACHE_HOME": str(self.home / "cache")}
+        return os.environ | own | {"PYTHONDONTWRITEBYTECODE": ""}
+
+    def seconds(self, *words: str, cores: list[int] | None = None) -> float:
+        """The time of a `run` command."""
+        pinned = ["taskset", "-c", ",".join(map(str, cores))] if cores else []
+        start = time.perf_counter()
+        subprocess.run(
+            [*pinned, sys.executable, "-m", "runners.run", *words, "-m"],
+            cwd=self.home,
+            env=self.environment(),
+            stdout=subprocess.DEVNULL,
+            check=True,
+        )
+        return time.perf_counter() - start
+
+    def results(self, output: str) -> xr.Dataset:
+        return xr.load_dataset(self.home / output / "results.nc")
+
+
+def unpack(commit: str, folder: Path) -> Path:
+    archive = subprocess.run(["git", "archive", commit], cwd=ROOT, capture_output=True, check=True)
+    with tarfile.open(fileobj=io.BytesIO(archive.stdout)) as files:
+        files.extractall(folder, filter="data")
+    return folder
+
+
+@contextlib.contextmanager
+def both() -> Iterator[tuple[Version, Version]]:
+    """Ours, and the release."""
+    with tempfile.TemporaryDirectory() as name:
+        folder = Path(name)
+        for home in ("ours", "theirs"):
+            (folder / home).mkdir()
+        theirs = unpack(RELEASE, folder / "release")
+        yield Version(ROOT, folder / "ours"), Version(theirs, folder / "theirs")
