@@ -12,7 +12,10 @@ from benchmarks.timing import ALL_CORES, show
 
 # Each is an expression, and a variable of its result to compare.
 RUNS = {
-    "keitt97 on fbm": ("Keitt97().run(landscape=FBM(), replicates=4, workers=1)", "extinction_time"),
+    "keitt97 on fbm": (
+        "Keitt97().run(landscape=FBM(), replicates=4, workers=1)",
+        "extinction_time",
+    ),
     "islands of about 10 species, at the rate 0.5": (
         "WebworldIsland(immigration_rate=0.5, immigrants=200).run(replicates=4, workers=1)",
         "final_abundance",

@@ -5,7 +5,7 @@ import math
 import queue
 import threading
 from collections.abc import Callable
-from concurrent.futures import FIRST_EXCEPTION, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, Future, ThreadPoolExecutor, wait
 from contextlib import AbstractContextManager
 from typing import Any, NamedTuple, Protocol, runtime_checkable
 
@@ -180,14 +180,17 @@ def run_replicates(
 
     # Jobs with few batches take the devices in turn.
     used = [lanes[(ticket.number + n) % len(lanes)] for n in range(min(len(lanes), len(firsts)))]
+    threads: list[Future[None]] = []
     with single_threaded_blas(), ThreadPoolExecutor(len(lanes)) as pool:
         try:
             ticket.bring(len(used))
-            threads = [pool.submit(work, device) for device in used]
+            for device in used:
+                threads.append(pool.submit(work, device))
             wait(threads, return_when=FIRST_EXCEPTION)
         finally:
             stop.set()
-            ticket.bring(0)
+            if len(threads) < len(used):  # the system refused a thread, which others would wait for
+                ticket.seats.stop()
     for thread in threads:
         thread.result()
     if len(results) < len(firsts):

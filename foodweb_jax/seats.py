@@ -73,6 +73,7 @@ class Seats:
             self._standing -= 1
             self._taken[place] += share
             self._riders[place] += pooled
+            self.changed.notify_all()
         _POOL.set((self, place) if pooled else None)
         try:
             yield
@@ -86,7 +87,7 @@ class Seats:
         """Wait for the others at this place. The first to see that all are there runs the calls."""
 
         def all_there() -> bool:
-            quiet = not (self.more_to_come or self._arriving)
+            quiet = self.stopped.is_set() or not (self.more_to_come or self._arriving)
             return quiet and len(self._calls[place]) == self._riders[place]
 
         with self.changed:

@@ -43,7 +43,10 @@ def test_its_commands_and_snippets_run(page, tmp_path, monkeypatch, capsys):
             command, *words = shlex.split(line, comments=True)
             if any(word.startswith("experiment=") for word in words):  # each has its own test
                 # The pages of claims were written by their commands.
-                assert page.parent.name == "reproduction" or call(capsys, command, *words, "--plan").code == 0
+                assert (
+                    page.parent.name == "reproduction"
+                    or call(capsys, command, *words, "--plan").code == 0
+                )
             else:
                 done = call(capsys, command, *(shrunk(words) if command == "run" else words))
                 assert (done.code, done.err) == (0, ""), line

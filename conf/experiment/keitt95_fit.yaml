@@ -1,6 +1,6 @@
 # @package _global_
 # Keitt and Johnson 1995: how the orders depend on what the paper leaves open.
-# Cost: seconds
+# Cost: about a minute
 defaults:
   - override /model: keitt95_kinetics
   - override /landscape: percolation

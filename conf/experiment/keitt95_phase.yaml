@@ -1,6 +1,6 @@
 # @package _global_
 # Keitt and Johnson 1995, Figs. 9 and 10: phase planes.
-# Cost: tens of minutes
+# Cost: about 15 minutes
 defaults:
   - override /model: keitt95_phase
 

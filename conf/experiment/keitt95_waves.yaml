@@ -1,6 +1,6 @@
 # @package _global_
 # Keitt and Johnson 1995, Fig. 3: travelling waves, with an animation.
-# Cost: seconds
+# Cost: about a minute
 defaults:
   - override /model: keitt95
 

@@ -1,6 +1,6 @@
 # @package _global_
 # Keitt's closing question: does space help in cascade and niche webs?
-# Cost: a few minutes
+# Cost: about a minute
 defaults:
   - override /model: keitt97
   - override /treatment: local

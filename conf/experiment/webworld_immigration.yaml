@@ -1,6 +1,6 @@
 # @package _global_
 # Webworld: how much the immigrants' number and rate matter.
-# Cost: tens of minutes
+# Cost: about 5 minutes
 defaults:
   - override /model: webworld_island
 

@@ -1,6 +1,6 @@
 # @package _global_
 # Powell and Boland 2008, Fig. 4: islands against μ.
-# Cost: tens of minutes
+# Cost: about 5 minutes
 defaults:
   - override /model: webworld_island
 

@@ -1,6 +1,6 @@
 # @package _global_
 # Powell and Boland 2008, Figs. 3, 9 and 11: islands against resources.
-# Cost: an hour or more
+# Cost: about 25 minutes
 defaults:
   - override /model: webworld_island
 

@@ -1,6 +1,6 @@
 # @package _global_
 # Powell and Boland 2008, Fig. 5: species lost as resources shrink.
-# Cost: about a minute
+# Cost: about 5 minutes
 defaults:
   - override /model: webworld_reduction
 

@@ -1,6 +1,6 @@
 # @package _global_
 # Wilmers et al. 2002: Fig. 3 with uniform and beta strengths.
-# Cost: an hour or more
+# Cost: about 20 minutes
 defaults:
   - override /model: wilmers02
 

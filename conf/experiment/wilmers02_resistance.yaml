@@ -1,6 +1,6 @@
 # @package _global_
 # Wilmers et al. 2002, Fig. 3: resistance and resilience.
-# Cost: tens of minutes
+# Cost: about 10 minutes
 defaults:
   - override /model: wilmers02
 

@@ -1,6 +1,6 @@
 # @package _global_
 # Wilmers et al. 2002, Figs. 1, 2 and 4: sizes, spectra and cascades.
-# Cost: an hour or more
+# Cost: about 20 minutes
 defaults:
   - override /model: wilmers02
 

@@ -66,7 +66,7 @@ def _verdicts(results: Results, findings: list[Finding]) -> list[str]:
         said = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
         lines.append(f"{heading(claim.source for claim in claims)}: {said}")
     if own := sum(isinstance(item, Measured) for item in findings):
-        lines.append(f"Findings that the paper does not claim: {own}, in the report")
+        lines.append(f"Findings of our own, without a verdict: {own}, in the report")
     return [*lines, note] if lines and (note := departure(results)) else lines
 
 

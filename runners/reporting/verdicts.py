@@ -68,15 +68,18 @@ def between(
     One that is there, but of another size or too loosely measured, has the same direction; unless
     its sign is not the paper's.
     """
-    middle, error = (low + high) / 2, 0 if math.isnan(ours.error) else ours.error
+    middle, error = (low + high) / 2, ours.error
     effect = Estimate(math.copysign(1, middle - null) * (ours.value - null), error)
     there = shows(effect) and ours.value * middle > 0
     sharp = CLEAR * error <= (high - low) / 2
     fits = low <= ours.value <= high
     tolerance = f"{_short(low)} to {_short(high)}"
-    if not math.isfinite(ours.value):
+    if not _known(ours):
         return judged(source, statement, paper, "", tolerance, None)
-    if not (there or sharp) and abs(ours.value - middle) <= CLEAR * error:
+    agrees = (
+        (fits and ours.value * middle > 0) if sharp else abs(ours.value - middle) <= CLEAR * error
+    )
+    if agrees and not there:
         return Claim(statement, paper, f"{ours}, which cannot tell", tolerance, NOT_TESTED, source)
     return judged(source, statement, paper, str(ours), tolerance, there and sharp and fits, there)
 
@@ -155,9 +158,12 @@ def at_points(
     if len(known) < len(gains):
         ours += f"; {len(gains) - len(known)} more have too few data"
     most = 2 * len(right) > len(known)
-    holds = (len(right) == len(known) if every else most) if known else None
-    tolerance = f"by {CLEAR} SE at {'every point' if every else 'most points'}"
-    return judged(source, statement, paper, ours, tolerance, holds, most)
+    holds = len(right) == len(known) if every else most and 5 * len(wrong) <= len(right)
+    leans = len(right) - len(wrong) > CLEAR * math.sqrt(len(right) + len(wrong))
+    tolerance = f"by {CLEAR} SE at {'every point' if every else 'most, with few reversed'}"
+    return judged(
+        source, statement, paper, ours, tolerance, holds if known else None, most or leans
+    )
 
 
 def p_value(p: float) -> str:

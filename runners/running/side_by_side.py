@@ -54,13 +54,13 @@ def run(
         try:
             for job in jobs:
                 if not (ticket := seats.admit(functools.partial(fits, job))):
-                    return
+                    raise OSError("the system refused a thread. Lower `workers`, and run it again.")
                 with seats.changed:
                     running[job.id] = job
                 thread = threading.Thread(target=carry_out, args=(job, ticket))
                 thread.start()
                 threads.append(thread)
-        except Exception as error:  # the system may refuse a thread
+        except Exception as error:  # nobody reads this if the sweep is over
             reports.put(error)
         finally:
             seats.close()

@@ -77,7 +77,7 @@ def _section(findings: dict[str, Any]) -> list[str]:
         theirs = "Paper" if "paper" in heading(row[1] for row in rows) else "Expected"
         parts.append(_table(["Claim", "Where", theirs, "Ours", "Tolerance", "Verdict"], rows))
     if own := [[item["statement"], item["ours"]] for item in findings.get("findings", [])]:
-        parts.append(_table(["Finding, which the paper does not claim", "Ours"], own))
+        parts.append(_table(["Our own finding, or another reading", "Ours"], own))
     for table in findings["tables"]:
         parts += [f"{_text(table['caption'])}:", _table(table["columns"], table["rows"])]
     return parts
@@ -110,6 +110,10 @@ def _findings(folder: Path) -> dict[str, Any]:
         raise UserError(f"{folder} is not the output folder of an experiment.")
     if findings["missing_jobs"]:
         raise UserError(f"{folder} has {findings['missing_jobs']} unfinished jobs. Run it again.")
+    if not findings.get("analysis_finished", True):
+        raise UserError(
+            f"the analysis of {folder} stopped early, so some of its claims are missing."
+        )
     return findings
 
 

@@ -51,7 +51,7 @@ def conclude(
             findings, complete = _findings(results, tracker)
             pictures = [item for item in findings if isinstance(item, Picture)]
             files = [write_page(results, findings), *(p.path(folder) for p in pictures)]
-            _write_index(results, findings)
+            _write_index(results, findings, complete)
         elif (folder.path / "results.nc").exists():
             warn(f"the results and report in {folder.path} are still those of an earlier command.")
     tracker.finish(files, missing=len(list(results.missing())))
@@ -128,7 +128,7 @@ def job_figure_path(folder: Folder, job_id: str) -> Path:
     return folder.figures / f"job-{job_id}.png"
 
 
-def _write_index(results: Results, findings: list[Finding]) -> None:
+def _write_index(results: Results, findings: list[Finding], complete: bool) -> None:
     """Write findings.json, and remove what an earlier command derived and this one did not."""
     folder = results.folder
     path = folder.path / "findings.json"
@@ -145,6 +145,7 @@ def _write_index(results: Results, findings: list[Finding]) -> None:
         "analysis": results.manifest.analysis,
         "command": results.manifest.command,
         "missing_jobs": len(list(results.missing())),
+        "analysis_finished": complete,
         "replicates": len(results.table),
         "claims": [item._asdict() for item in findings if isinstance(item, Claim)],
         "findings": [item._asdict() for item in findings if isinstance(item, Measured)],

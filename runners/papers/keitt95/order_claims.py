@@ -18,6 +18,7 @@ from runners.papers.keitt95 import figures
 from runners.reporting.figures import lattices
 from runners.reporting.findings import Claim, Finding, Measured, Picture, Table
 from runners.reporting.verdicts import (
+    EXACT,
     at_points,
     between,
     judged,
@@ -43,6 +44,7 @@ def percolation(results: Results) -> Iterator[Finding]:
     for p, total in TOTALS.items():
         statement = f"The total order at p = {p:g}, where mass action has 2"
         yield sized("Abstract", statement, total, _at(table, key, p), null=2)
+    yield _anomalous(source, table[table[key] == 1], key, "even on a uniform lattice")
     for name, (low, high) in BOUNDS.items():
         ours = _at(table, key, 0.5, ORDERS[name])
         paper = f"under {high}, in a total of 0.47"
@@ -50,12 +52,18 @@ def percolation(results: Results) -> Iterator[Finding]:
     yield from _trends(source, table[table[key] >= 0.5], table[key], "with p, from 0.5 to 1")
     yield _predators_lower(source, table[table[key] < 1], key, "p")
     yield jump_in_spread(source, table[table[key] >= 0.5].groupby(key)["total_order"])
-    statement = "Estimates turn negative below p = 0.3: the prey order there"
-    yield negative(source, statement, "yes", mean(table["prey_order"][table[key] < 0.3]))
+    below = mean(table["prey_order"][table[key] < 0.3])
+    turns = shows(Estimate(-below.value, below.error))
     lowest = table[table[key] >= 0.3].groupby(key)[list(ORDERS.values())].mean().min(axis=None)
-    holds = lowest > 0 if math.isfinite(lowest) else None
-    statement = "Orders are negative only there: the lowest mean order from p = 0.3 up"
-    yield judged(source, statement, "not negative", f"{lowest:.2f}", "above 0", holds)
+    yield judged(
+        source,
+        "Orders are negative below p = 0.3, and only there: the prey's there, and the lowest above",
+        "yes",
+        f"{below}, and {lowest:.2f}",
+        "below 0 by 2 SE, and above 0",
+        turns and lowest > 0 if math.isfinite(below.error + lowest) else None,
+        turns,
+    )
     yield from _orders(results, 5, key, "share of habitat, p", TOTALS)
 
 
@@ -63,6 +71,18 @@ def gradient(results: Results) -> Iterator[Finding]:
     table, key, source = results.table, "landscape.gamma", "§3.3, Fig. 6"
     yield from _trends(source, table, np.log(table[key].where(table[key] > 0)), "with ln γ")
     yield _predators_lower(source, table, key, "γ")
+    yield _anomalous(source, table, key, "at every γ")
+    spreads = table.groupby(key)["total_order"].std().dropna()
+    small = spreads < 0.1
+    yield judged(
+        "§3.3",
+        "The spread between runs is extremely small, but on percolation maps: the SD of the total",
+        "yes",
+        f"small at {small.sum()} of {len(small)} points; up to {spreads.max():.2f}",
+        "under 0.1 at every point",
+        small.all() if len(small) else None,
+        small.mean() > 0.5,
+    )
     ours = _at(table, key, 0.01, "predator_order")
     yield near(source, "The predator order approaches 0: at γ = 0.01", 0, ours, within=0.25)
     statement = "The predator order rises slightly at γ = 0.031"
@@ -75,6 +95,7 @@ def fbm(results: Results) -> Iterator[Finding]:
     table, key, source = results.table, "landscape.hurst", "§3.3, Fig. 7"
     yield from _trends(source, table, table[key], "with H")
     yield _predators_lower(source, table, key, "H")
+    yield _anomalous(source, table, key, "at every H")
     dip = _at(table, key, 0.5, "predator_order").minus(_at(table, key, 0.25, "predator_order"))
     statement = "The predator order drops at H = 0.5: less that at 0.25"
     yield negative(source, statement, "yes, unexplained", dip)
@@ -115,14 +136,14 @@ def fit(results: Results) -> Iterator[Finding]:
         result, settings = results.load(job.id), job.parameters
         found = totals.setdefault((settings["model.like_meeting"], settings["model.density"]), {})
         found[settings["landscape.p"]] = [refit(result) for refit in readings.values()]
-    rows, matches = [], []
+    rows, matches, paper = [], [], np.array(list(TOTALS.values()))
     for (meeting, density), found in totals.items():
         lacking = [np.full(1, np.nan)] * len(readings)
         pairs = list(zip(*(found.get(p, lacking) for p in TOTALS), strict=True))
         rows.append([meeting, f"{density:g}", *(", ".join(map(_brief, pair)) for pair in pairs)])
         means = [[mean(orders).value for orders in pair] for pair in pairs]
-        matches += [np.allclose(pair, list(TOTALS.values()), 0, 0.15) for pair in means]
-    statement = "Readings that come within 0.15 of both of the paper's totals, 1.27 and 0.47"
+        matches += [np.all(abs(pair - paper) <= EXACT * (2 - paper)) for pair in means]
+    statement = "Readings that reproduce both of the paper's totals, 1.27 and 0.47"
     yield Measured(statement, f"{sum(matches)} of {len(matches)}")
     caption = "Total orders at p = 1 and p = 0.5. In brackets, the runs fitted, where not all were"
     yield Table(caption, ["like meeting", "density", *readings], rows)
@@ -175,6 +196,15 @@ def _trends(
     for name, order in ORDERS.items():
         slope = regress(table[order], {"x": predictor[table.index]}).terms["x"]
         yield positive(source, f"The {name} order rises {wording}: the slope", "yes", slope)
+
+
+def _anomalous(source: str, table: pd.DataFrame, key: str, where: str) -> Claim:
+    gaps = {
+        f"{name}, {level:g}": mean(1 - rows[order])
+        for level, rows in table.groupby(key)
+        for name, order in ORDERS.items()
+    }
+    return at_points(source, f"Both orders are below 1, {where}", "yes", gaps, every=True)
 
 
 def _predators_lower(source: str, table: pd.DataFrame, key: str, symbol: str) -> Claim:

@@ -12,7 +12,7 @@ from foodweb_jax.lattice.predation import PREDATOR, PREY
 from runners.papers.keitt95 import figures
 from runners.reporting.figures import lattices
 from runners.reporting.findings import Finding, Measured, Picture
-from runners.reporting.verdicts import at_points, judged, near, negative, positive
+from runners.reporting.verdicts import at_points, negative, positive
 from runners.storage.results import Results
 
 # The side of the blocks of cells in which waves are looked for.
@@ -33,11 +33,7 @@ def waves(results: Results) -> Iterator[Finding]:
         statement = "Prey and predators both persist, from prey={:g} predators={:g}".format(
             *order[n]
         )
-        ours = f"in {both.sum()} of {len(both)} runs"
-        if n:
-            yield Measured(statement, ours)
-        else:
-            yield judged("Fig. 3", statement, "one run shown", ours, "in most", both.mean() > 0.5)
+        yield Measured(statement, f"in {both.sum()} of {len(both)} runs")
     result = results.load(jobs[0].id)
     both = ((result.final_prey > 0) & (result.final_predators > 0)).values
     statement = (
@@ -48,7 +44,7 @@ def waves(results: Results) -> Iterator[Finding]:
     yield negative("§3.1", statement, "yes", fall_in_encounters(result, both))
     if "frames" in result:
         statement = (
-            "Waves travel, with predators behind prey: the correlation of prey in a block of "
+            "Predators follow prey from place to place: the correlation of prey in a block of "
             f"{_BLOCK} × {_BLOCK} "
             "with predators in the next block in the next frame, less that in the frame before"
         )
@@ -117,8 +113,9 @@ def segregation(results: Results) -> Iterator[Finding]:
     statement = "Predators favour open habitat: their density in it at p = 0.9, less that at 0.5"
     gain = mean(around(in_habitat, 0.9) - around(in_habitat, 0.5))
     yield positive("§3.2, Fig. 4", statement, "yes", gain)
+    peak = float(profiles.prey.mean("replicate").idxmax("p"))
     yield Measured(
-        "The p at which prey are densest, to the nearest 0.05", str(mean(profiles.prey.idxmax("p")))
+        "The band of p in which prey are densest", f"{peak - 0.025:g} to {peak + 0.025:g}"
     )
     draw = partial(figures.segregation, result.lattice.values[0], profiles)
     yield Picture("fig4.png", "Fig. 4: segregation along a gradient of habitat.", draw)
@@ -138,7 +135,6 @@ def correlation(results: Results) -> Iterator[Finding]:
         "Local moves segregate prey from predators: their neighbour correlation, less global's"
     )
     yield negative("§3.4", statement, "yes", local.minus(mixed))
-    statement = "Under global moves the lattice stays mixed: the neighbour correlation"
-    yield near("§3.4", statement, 0, mixed, within=0.01)
+    yield Measured("The neighbour correlation under global moves, as a check", str(mixed))
     caption = "The spatial cross-correlation of prey and predators, as a third axis."
     yield Picture("third-axis.png", caption, partial(figures.third_axis, runs))

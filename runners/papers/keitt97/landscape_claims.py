@@ -67,11 +67,13 @@ def fbm(results: Results) -> Iterator[Finding]:
         "ln(H + 0.1)": runs.power_law(kept, kept[key] + 0.1),
         "H itself": regress(kept["log_richness"], {"α": kept[key], "β": runs.log(kept[C])}),
     }
-    fit = readings["ln H, without H = 0"]
+    fit = readings["ln(H + 0.1)"]  # its 1,097 degrees of freedom show that it kept H = 0
     yield sized(
         "Table 2", "β, the exponent of connectance", -1.06, fit.terms["β"], null=0, error=0.016
     )
-    yield sized("§2.3, §3.2", "The exponent of H", -0.67, fit.terms["α"], null=0)
+    yield sized(
+        "§2.3, §3.2", "The exponent of H, read as that of H + 0.1", -0.67, fit.terms["α"], null=0
+    )
     yield runs.r_squared("§3.2", "R²", 0.85, fit)
     levels = np.unique(table[key])
     rises = sum(shows(runs.gain(table, key, b, a), 3) for a, b in itertools.pairwise(levels))

@@ -34,7 +34,8 @@ def power_law(runs: pd.DataFrame, second: pd.Series) -> Regression:
 
 
 def r_squared(source: str, statement: str, paper: float, fit: Regression) -> Claim:
-    return sized(source, statement, paper, Estimate(round(fit.r_squared, 3), math.nan), null=0)
+    claim = sized(source, statement, paper, Estimate(round(fit.r_squared, 3), 0), null=0)
+    return claim._replace(ours=claim.ours.removesuffix(" ± 0"))
 
 
 def against_may(

@@ -61,7 +61,12 @@ TABLE_3 = {
     ("treatment",): (2, 513.62, 3685.75, "an effect"),
     ("C", "treatment"): (17, 24.05, 172.57, "an effect"),
     ("P", "treatment"): (18, 0.86, 6.19, "an effect"),
-    ("C", "P", "treatment"): (153, 0.17, 1.22, "an F just above 1 (the paper's P is 0.035)"),
+    ("C", "P", "treatment"): (
+        153,
+        0.17,
+        1.22,
+        "at most a very weak effect (the paper's P is 0.035)",
+    ),
 }
 
 

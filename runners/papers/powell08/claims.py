@@ -51,6 +51,11 @@ def recovery(results: Results) -> Iterator[Finding]:
     ours = worst.get(300, UNKNOWN)
     yield near("§III A, Fig. 1", statement, 0, ours, within=3)._replace(paper="under 3")
     yield Measured("That plant's departure at Ω = 300, in %", str(plant.get(300, UNKNOWN)))
+    statement = (
+        f"It reduces to the parent: the largest departure of all at Ω = {max(runs):,g}, in %"
+    )
+    ours = _largest(by_omega[max(runs)]) if max(runs) > 300 else UNKNOWN
+    yield near("Abstract", statement, 0, ours, within=3)._replace(paper="almost exact")
     low, high = (_largest(by_omega.get(omega, table[:0])) for omega in (min(worst), 300))
     gap = Estimate(abs(low.value), low.error).minus(Estimate(abs(high.value), high.error))
     statement = f"The largest departure of all is larger at Ω = {min(worst):g} than at 300"

@@ -61,7 +61,12 @@ def tenfold(source: str, statement: str, factor: Estimate) -> Claim:
 
 
 def at_equal_richness(
-    parent: pd.DataFrame, other: pd.DataFrame, measure: str, least: float, most: float
+    parent: pd.DataFrame,
+    other: pd.DataFrame,
+    measure: str,
+    least: float,
+    most: float,
+    summary: Callable[[pd.Series], float] = pd.Series.mean,
 ) -> Estimate:
     """As in Figs. 9 and 11: the other's points, less the line that joins the parent's."""
 
@@ -71,7 +76,7 @@ def at_equal_richness(
             return np.nan
         ends = max(least, line[RICHNESS].min()), min(most, line[RICHNESS].max())
         points = points[points[RICHNESS].between(*ends)]
-        return (points[measure] - np.interp(points[RICHNESS], line[RICHNESS], line[measure])).mean()
+        return summary(points[measure] - np.interp(points[RICHNESS], line[RICHNESS], line[measure]))
 
     return compared(gap, parent, other)
 

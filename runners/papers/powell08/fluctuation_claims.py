@@ -12,8 +12,8 @@ from foodweb_jax.analysis.correlations import Correlation, best_lag
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from runners.papers.powell08 import figures
 from runners.papers.powell08.populations import after_start, intact_runs
-from runners.reporting.findings import Finding, Measured, Picture, Table
-from runners.reporting.verdicts import ABOUT, at_points, near, negative, positive, sized, untested
+from runners.reporting.findings import Claim, Finding, Measured, Picture, Table
+from runners.reporting.verdicts import ABOUT, at_points, judged, near, shows, sized, untested
 from runners.storage.results import Results
 
 # The weakest correlation in Table II. Below it, the best lag is noise.
@@ -81,8 +81,19 @@ def _variances(runs: dict[float, xr.DataArray]) -> Iterator[Finding]:
     statement = "Variance/mean of the most populous herbivore is near 1 at every Ω: the furthest"
     yield near(source, statement, 1, worst, within=ABOUT)
     for name in ("plants", "herbivores"):
-        statement = f"Variance/mean of all {name} together, at Ω = {max(runs):g}"
-        yield near(source, statement, 1, ratio[max(runs)][f"all {name}"], within=ABOUT)
+        close = [abs(found[f"all {name}"].value - 1) <= ABOUT for found in ratio.values()]
+        yield judged(
+            source,
+            f"Variance/mean of all {name} together is near 1",
+            "1",
+            f"at {sum(close)} of {len(close)} values of Ω; {ratio[max(runs)][f'all {name}']} at "
+            "the largest",
+            f"within {ABOUT} at every Ω",
+            all(close),
+            close[-1],
+        )
+    statement = "Species that share a niche fluctuate more than those that do not"
+    yield untested("§III B", statement, "yes", "every plant of our first island shares one")
     rows = [
         [f"{omega:g}", runs[omega].attrs["used"], *(f"{each.value:.1f}" for each in found.values())]
         for omega, found in ratio.items()
@@ -134,7 +145,11 @@ class Island:
         which = f"the {len(pairs)} of {len(every)} pairs of plants with r² of {_WEAKEST} or more"
         against = {" and ".join(pair): self._mean([pair], lambda c: -c.slope) for pair in pairs}
         yield at_points(
-            _TABLE_II, f"Plants are anti-correlated: {which}", "all", against, every=True
+            _TABLE_II,
+            f"On the first island, plants are anti-correlated: {which}",
+            "all",
+            against,
+            every=True,
         )
         statement = "Their gradient is close to -1: the mean, read as a reduced major axis"
         yield sized(
@@ -145,9 +160,21 @@ class Island:
             ("least squares", lambda c: c.slope),
         ):
             yield Measured(f"That mean gradient, by {text}", str(self._mean(pairs, measure)))
-        statement = "Their best offset in time is near 0: its mean size"
-        offset = mean([abs(self.found[pair].lag) for pair in pairs])
-        yield near(_TABLE_II, statement, 0, offset, within=0.3)._replace(paper="0 to 0.2")
+        against_all = sum(self.found[pair].slope < 0 for pair in every)
+        yield Measured(
+            "Pairs of plants that are anti-correlated, however weakly",
+            f"{against_all} of {len(every)}",
+        )
+        prompt = [abs(self.found[pair].lag) < 0.25 for pair in pairs]
+        yield judged(
+            _TABLE_II,
+            "Their best offset in time is near 0",
+            "0 to 0.2",
+            f"in {sum(prompt)} of {len(prompt)} pairs",
+            "0.2 or less in all",
+            all(prompt) if prompt else None,
+            2 * sum(prompt) > len(prompt),
+        )
         groups = list(itertools.combinations(self.food.values(), 2))
         statement = "The gradient between the sums of each herbivore's plants"
         yield sized(
@@ -162,21 +189,48 @@ class Island:
         }
         statement = "A herbivore goes with its own plants, and against the other's"
         yield at_points(_TABLE_II, statement, "yes", signs, every=True)
-        statement = "Herbivores lag behind their plants: the mean Δt"
-        yield negative(_TABLE_II, statement, "yes", self._lead())
+        yield self._offsets("Herbivores lag behind the plants", self.herbivores, -1)
+        yield untested(
+            _TABLE_II,
+            "The sizes of r², and of the herbivores' gradients",
+            "various",
+            "they belong to its webs",
+        )
 
     def second_claims(self) -> Iterator[Finding]:
-        statement = "With a carnivore, herbivores lead their plants: the mean Δt"
-        yield positive(_TABLE_II, statement, "yes", self._lead())
+        """The paper shows the part of this island in which two herbivores share their plants."""
         pairs = list(itertools.combinations(self.herbivores, 2))
         strongest = sorted(pairs, key=lambda pair: self.found[pair].r_squared)[-1:]
         statement = "With a carnivore, the most correlated herbivores have the gradient"
-        ours = self._mean(strongest, lambda c: c.reduced)
-        yield sized(_TABLE_II, statement, -1, ours, null=0, digit=0.1)
+        yield sized(
+            _TABLE_II, statement, -1, self._mean(strongest, lambda c: c.reduced), null=0, digit=0.1
+        )
+        yield self._offsets(
+            "They lead their plants", [name for pair in strongest for name in pair], 1
+        )
+        plants = list(itertools.combinations(self.plants, 2))
+        plants = [pair for pair in plants if self.found[pair].r_squared >= _WEAKEST]
+        statement = "The mean gradient between plants on the island with a carnivore"
+        yield Measured(statement, str(self._mean(plants, lambda c: c.reduced)))
 
-    def _lead(self) -> Estimate:
-        pairs = [pair for pair in self.food.items() if self.found[pair].r_squared >= _WEAKEST]
-        return self._mean(pairs, lambda c: c.lag)
+    def _offsets(self, statement: str, herbivores: list[str], sign: int) -> Claim:
+        """Of each of these herbivores against each one's plants."""
+        groups = [self.food[name] for name in herbivores if name in self.food]
+        pairs = [
+            p for p in itertools.product(herbivores, groups) if self.found[p].r_squared >= _WEAKEST
+        ]
+        right = sum(sign * self.found[pair].lag > 0 for pair in pairs)
+        usual = shows(self._mean(pairs, lambda c: c.lag, sign))
+        return judged(
+            _TABLE_II,
+            statement,
+            "in all four pairs",
+            f"in {right} of {len(pairs)} pairs; the mean Δt is "
+            f"{self._mean(pairs, lambda c: c.lag)}",
+            "in all, and on average by 2 SE",
+            usual and right == len(pairs) if pairs else None,
+            usual,
+        )
 
     def _correlation(self, pair: tuple[str, str], runs: slice = slice(None)) -> Correlation:
         return best_lag(self.series[pair[0]][runs], self.series[pair[1]][runs], self.interval)

@@ -12,8 +12,8 @@ from foodweb_jax.analysis.regression import regress
 from runners.papers.powell08 import ensembles
 from runners.papers.powell08 import island_figures as figures
 from runners.papers.powell08.ensembles import MU, RICHNESS, R, at_equal_richness
-from runners.reporting.findings import Claim, Finding, Measured, Picture
-from runners.reporting.verdicts import at_points, judged, near, negative, positive, shows
+from runners.reporting.findings import Claim, Finding, Picture
+from runners.reporting.verdicts import at_points, judged, near, negative, positive, shows, untested
 from runners.storage.results import Results
 
 # Two standard errors, allowing for the choice of the best of three points.
@@ -39,7 +39,7 @@ def islands(results: Results) -> Iterator[Finding]:
     yield negative(
         source, "At R = 10⁴, Ib has fewer species than IIb", "yes", excess(ess, RICHNESS)
     )
-    for measure, within in zip(ensembles.MEASURES, (1, 0.1, 0.1), strict=True):
+    for measure, within in ((RICHNESS, 1), ("top_share", 0.1)):
         statement = f"At R = 10⁴, IIa is like IIb: the difference in {figures.LABELS[measure]}"
         yield near("§III D", statement, 0, excess(exposed, measure), within=within)
     yield from _structure(parent, usual, ess)
@@ -80,17 +80,29 @@ def _structure(parent: pd.DataFrame, usual: pd.DataFrame, ess: pd.DataFrame) -> 
     said = statement.format("under 10: trophic levels")
     yield positive("§III B, Fig. 9", said, "higher", gap("trophic_levels", *few))
     said = statement.format("over 10: trophic levels")
-    yield negative("§III C, Fig. 9", said, "lower", gap("trophic_levels", *many))
+    claim = negative("§III C, Fig. 9", said, "lower", gap("trophic_levels", *many))
+    low, high = (gap("trophic_levels", *many, end).value for end in (pd.Series.min, pd.Series.max))
+    spread = f"; its points run from {low:.2f} to {high:.2f}" if np.isfinite(low) else ""
+    yield claim._replace(ours=claim.ours + spread)
     said = statement.format("under 10: share of top species")
-    yield near("§III C, Fig. 11", said, 0, gap("top_share", *few), within=0.1)
+    usually, widest = gap("top_share", *few), gap("top_share", *few, lambda x: x.abs().max())
+    yield judged(
+        "§III C, Fig. 11",
+        said,
+        "very similar",
+        f"{usually} on average, and {widest} at most",
+        "within 0.1 at every point",
+        widest.value <= 0.1 if np.isfinite(widest.value) else None,
+        abs(usually.value) <= 0.1,
+    )
     said = statement.format("over 10: share of top species")
     yield positive("§III C, Fig. 11", said, "higher", gap("top_share", *many))
-    for measure in ensembles.MEASURES[1:]:
-        label = figures.LABELS[measure]
-        said = f"At R = 10⁴, Ib is like a parent of its richness: the difference in {label}"
-        yield near(
-            "§III D", said, 0, at_equal_richness(parent, ess, measure, 0, np.inf), within=0.1
-        )
+    # All three have two trophic levels at that size, so Fig. 9 could not tell them apart.
+    said = "At R = 10⁴, Ib is like a parent of its richness: the gap in the share of top species"
+    yield near(
+        "§III D", said, 0, at_equal_richness(parent, ess, "top_share", 0, np.inf), within=0.1
+    )
+    yield untested("§III B", "Fewer plants coexist than in the parent", "yes", "not measured")
 
 
 def island_mutation(results: Results) -> Iterator[Finding]:
@@ -98,10 +110,7 @@ def island_mutation(results: Results) -> Iterator[Finding]:
     table = results.table.drop_duplicates(["job", "replicate"])  # Ib is one job, whatever μ is
     usual, ess = (table[table["treatment"] == name] for name in ("IIb", "Ib"))
     richness = {mu: mean(rows[RICHNESS]) for mu, rows in usual.groupby(MU)}
-    yield peak(richness)
-    best = max(richness.values(), default=UNKNOWN)
-    statement = "IIb's highest richness, less that of Ib, which the paper likens to a very large μ"
-    yield Measured(statement, str(best.minus(mean(ess[RICHNESS]))))
+    yield peak(richness, mean(ess[RICHNESS]))
     tops = {f"μ = {mu:g}": mean(rows["top_share"]) for mu, rows in usual.groupby(MU)}
     tops |= {"Ib": mean(ess["top_share"])}
     falls = {f"{a} to {b}": tops[a].minus(tops[b]) for a, b in itertools.pairwise(tops)}
@@ -113,18 +122,23 @@ def island_mutation(results: Results) -> Iterator[Finding]:
     yield Picture("fig4.png", caption, partial(figures.against_mutation, table))
 
 
-def peak(richness: dict[float, Estimate]) -> Claim:
-    """The paper does not say where the peak is, so the best of the inner points is tested."""
+def peak(richness: dict[float, Estimate], ess: Estimate = UNKNOWN) -> Claim:
+    """The paper does not say where the peak is, so the best of the inner points is tested.
+
+    It likens Ib to a very large μ, so a fall that is clear only there has the same direction.
+    """
     inner = sorted(richness)[1:-1]
     best = max(inner, key=lambda mu: richness[mu].value, default=np.nan)
     gains = [richness[best].minus(richness[end(richness)]) for end in (min, max) if inner]
+    beyond = richness[best].minus(ess) if inner else UNKNOWN
     return judged(
         "§III A, Fig. 4",
         "Richness peaks at a middling μ: the best inner point, less the lowest μ and the highest",
         "yes",
-        f"at μ = {best:g}: {' and '.join(map(str, gains))}",
+        f"at μ = {best:g}: {' and '.join(map(str, gains))}; less Ib, {beyond}",
         f"both above 0 by {_BEST_OF_THREE} SE",
         all(shows(gain, _BEST_OF_THREE) for gain in gains)
         if inner and np.isfinite(gains).all()
         else None,
+        bool(inner) and shows(gains[0], _BEST_OF_THREE) and shows(beyond, _BEST_OF_THREE),
     )

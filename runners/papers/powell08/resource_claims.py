@@ -53,8 +53,8 @@ def reduction(results: Results) -> Iterator[Finding]:
         paper="about 10, partly obscured"
     )
     slow = factors[rates[-1]] if rates[-1] < _PAPERS_RATE else UNKNOWN
-    said = f"The same, allowing for the rate: at our slowest, {rates[-1]:.1%}"
-    yield ensembles.tenfold(source, said, slow)
+    said = f"The factor at our slowest rate, {rates[-1]:.1%}"
+    yield Measured(said, str(slow))
     said = "A rapid rate lets species persist to lower resources: the slow factor less the rapid"
     yield positive(source, said, "yes", slow.minus(fast))
     yield Table(

@@ -110,16 +110,17 @@ def compartments(results: Results) -> Iterator[Finding]:
 def compartments_help(source: str, table: pd.DataFrame, measure: str, point: list[str]) -> Claim:
     """Count the points at which compartments are clearly better than random, and clearly worse."""
     sign, wording = BETTER[measure]
-    gains, used = {}, 0
+    gains, used = {}, set[int]()
     for where, rows in table.groupby(point):
         grouped, scattered = (_mean(rows, name, measure) for name in ("compartments", "random"))
         value, error = grouped.minus(scattered)
         gains[str(where)] = Estimate(sign * value, error)
-        used += rows[measure].count() if np.isfinite(value) else 0
+        used.update(rows[measure].dropna().index if np.isfinite(value) else ())
     claim = at_points(
         source, f"Systems in compartments are {wording}", "in general", gains, every=False
     )
-    count = f" (from {used:,} of {len(table):,} systems)" if 0 < used < len(table) else ""
+    given = table.index.nunique()  # `between` lists some systems several times
+    count = f" (from {len(used):,} of {given:,} systems)" if 0 < len(used) < given else ""
     return claim._replace(ours=claim.ours + count)
 
 

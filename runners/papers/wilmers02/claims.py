@@ -43,7 +43,7 @@ def sizes(results: Results) -> Iterator[Finding]:
     )
     yield near("§III, Fig. 1", statement, 1, _halves(chain), within=0.05)
     exponents = {f"σ = {strength}": m["cascade_exponent"] for strength, m in found.items()}
-    statement = "Cascades fall as a power before their cut-off: β is above 0"
+    statement = "Cascade sizes need a power, and not only an exponential cut-off: β is above 0"
     yield at_points("§III, Eq. 3", statement, "yes", exponents, every=True)
     for source, name, text in (
         ("§III, Fig. 2", "variance", "The variance of richness"),

@@ -82,3 +82,10 @@ def test_the_published_pages_are_whole_runs_and_their_counts_are_current(foodweb
     counts = re.search(r"\| All \| (\d+) \| (\d+) \| (\d+) \| (\d+) \|", card).groups()
     readme = " ".join((ROOT / "README.md").read_text("utf-8").split())
     assert "{} are reproduced, {} go in the same direction, {} are not".format(*counts) in readme
+
+
+def test_an_analysis_that_stopped_early_is_not_published(foodweb, monkeypatch):
+    monkeypatch.setattr("runners.papers.rozdilsky04.claims.regress", None)
+    words = ["experiment=rozdilsky04_compartments", "replicates=30", "tracking=none", "output=out"]
+    assert foodweb("run", *words, "figures=false").code == 1
+    assert "stopped early" in foodweb("reproduction", "page.md", "out").err

@@ -38,6 +38,8 @@ def is_rare(share, trials=100, level=0.05):
         (0.004, 0.001, NO),  # within the tolerance, but of the wrong sign
         (0.1, 0.015, NO),
         (-0.04, 0.2, UNTESTED),
+        (-0.02, 0.014, UNTESTED),  # it fits, but may as well be 0
+        (-0.04, math.nan, UNTESTED),
         (math.nan, math.nan, UNTESTED),
     ],
 )
@@ -116,6 +118,7 @@ def test_every_point_means_every_point():
         UNTESTED,
     ]
     assert [verdict(v, False) for v in ([1, 1, 0], [1, 0, 0])] == [YES, NO]
+    assert [verdict(v, False) for v in ([1] * 9 + [0] * 9, [1] * 9 + [-1] * 8)] == [SAME, SAME]
 
 
 def test_compartments_that_change_nothing_do_not_help():
@@ -258,7 +261,7 @@ def test_independent_populations_reproduce_nothing_of_table_ii():
         for item in (*island.first_claims(), *island.second_claims())
         if isinstance(item, Claim)
     ]
-    assert len(found) == 8
+    assert len(found) == 9
     assert [claim.statement for claim in found if claim.verdict == YES] == []
 
 
