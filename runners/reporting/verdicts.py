@@ -160,7 +160,7 @@ def at_points(
     most = 2 * len(right) > len(known)
     holds = len(right) == len(known) if every else most and 5 * len(wrong) <= len(right)
     leans = len(right) - len(wrong) > CLEAR * math.sqrt(len(right) + len(wrong))
-    tolerance = f"by {CLEAR} SE at {'every point' if every else 'most, with few reversed'}"
+    tolerance = f"by {CLEAR} SE at {'every point' if every else 'most points, and few reversed'}"
     return judged(
         source, statement, paper, ours, tolerance, holds if known else None, most or leans
     )

@@ -9,8 +9,8 @@ import xarray as xr
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from foodweb_jax.analysis.regression import regress
 from runners.papers.keitt95 import figures
-from runners.reporting.findings import Finding, Picture, Table
-from runners.reporting.verdicts import near, negative, positive
+from runners.reporting.findings import Claim, Finding, Picture, Table
+from runners.reporting.verdicts import judged, near, negative, positive
 from runners.storage.results import Results
 
 FIGURES = {"local": "Fig. 9", "global": "Fig. 10"}
@@ -69,14 +69,7 @@ def _shape(name: str, result: xr.Dataset) -> Iterator[Finding]:
     yield negative(
         source, statement, "yes", isocline(prey, predators, first.run_prey_change.values, prey)
     )
-    statement = (
-        f"{name}: the runs end on a noisy limit cycle, so few are near its centre: the share "
-        "within "
-        "half an SD, less that in a normal cloud"
-    )
-    yield negative(
-        source, statement, "yes", hollowness(last.run_prey.values, last.run_predators.values)
-    )
+    yield limit_cycle(source, name, last.run_prey.values, last.run_predators.values)
 
 
 def isocline(x: np.ndarray, y: np.ndarray, change: np.ndarray, own: np.ndarray) -> Estimate:
@@ -90,15 +83,21 @@ def isocline(x: np.ndarray, y: np.ndarray, change: np.ndarray, own: np.ndarray) 
     return Estimate(-a / b, np.hypot(da, db * a / b) / abs(b)) if b else UNKNOWN
 
 
-def hollowness(prey: np.ndarray, predators: np.ndarray) -> Estimate:
-    """Below 0 for a ring, and 0 for the cloud that noise makes about a stable point."""
+def limit_cycle(source: str, name: str, prey: np.ndarray, predators: np.ndarray) -> Claim:
+    """Runs on a cycle form a ring. Noise about a stable point makes a cloud."""
     points = np.column_stack([prey, predators])[(prey > 0) & (predators > 0)]
-    if len(points) < 30:
-        return UNKNOWN
-    points = points - points.mean(axis=0)
-    squared = np.sum(points @ np.linalg.pinv(np.cov(points.T)) * points, axis=1)
-    usual = 1 - np.exp(-(0.5**2) / 2)
-    return Estimate(np.mean(squared < 0.5**2) - usual, np.sqrt(usual * (1 - usual) / len(points)))
+    usual, share = 1 - np.exp(-(0.5**2) / 2), np.nan
+    if len(points) >= 100:
+        points = points - points.mean(axis=0)
+        share = np.mean(np.sum(points @ np.linalg.pinv(np.cov(points.T)) * points, axis=1) < 0.5**2)
+    return judged(
+        source,
+        f"{name}: the runs end on a noisy limit cycle, so few are within half an SD of its centre",
+        "yes",
+        f"{share:.1%} of {len(points):,}, where a normal cloud has {usual:.1%}",
+        "under half of the cloud's",
+        share < usual / 2 if np.isfinite(share) else None,
+    )
 
 
 def _centre(result: xr.Dataset, kind: str, index: int) -> Estimate:

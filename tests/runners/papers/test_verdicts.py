@@ -204,7 +204,7 @@ def test_a_cloud_is_no_limit_cycle():
         points = (
             0.3 + radius * np.array([np.cos(angle), np.sin(angle)]) + rng.normal(0, 0.01, (2, 500))
         )
-        return verdicts.negative(*SAID, "yes", phase_claims.hollowness(*points))
+        return phase_claims.limit_cycle("§3", "local", *points)
 
     assert passes(lambda rng: judge(rng, 0.05), 10) == 1
     assert is_rare(passes(lambda rng: judge(rng, 0)))
