@@ -54,7 +54,7 @@ def test_tukeys_test_matches_scipys(table):
 @pytest.mark.parametrize(
     ("estimate", "text"),
     [
-        (mean([1, 2, 3, np.nan]), "2.00 ± 0.58"),
+        (mean([1, 2, 3, np.nan]), "2.00 ± 0.58 (from 3 of 4)"),
         (mean([4, 4]), "4 ± 0"),
         (mean([4.5]), "4.5"),
         (mean([np.nan]), "undefined"),

@@ -121,7 +121,7 @@ def test_the_serial_loop_is_one_native_kernel(calls, species, side):
     )
     arguments, static = calls[0]
     text = engine.iterate.lower(*arguments, **static).compile().as_text()
-    carries_grid = rf"\[{static['board'].size}\].* call\(.*xla_cpu_small_call"
+    carries_grid = rf"\[{max(static['board'].size, 2**16)}\].* call\(.*xla_cpu_small_call"
     assert re.search(carries_grid, text)
 
 
