@@ -1,6 +1,6 @@
 # @package _global_
 # Keitt 1997, Figs. 1 and 5 to 7, Tables 2 and 3: uniform lattices.
-# Cost: tens of minutes
+# Cost: about 10 minutes
 defaults:
   - override /model: keitt97
 
