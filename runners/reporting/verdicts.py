@@ -122,7 +122,8 @@ def f_test(
     """An F statistic, judged by its root, which is the size of the effect in standard errors.
 
     Where the paper's P is under 0.01 ours must be under 0.05, and where it is over 0.05 ours must
-    be over 0.01. In between, two studies that agree may well fall on either side.
+    be over 0.01. In between, two studies that agree may well fall on either side, so an F that
+    fits but is not significant cannot tell.
     """
     from scipy import stats
 
@@ -142,6 +143,8 @@ def f_test(
     elif theirs > 0.05:
         fits, tolerance = fits and ours.p > 0.01, f"{tolerance}, P > 0.01"
     found = f"F = {ours.f:,.{0 if ours.f >= 100 else 2}f}, {p_value(ours.p)}"
+    if 0.01 <= theirs <= 0.05 and fits and ours.p >= 0.05:
+        return Claim(statement, said, f"{found}, which cannot tell", tolerance, NOT_TESTED, source)
     return judged(source, statement, said, found, tolerance, fits, there)
 
 

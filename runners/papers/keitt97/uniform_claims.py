@@ -65,7 +65,7 @@ TABLE_3 = {
         153,
         0.17,
         1.22,
-        "at most a very weak effect (the paper's P is 0.035)",
+        "an effect (the paper's P is 0.035)",
     ),
 }
 

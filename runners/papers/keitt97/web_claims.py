@@ -11,16 +11,7 @@ from foodweb_jax.lattice import interactions
 from runners.papers.keitt97 import figures, runs
 from runners.papers.keitt97.figures import RICHNESS, C
 from runners.reporting.figures import lattices
-from runners.reporting.findings import (
-    NOT_REPRODUCED,
-    REPRODUCED,
-    SAME_DIRECTION,
-    Claim,
-    Finding,
-    Measured,
-    Picture,
-    Table,
-)
+from runners.reporting.findings import Claim, Finding, Measured, Picture, Table
 from runners.reporting.verdicts import judged, shows
 from runners.storage.results import Results
 
@@ -50,9 +41,6 @@ def patterns(results: Results) -> Iterator[Finding]:
         takes = interactions.move_probability(a, a.mT)
         statement = "The same, for a cycle in which each displaces the next by any kind of link"
         wide = cycles(statement, takes > takes.mT, alive)
-        if (strict.verdict, wide.verdict) == (NOT_REPRODUCED, REPRODUCED):
-            said = f"{strict.ours}. Cycles of other links are there"
-            strict = strict._replace(ours=said, verdict=SAME_DIRECTION)
         yield from (strict, Measured(statement, wide.ours))
 
 
