@@ -99,11 +99,15 @@ def test_jobs_that_outlive_their_command_are_waited_for(foodweb, second):
 @pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
 def test_a_failed_write_stops_a_launchers_sweep(launcher):
     words = [*WALK, "seed=range(0,20)", "model.steps=500", *PLAIN, f"hydra/launcher={launcher}"]
-    env = {"TOY_LOG": "log", "PYTHONDONTWRITEBYTECODE": "1"}
+    env = {
+        "TOY_LOG": "log",
+        "PYTHONDONTWRITEBYTECODE": "1",
+        "JAX_ENABLE_COMPILATION_CACHE": "false",
+    }
     process = start("run", *words, "-m", env=env)
     resource.prlimit(process.pid, resource.RLIMIT_FSIZE, (20_000, 20_000))
     done = finish(process)
-    assert (done.code, len(done.err.splitlines())) == (1, 1)
+    assert (done.code, len(done.err.splitlines())) == (1, 1), done.err
     assert "over the file size limit" in done.err
     assert Path("log").stat().st_size <= os.cpu_count() * 3 * 500
 
