@@ -12,7 +12,11 @@ class Correlation(NamedTuple):
     lag: float
     gradient: float  # of the major axis, which treats the two series alike
     slope: float  # of the least-squares regression of y on x
-    reduced: float  # the reduced major axis: the sign of r, times the SD of y over that of x
+
+    @property
+    def reduced(self) -> float:
+        """The reduced major axis: the sign of r, times the SD of y over that of x."""
+        return self.slope / self.r_squared**0.5
 
 
 def best_lag(x: np.ndarray, y: np.ndarray, interval: float, longest: float = 3.0) -> Correlation:
@@ -21,7 +25,7 @@ def best_lag(x: np.ndarray, y: np.ndarray, interval: float, longest: float = 3.0
     length = x.shape[1]
     most = min(round(longest / interval), length // 2)
     if not (x.any() and y.any()):
-        return Correlation(*[np.nan] * 5)
+        return Correlation(*[np.nan] * 4)
     lags = np.arange(-most, most + 1)
     covariances = [
         np.mean(x[:, max(n, 0) : length + min(n, 0)] * y[:, max(-n, 0) : length - max(n, 0)])
@@ -30,5 +34,4 @@ def best_lag(x: np.ndarray, y: np.ndarray, interval: float, longest: float = 3.0
     best = int(np.argmax(np.abs(covariances)))
     xy, xx, yy = covariances[best], np.mean(x**2), np.mean(y**2)
     gradient = np.tan(np.arctan2(2 * xy, xx - yy) / 2)
-    reduced = np.sign(xy) * np.sqrt(yy / xx)
-    return Correlation(xy**2 / (xx * yy), -lags[best] * interval, gradient, xy / xx, reduced)
+    return Correlation(xy**2 / (xx * yy), -lags[best] * interval, gradient, xy / xx)

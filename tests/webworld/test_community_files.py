@@ -65,6 +65,7 @@ def test_a_known_lag_and_gradient_are_recovered():
     y = np.random.default_rng(0).normal(size=(4, 5000))
     found = best_lag(np.roll(y, 7, axis=1) / -3, y, interval=0.1)
     assert found == pytest.approx((1, -0.7, -3, -3), rel=0.01)
+    assert found._replace(r_squared=0.25).reduced == pytest.approx(-6, rel=0.01)
 
 
 def test_those_whose_prey_has_died_out_are_not_lost(tmp_path):
