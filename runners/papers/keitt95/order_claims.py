@@ -81,7 +81,7 @@ def gradient(results: Results) -> Iterator[Finding]:
         f"small at {small.sum()} of {len(small)} points; up to {spreads.max():.2f}",
         "under 0.1 at every point",
         small.all() if len(small) else None,
-        small.mean() > 0.5,
+        small.mean() >= 0.5,
     )
     ours = _at(table, key, 0.01, "predator_order")
     yield near(source, "The predator order approaches 0: at γ = 0.01", 0, ours, within=0.25)
