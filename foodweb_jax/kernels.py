@@ -33,6 +33,11 @@ def take(array: np.ndarray | jax.Array, *index: jax.Array | int) -> jax.Array:
     return jax.lax.dynamic_slice(array, starts, [1] * len(index)).reshape(())
 
 
+def at(values: jax.Array, indices: jax.Array) -> jax.Array:
+    """`values[indices]` for indices that are known to be in range."""
+    return values.at[indices].get(mode="promise_in_bounds", wrap_negative_indices=False)
+
+
 def put(array: jax.Array, index: jax.Array, value: jax.Array) -> jax.Array:
     """`array.at[index].set(value)` as a plain store."""
     return jax.lax.dynamic_update_index_in_dim(array, value, index, 0, allow_negative_indices=False)

@@ -12,8 +12,10 @@ def at_start(counts: np.ndarray) -> np.ndarray:
 
 def after(last_seen: np.ndarray, history: np.ndarray, stop: int) -> np.ndarray:
     """`history` holds the counts of successive iterations on its second axis, up to `stop`."""
-    seen = stop - np.argmax(history[:, ::-1] > 0, axis=1)
-    return np.where(history.any(axis=1), seen, last_seen)
+    last_seen = np.where(history[:, -1] > 0, stop, last_seen)
+    replicate, species = np.nonzero((history[:, -1] == 0) & (history.max(axis=1) > 0))
+    last_seen[replicate, species] = stop - np.argmax(history[replicate, ::-1, species] > 0, axis=1)
+    return last_seen
 
 
 def across_event(

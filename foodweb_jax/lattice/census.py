@@ -7,6 +7,7 @@ look at the whole lattice only when all the witnesses of some species have chang
 import jax
 import jax.numpy as jnp
 
+from foodweb_jax.kernels import at
 from foodweb_jax.lattice.board import NOWHERE, Board
 
 # With no more species than this, comparing is quicker than tallying, and than any witness.
@@ -26,7 +27,7 @@ def count(grid: jax.Array, board: Board) -> jax.Array:
 
 def find_witnesses(grid: jax.Array, cells: jax.Array, board: Board) -> jax.Array:
     """Some of the shuffled `cells` for each species, or NOWHERE; of shape (species, witness)."""
-    slots = jnp.full(_EACH * (board.wall + 1), NOWHERE, cells.dtype).at[_slots(_at(grid, cells))]
+    slots = jnp.full(_EACH * (board.wall + 1), NOWHERE, cells.dtype).at[_slots(at(grid, cells))]
     found = slots.set(cells, mode="promise_in_bounds", wrap_negative_indices=False)
     return found.reshape(-1, _EACH)[1:-1]
 
@@ -38,14 +39,10 @@ def vouched_for(witnesses: jax.Array) -> jax.Array:
 def renew(witnesses: jax.Array, grid: jax.Array, cells: jax.Array, board: Board) -> jax.Array:
     """Witnesses that vouch for just the living species, given that no dead one has come back."""
     species = jnp.arange(1, board.wall, dtype=grid.dtype)
-    seen = (_at(grid, witnesses) == species[:, None]).any(axis=1)
+    seen = (at(grid, witnesses) == species[:, None]).any(axis=1)
     doubt = (seen != vouched_for(witnesses)).any()
     return jax.lax.cond(doubt, lambda: find_witnesses(grid, cells, board), lambda: witnesses)
 
 
 def _slots(kinds: jax.Array) -> jax.Array:
     return _EACH * kinds.astype(jnp.int32) + jnp.arange(len(kinds), dtype=jnp.int32) % _EACH
-
-
-def _at(grid: jax.Array, cells: jax.Array) -> jax.Array:
-    return grid.at[cells].get(mode="promise_in_bounds", wrap_negative_indices=False)

@@ -2,7 +2,7 @@
 
 import copy
 from collections.abc import Callable, Mapping
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import jax
 import numpy as np
@@ -107,10 +107,13 @@ class _Lattices:
         if self.mapped is not None and not self.mapped.all():
             area = board.cell(*np.nonzero(self.mapped)).astype(np.uint32)
         moves = movement(simulation.treatment, area)
-        self.constants = jax.device_put((stack(habitats), stack(rules), keys, moves))
+        self.constants: tuple[Any, ...] = (stack(habitats), stack(rules), keys, moves)
+        if on_accelerator():
+            self.constants = jax.device_put(self.constants)
         self.can_change = [r.can_change() if type(r) is Outcomes else None for r in rules]
         visits = 2**28 if on_accelerator() else 2**23
-        self.stretch = min(max(visits // self.grids.size, 1), STRETCH)
+        longest = 8 * STRETCH if simulation.scheduler == "serial" else STRETCH
+        self.room = min(max(visits // self.grids.size, 1), longest)
 
     def start(self) -> Arrays:
         abundance = self._abundance(self.grids)
@@ -122,7 +125,8 @@ class _Lattices:
     ) -> tuple[Arrays, int, Arrays]:
         simulation = self.simulation
         until = simulation.iterations if until is None else until
-        stop = min(step + self.stretch, until)
+        # Each call leaves its core idle for a moment, but only between calls is freezing noticed.
+        stop = min(step + min(max(STRETCH, step // 2), self.room), until)
         for times, _ in simulation.recording.probes.values():
             stop = min([stop, *times[np.searchsorted(times, step, "right") :][:1].tolist()])
         grids, census = seats.together(
@@ -134,6 +138,7 @@ class _Lattices:
             self._counted(step, stop),
             board=self.board,
             scheduler=simulation.scheduler,
+            room=self.room,
         )
         grids = np.asarray(grids)
         # history[:, k] holds the abundances at iteration step + k, or 1 if they are not counted.
@@ -198,7 +203,7 @@ class _Lattices:
             or any(can_change is None for can_change in self.can_change)
         ):
             return None
-        counted = np.zeros(STRETCH, bool)
+        counted = np.zeros(self.room, bool)
         counted[max(stop - step - 2, 0) :] = True
         if simulation.recording.abundance:
             counted[timetable.due(simulation.recording.times, step, stop, -1) - step - 1] = True
@@ -223,7 +228,7 @@ class _Lattices:
 
         recording = self.simulation.recording
         rows = np.minimum(due(recording.times) - step, history.shape[1] - 1)
-        records = {"richness": np.count_nonzero(history, axis=2)[:, rows].astype(np.int32)}
+        records = {"richness": np.count_nonzero(history[:, rows], axis=2).astype(np.int32)}
         if recording.abundance:
             records["abundance"] = history[:, rows]
         for name, (times, measure) in recording.probes.items():

@@ -11,11 +11,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.kernels import one_kernel
+from foodweb_jax.kernels import at, one_kernel
 from foodweb_jax.replicates import Arrays
 from foodweb_jax.webworld.community import Community, shares
 from foodweb_jax.webworld.leap import whole_individuals
-from foodweb_jax.webworld.links import Links, at, ess, product, species_total
+from foodweb_jax.webworld.links import Links, ess, product, species_total
 from foodweb_jax.webworld.response import ratio
 from foodweb_jax.webworld.trajectories import PRESENT, STRETCH
 from foodweb_jax.webworld.treatments import Variant

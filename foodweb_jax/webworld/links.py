@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.kernels import LARGE_SUM
+from foodweb_jax.kernels import LARGE_SUM, at
 from foodweb_jax.webworld.community import Rates
 from foodweb_jax.webworld.response import ratio
 
@@ -62,7 +62,3 @@ def product(matrix: jax.Array, vector: jax.Array) -> jax.Array:
     return jax.lax.fori_loop(
         0, len(vector), lambda k, sums: sums + matrix[:, k] * vector[k], jnp.zeros(len(matrix))
     )
-
-
-def at(values: jax.Array, indices: jax.Array) -> jax.Array:
-    return values.at[indices].get(mode="promise_in_bounds", wrap_negative_indices=False)

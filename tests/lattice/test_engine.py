@@ -99,7 +99,7 @@ def test_stopping_early_changes_nothing(monkeypatch, calls, treatment):
 def test_a_lattice_that_is_only_slow_is_not_stopped(calls):
     model = dataclasses.replace(MODEL, connectance=0, iterations=1280)
     model.run(landscape=LANDSCAPES[0], treatment=Dispersal(mortality=1e-8), replicates=1)
-    assert len(calls) == 10
+    assert sum(arguments[6] for arguments, _ in calls) == 1280
 
 
 @pytest.mark.parametrize("scheduler", ["serial", "subsweeps"])
