@@ -39,7 +39,7 @@ def usable_cores() -> int:
 def usable_memory() -> float:
     """The bytes that a run may plan on, within a container's or a Slurm job's limit."""
     limits = [*_cgroup_limits("memory.max"), *_cgroup_limits("memory/memory.limit_in_bytes")]
-    return _USABLE_SHARE * min([psutil.virtual_memory().total, *(limit[0] for limit in limits)])
+    return _USABLE_SHARE * min([_installed_memory(), *(limit[0] for limit in limits)])
 
 
 def release_memory() -> None:
@@ -75,6 +75,11 @@ def require_memory(*needs: Need, advice: str = "reduce it") -> None:
             f"the job needs about {total / 1e9:,.1f} GB of memory and this machine can spare "
             f"{usable / 1e9:,.1f} GB; {advice}",
         )
+
+
+@functools.cache
+def _installed_memory() -> int:
+    return psutil.virtual_memory().total
 
 
 def _cgroup_limits(name: str) -> list[list[int]]:

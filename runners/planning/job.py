@@ -110,11 +110,6 @@ class Job:
         return getattr(self.parts["model"].run, "__module__", "").startswith("foodweb_jax.")
 
     @property
-    def is_packaged(self) -> bool:
-        """Whether none of its parts is the user's own."""
-        return self.own_code is None
-
-    @property
     def files(self) -> dict[str, list[Path]]:
         """The user's files that it reads, by key."""
         return {

@@ -35,7 +35,8 @@ class DamagedFile(Exception):
 
 
 def write_job(result: xr.Dataset, path: Path) -> None:
-    result = result.drop_encoding().assign_attrs(FILE_ATTRIBUTES)
+    result = result.drop_encoding()
+    result.attrs = result.attrs | FILE_ATTRIBUTES
     result.attrs["checksum"] = _checksum(result)
     encoding = {}
     for name, variable in result.variables.items():
@@ -84,7 +85,17 @@ def _write_plain(result: xr.Dataset, path: Path, encoding: dict[Any, dict[str, A
             made.setncatts(variable.attrs | ({"dtype": "bool"} if kind == "b" else {}))
         file.set_auto_maskandscale(False)
         for name, variable in result.variables.items():
-            file[str(name)][...] = variable.values
+            put(file.variables[str(name)], (), variable.values)
+
+
+def put(variable: Any, place: tuple[int, ...], values: np.ndarray) -> None:
+    """`variable[*place, ...] = values`. To work out that index costs more than a small write."""
+    if values.dtype.kind in "iuf" and values.dtype == variable.dtype and values.size * values.ndim:
+        start, count = [*place, *[0] * values.ndim], [*[1] * len(place), *values.shape]
+        with contextlib.suppress(AttributeError, TypeError):  # netCDF4 does not promise this method
+            variable._put(np.ascontiguousarray(values), start, count, [1] * len(start))
+            return
+    variable[(*place, ...)] = values
 
 
 def read_job(path: Path) -> xr.Dataset:
@@ -140,7 +151,8 @@ def _checksum(result: xr.Dataset) -> str:
             continue
         # A piece at a time, so that no whole copy is made.
         rows = np.atleast_1d(values)
-        for piece in np.array_split(rows, 1 + min(len(rows), rows.nbytes // _CHUNK_BYTES)):
+        pieces = 1 + min(len(rows), rows.nbytes // _CHUNK_BYTES)
+        for piece in np.array_split(rows, pieces) if pieces > 1 else [rows]:
             if piece.dtype.kind == "f":
                 piece = np.where(np.isnan(piece), np.nan, piece)  # NaNs differ in their bits
             digest.update(np.ascontiguousarray(piece, piece.dtype.newbyteorder("<")).tobytes())

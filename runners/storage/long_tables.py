@@ -45,7 +45,7 @@ def write_species(results: Results) -> None:
 
 
 def _with(names: list[str], job: Outline, results: Results) -> xr.Dataset:
-    if job.arrays is None:
+    if not job.arrays.keys() >= set(names):
         return results.load(job.id)
     variables = {name: (_BY_SPECIES, job.arrays[name]) for name in names}
     return xr.Dataset(variables, {dim: job.coords[dim] for dim in _BY_SPECIES})

@@ -13,7 +13,7 @@ import pandas as pd
 
 from foodweb_jax.datasets import Status, status_variable
 from runners.storage.folder import whole_file
-from runners.storage.job_files import FILE_ATTRIBUTES, compression, opened
+from runners.storage.job_files import FILE_ATTRIBUTES, compression, opened, put
 from runners.storage.outline import Layout, Outline
 from runners.storage.results import Results
 from runners.storage.settings import as_text
@@ -207,16 +207,16 @@ def _copy(
     }
     in_place = {dim: np.array_equal(at, range(len(coords[dim]))) for dim, at in positions.items()}
     wanted = {own: name for own, name in names.items() if name != "crs"}
-    if job.arrays is not None:
-        arrays = {name: job.arrays[own] for own, name in wanted.items()}
-    else:
+    held = dict(job.arrays)
+    if lacking := wanted.keys() - held.keys():
         with opened(results.folder.job(job.id).read_bytes()) as source:
             source.set_auto_maskandscale(False)
-            arrays = {name: np.asarray(source[own][...]) for own, name in wanted.items()}
+            held |= {own: np.asarray(source[own][...]) for own in lacking}
+    arrays = {name: held[own] for own, name in wanted.items()}
     if "status" in file.variables and "status" not in arrays and "replicate" in job.coords:
         arrays["status"] = np.full(len(job.coords["replicate"]), Status.OK, np.int8)
     for name, values in arrays.items():
-        target = file[name]
+        target = file.variables[name]
         dims = target.dimensions[len(place) :]
         if not all(in_place[dim] for dim in dims):
             fill = Status.MISSING if name == "status" else getattr(target, "_FillValue", "")
@@ -224,4 +224,4 @@ def _copy(
             padded = np.full(target.shape[len(place) :], fill, dtype)
             padded[np.ix_(*(positions[dim] for dim in dims))] = values
             values = padded
-        target[(*place, ...)] = values
+        put(target, place, values)

@@ -1,6 +1,7 @@
 """What reports and MLflow need of a job, small enough to hold for thousands of jobs."""
 
 import json
+from collections.abc import Mapping
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,8 +11,8 @@ from foodweb_jax.analysis.estimates import Estimate, mean
 from runners.storage.settings import flat_parameters
 
 _CURVE_POINTS = 101
-# Opening a file costs more than all else that is done with a job of under this many bytes.
-_TINY = 2**14
+# So many bytes of each job are held. Opening its file for them would cost more than using them.
+_HELD_BYTES = 2**14
 
 
 class Layout(NamedTuple):
@@ -21,15 +22,14 @@ class Layout(NamedTuple):
 
 
 class Outline(NamedTuple):
-    """`columns` holds the variables with one value for each replicate. Of a tiny job, `arrays`
-    holds them all."""
+    """`columns` holds the variables with one value for each replicate, `arrays` the smallest."""
 
     attrs: dict[str, Any]
     layouts: dict[str, Layout]
     coords: dict[str, np.ndarray]
     columns: dict[str, np.ndarray]
     curves: dict[str, tuple[np.ndarray, np.ndarray]]
-    arrays: dict[str, np.ndarray] | None = None
+    arrays: Mapping[str, np.ndarray] = {}
 
     @classmethod
     def of(cls, result: xr.Dataset) -> "Outline":
@@ -47,11 +47,10 @@ class Outline(NamedTuple):
             if dims == ("replicate", "time") and variable.size and dtype.kind in "iuf":
                 kept = np.unique(np.linspace(0, variable.shape[1] - 1, _CURVE_POINTS).astype(int))
                 curves[name] = (coords["time"][kept], variable.values[:, kept].mean(axis=0))
-        data = {str(k): v for k, v in result.variables.items() if k not in coords}
-        tiny = sum(v.nbytes for v in data.values()) < _TINY
-        arrays = None
-        if tiny and all(v.dtype.kind in "biuf" for v in data.values()):
-            arrays = {name: np.array(v.values) for name, v in data.items()}
+        arrays, room = {}, _HELD_BYTES
+        for key, variable in sorted(result.variables.items(), key=lambda pair: pair[1].size):
+            if key not in coords and variable.dtype.kind in "biuf" and variable.nbytes <= room:
+                arrays[str(key)], room = np.array(variable.values), room - variable.nbytes
         return cls(result.attrs, layouts, coords, columns, curves, arrays)
 
     @property

@@ -70,7 +70,7 @@ def run_sweep(composer: Composer, plan: Plan) -> int:
 
             def compute_all(orders: Sequence[Order]) -> None:
                 # A user's own code may not be safe in threads, and a process has one environment.
-                if plan.chdir or any(o.environment or not jobs[o.id].is_packaged for o in orders):
+                if plan.chdir or any(o.environment or jobs[o.id].own_code for o in orders):
                     for order in orders:
                         compute(order)()
                 elif orders:

@@ -28,6 +28,8 @@ _COLUMNS = {
     "latest_metrics": "key value timestamp step is_nan run_uuid",
 }
 _NAME = "mlflow.runName"
+# An old SQLite takes 999 values in a statement.
+_ROWS_AT_ONCE = 160
 
 
 class Sqlite:
@@ -86,19 +88,17 @@ class Sqlite:
         return Run(run, False, tags, artifacts)
 
     def tag(self, run: str, tags: Mapping[str, str]) -> None:
-        rows = [(*pair, run) for pair in tags.items()]
-        self._database.executemany("INSERT OR REPLACE INTO tags VALUES (?, ?, ?)", rows)
+        self._insert("REPLACE", "tags", [(*pair, run) for pair in tags.items()])
         if _NAME in tags:
             self._run("UPDATE runs SET name = ? WHERE run_uuid = ?", (tags[_NAME], run))
 
     def log(self, run: str, metrics: Sequence[Metric], params: Mapping[str, str]) -> None:
         """The values are finite, and a run is only ever given the same ones again."""
-        many = self._database.executemany
-        many("INSERT OR IGNORE INTO params VALUES (?, ?, ?)", [(*p, run) for p in params.items()])
-        rows = [(key, value, at, run, step) for key, value, at, step in metrics]
-        many("INSERT OR IGNORE INTO metrics VALUES (?, ?, ?, ?, ?, 0)", rows)
-        latest = {m[0]: (*m, run) for m in sorted(metrics, key=lambda m: (m[3], m[2], m[1]))}
-        many("INSERT OR REPLACE INTO latest_metrics VALUES (?, ?, ?, ?, 0, ?)", latest.values())
+        self._insert("IGNORE", "params", [(*pair, run) for pair in params.items()])
+        rows = [(key, value, at, run, step, 0) for key, value, at, step in metrics]
+        self._insert("IGNORE", "metrics", rows)
+        latest = {m[0]: (*m, 0, run) for m in sorted(metrics, key=lambda m: (m[3], m[2], m[1]))}
+        self._insert("REPLACE", "latest_metrics", list(latest.values()))
 
     def set_status(self, run: str, status: str) -> None:
         self._run(
@@ -111,6 +111,16 @@ class Sqlite:
 
     def close(self) -> None:
         self._database.close()
+
+    def _insert(self, on_conflict: str, table: str, rows: list[tuple]) -> None:
+        """Many rows to a statement: after each, this thread would wait its turn in Python."""
+        marks = f"({', '.join('?' * len(_COLUMNS[table].split()))})"
+        for first in range(0, len(rows), _ROWS_AT_ONCE):
+            some = rows[first : first + _ROWS_AT_ONCE]
+            self._run(
+                f"INSERT OR {on_conflict} INTO {table} VALUES {', '.join([marks] * len(some))}",
+                [value for row in some for value in row],
+            )
 
 
 def _now() -> int:
