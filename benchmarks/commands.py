@@ -1,39 +1,50 @@
 """Whole commands, with MLflow and figures, in turns with the first release."""
 
+import functools
+import itertools
 from collections.abc import Callable
 
 from benchmarks.release import Version, both
-from benchmarks.timing import ALL_CORES, show
+from benchmarks.timing import ALL_CORES, best_times, show
 
 MAIN = ["model=keitt97", "landscape=fbm"]
 TINY = ["model.species=12", "model.iterations=15", "landscape.height=9", "landscape.width=14"]
 
 
-def compare(
-    what: str, versions: tuple[Version, ...], words: Callable[[int], list[str]], turns: int
-) -> None:
-    times = [[version.seconds(*words(turn)) for version in versions] for turn in range(turns)]
-    ours, theirs = map(min, zip(*times, strict=True))
-    output = words(0)[-1].removeprefix("output=")
-    found, released = (version.results(output) for version in versions)
-    if not found[list(released)].equals(released):
-        raise AssertionError(f"{what}: the results differ from the release's")
-    show(f"{what}: ours / the release", f"{ours / theirs:.2f} ({ours:.1f} s, {theirs:.1f} s)")
+def into_new_folders(
+    version: Version, words: list[str], name: str, cores: list[int] = ALL_CORES
+) -> Callable[[], None]:
+    numbers = itertools.count()
+    return lambda: version.run(*words, f"output={name}{next(numbers)}", cores=cores)
+
+
+def compare(what: str, rivals: list[Callable[[], None]], turns: int, target: str = "") -> None:
+    ours, theirs = best_times(dict(zip(("ours", "theirs"), rivals, strict=True)), turns).values()
+    show(f"{what}: ours / the release", f"{ours / theirs:.2f} ({ours:.1f}, {theirs:.1f} s)", target)
 
 
 def main() -> None:
     with both() as versions:
-        compare("the main command, the first time", versions, lambda _: [*MAIN, "output=first"], 1)
-        compare("into a new folder", versions, lambda n: [*MAIN, f"output=new{n}"], 3)
-        compare("with nothing left to do", versions, lambda _: [*MAIN, "output=first"], 3)
-        tiny = [*TINY, "replicates=2", "seed=range(0,500)"]
-        compare("500 tiny jobs", versions, lambda n: [*tiny, f"output=tiny{n}"], 1)
-        single = ["treatment=mortality", "replicates=1", "seed=range(0,120)"]
-        one, every = (
-            versions[0].seconds(*single, f"output=cores{len(cores)}", cores=cores)
-            for cores in (ALL_CORES[:1], ALL_CORES)
-        )
-        show(f"120 jobs of one replicate: {len(ALL_CORES)} cores / one", f"{one / every:.2f}")
+        main = [into_new_folders(version, MAIN, "main") for version in versions]
+        compare("the main command, the first time", main, 1)
+        compare("into a new folder", main, 3, "at most 0.65")
+        again = [functools.partial(version.run, *MAIN, "output=main0") for version in versions]
+        compare("with nothing left to do", again, 3, "at most 0.5")
+        words = [*TINY, "replicates=2", "seed=range(0,500)"]
+        tiny = [into_new_folders(version, words, "tiny") for version in versions]
+        compare("500 tiny jobs", tiny, 2, "at most 0.5")
+        for output in ("main0", "tiny0"):
+            ours, theirs = (version.results(output) for version in versions)
+            if not ours[list(theirs)].equals(theirs):
+                raise AssertionError(f"{output}: the results differ from the release's")
+
+        words = ["treatment=mortality", "replicates=1", "seed=range(0,120)"]
+        rivals = {
+            name: into_new_folders(versions[0], words, name, cores)
+            for name, cores in (("one", ALL_CORES[:1]), ("two", ALL_CORES[:2]))
+        }
+        one, two = best_times(rivals, turns=2).values()
+        show("120 jobs of one replicate: two cores / one", f"{one / two:.2f}", "at least 1.6")
 
 
 if __name__ == "__main__":

@@ -1,8 +1,9 @@
-"""From a clone to the first figure: `make run`, in the last commit and in the first release.
+"""From a clone: `make run`, or `make test` twice, in the last commit and in the first release.
 
-It downloads every package twice, so it runs only by name: python -m benchmarks.first_run
+It downloads every package twice, so it runs only by name: python -m benchmarks.first_run [test]
 """
 
+import functools
 import os
 import subprocess
 import sys
@@ -10,21 +11,38 @@ import tempfile
 from pathlib import Path
 
 from benchmarks.release import RELEASE, unpack
-from benchmarks.timing import seconds, show
+from benchmarks.timing import best_times, show
+
+TURNS = {
+    "run": {"make run": "at most 0.4"},
+    "test": {"make test, the first time": "at most 1", "the second time": "at most 1"},
+}
 
 
-def first_run(commit: str) -> float:
-    with tempfile.TemporaryDirectory() as name:
-        clone = unpack(commit, Path(name, "clone"))
-        empty = dict.fromkeys(("XDG_CACHE_HOME", "PIP_CACHE_DIR", "UV_CACHE_DIR"), f"{name}/cache")
-        command = ["make", "run", f"PYTHON={sys.executable}"]
-        options = {"cwd": clone, "env": os.environ | empty, "stdout": subprocess.DEVNULL}
-        time = seconds(lambda: subprocess.run(command, check=True, **options))
-        if not list(clone.glob("outputs/*/figures/*.png")):
-            raise AssertionError(f"{commit} drew no figure")
-        return time
+def make(goal: str, clone: Path) -> None:
+    empty = dict.fromkeys(("XDG_CACHE_HOME", "PIP_CACHE_DIR", "UV_CACHE_DIR"), f"{clone}-cache")
+    subprocess.run(
+        ["make", goal, f"PYTHON={sys.executable}"],
+        cwd=clone,
+        env=os.environ | empty | {"PYTHONDONTWRITEBYTECODE": ""},
+        stdout=subprocess.DEVNULL,
+        check=True,
+    )
+    if goal == "run" and not list(clone.glob("outputs/*/figures/*.png")):
+        raise AssertionError(f"{clone.name} drew no figure")
+
+
+def main(goal: str = "run") -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        rivals = {
+            commit: functools.partial(make, goal, unpack(commit, Path(folder, commit)))
+            for commit in ("HEAD", RELEASE)
+        }
+        for what, target in TURNS[goal].items():
+            ours, theirs = best_times(rivals, turns=1).values()
+            figure = f"{ours / theirs:.2f} ({ours:.0f}, {theirs:.0f} s)"
+            show(f"{what}: ours / the release", figure, target)
 
 
 if __name__ == "__main__":
-    ours, theirs = first_run("HEAD"), first_run(RELEASE)
-    show("make run: ours / the release", f"{ours / theirs:.2f} ({ours:.0f} s, {theirs:.0f} s)")
+    main(*sys.argv[1:])

@@ -1,6 +1,7 @@
 """Whole runs of the library on one core, in turns with the first release."""
 
 import contextlib
+import functools
 import json
 import subprocess
 import sys
@@ -8,28 +9,29 @@ import sys
 import numpy as np
 
 from benchmarks.release import Version, both
-from benchmarks.timing import ALL_CORES, show
+from benchmarks.timing import ALL_CORES, best_times, show
 
-# Each is an expression, and a variable of its result to compare.
+# Each is an expression, a variable of its result, how far that may differ, and a target.
 RUNS = {
     "keitt97 on fbm": (
         "Keitt97().run(landscape=FBM(), replicates=4, workers=1)",
-        "extinction_time",
+        "abundance",
+        0,
+        "at least 1.25",
     ),
     "islands of about 10 species, at the rate 0.5": (
         "WebworldIsland(immigration_rate=0.5, immigrants=200).run(replicates=4, workers=1)",
         "final_abundance",
+        1e-12,
+        "",
     ),
-    "rozdilsky04": ("Rozdilsky04().run(replicates=20_000, workers=1)", "biomass_cv"),
+    "rozdilsky04": ("Rozdilsky04().run(replicates=20_000, workers=1)", "biomass_cv", 1e-12, ""),
 }
 _SERVER = """
-import json, sys, time
+import json, sys
 from foodweb_jax import *
 for line in sys.stdin:
-    expression, name = json.loads(line)
-    start = time.perf_counter()
-    result = eval(expression)
-    print(json.dumps([time.perf_counter() - start, result[name].values.tolist()]), flush=True)
+    print(json.dumps(eval(line)), flush=True)
 """
 
 
@@ -44,20 +46,21 @@ def serve(version: Version) -> subprocess.Popen:
     )
 
 
-def ask(server: subprocess.Popen, run: tuple[str, str]) -> tuple[float, list]:
-    print(json.dumps(run), file=server.stdin, flush=True)
+def ask(server: subprocess.Popen, expression: str) -> object:
+    print(expression, file=server.stdin, flush=True)
     return json.loads(server.stdout.readline())
 
 
 def main() -> None:
     with both() as versions, contextlib.ExitStack() as stack:
         servers = [stack.enter_context(serve(version)) for version in versions]
-        for name, run in RUNS.items():
-            # The first turn compiles.
-            turns = [[ask(server, run) for server in servers] for _ in range(4)]
-            ours, theirs = (min(time for time, _ in each) for each in zip(*turns, strict=True))
-            np.testing.assert_allclose(*(values for _, values in turns[0]), rtol=1e-12)
-            show(f"{name}: the release / ours", f"{theirs / ours:.2f}")
+        for name, (run, variable, tolerance, target) in RUNS.items():
+            # This also compiles.
+            found = [ask(server, f"{run}.{variable}.values.tolist()") for server in servers]
+            np.testing.assert_allclose(*found, rtol=tolerance)
+            rivals = {str(s.pid): functools.partial(ask, s, f"len({run})") for s in servers}
+            ours, theirs = best_times(rivals, turns=4).values()
+            show(f"{name}: the release / ours", f"{theirs / ours:.2f}", target)
 
 
 if __name__ == "__main__":

@@ -7,12 +7,13 @@ import subprocess
 import sys
 import tarfile
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
 import xarray as xr
+
+from benchmarks.timing import ALL_CORES
 
 RELEASE, ROOT = "ad640c4", Path(__file__).parents[1]
 
@@ -27,10 +28,8 @@ class Version(NamedTuple):
         own = {"PYTHONPATH": str(self.code), "XDG_CACHE_HOME": str(self.home / "cache")}
         return os.environ | own | {"PYTHONDONTWRITEBYTECODE": ""}
 
-    def seconds(self, *words: str, cores: list[int] | None = None) -> float:
-        """The time of a `run` command."""
-        pinned = ["taskset", "-c", ",".join(map(str, cores))] if cores else []
-        start = time.perf_counter()
+    def run(self, *words: str, cores: list[int] = ALL_CORES) -> None:
+        pinned = ["taskset", "-c", ",".join(map(str, cores))]
         subprocess.run(
             [*pinned, sys.executable, "-m", "runners.run", *words, "-m"],
             cwd=self.home,
@@ -38,7 +37,6 @@ class Version(NamedTuple):
             stdout=subprocess.DEVNULL,
             check=True,
         )
-        return time.perf_counter() - start
 
     def results(self, output: str) -> xr.Dataset:
         return xr.load_dataset(self.home / output / "results.nc")
