@@ -3,12 +3,11 @@
 It is for the owner of a GPU or a TPU, so it runs only by name: python -m benchmarks.accelerator
 """
 
-import os
 import subprocess
 import sys
 import tempfile
 
-from benchmarks.timing import seconds, show
+from benchmarks.timing import plain_environment, seconds, show
 
 MODELS = ["keitt97", "metacommunity", "bioenergetic"]
 
@@ -17,7 +16,7 @@ def sweep(model: str, platform: str) -> float:
     words = [f"model={model}", "seed=range(0,100)", "replicates=10", "figures=false", "-m"]
     with tempfile.TemporaryDirectory() as folder:
         command = [sys.executable, "-m", "runners.run", *words]
-        environment = os.environ | {"JAX_PLATFORMS": platform}
+        environment = plain_environment() | {"JAX_PLATFORMS": platform}
         options = {"cwd": folder, "env": environment, "stdout": subprocess.DEVNULL}
         return seconds(lambda: subprocess.run(command, check=True, **options))
 

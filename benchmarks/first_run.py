@@ -4,14 +4,13 @@ It downloads every package twice, so it runs only by name: python -m benchmarks.
 """
 
 import functools
-import os
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
 from benchmarks.release import RELEASE, unpack
-from benchmarks.timing import best_times, show
+from benchmarks.timing import best_times, plain_environment, show
 
 TURNS = {
     "run": {"make run": "at most 0.4"},
@@ -24,7 +23,7 @@ def make(goal: str, clone: Path) -> None:
     subprocess.run(
         ["make", goal, f"PYTHON={sys.executable}"],
         cwd=clone,
-        env=os.environ | empty | {"PYTHONDONTWRITEBYTECODE": ""},
+        env=plain_environment() | empty,
         stdout=subprocess.DEVNULL,
         check=True,
     )

@@ -1,8 +1,9 @@
 """The first release beside this checkout, so that both can be timed in turns. It needs git."""
 
+import compileall
 import contextlib
 import io
-import os
+import itertools
 import subprocess
 import sys
 import tarfile
@@ -13,7 +14,7 @@ from typing import NamedTuple
 
 import xarray as xr
 
-from benchmarks.timing import ALL_CORES
+from benchmarks.timing import ALL_CORES, plain_environment
 
 RELEASE, ROOT = "ad640c4", Path(__file__).parents[1]
 
@@ -26,7 +27,7 @@ class Version(NamedTuple):
 
     def environment(self) -> dict[str, str]:
         own = {"PYTHONPATH": str(self.code), "XDG_CACHE_HOME": str(self.home / "cache")}
-        return os.environ | own | {"PYTHONDONTWRITEBYTECODE": ""}
+        return plain_environment() | own
 
     def run(self, *words: str, cores: list[int] = ALL_CORES) -> None:
         pinned = ["taskset", "-c", ",".join(map(str, cores))]
@@ -57,4 +58,6 @@ def both() -> Iterator[tuple[Version, Version]]:
         for home in ("ours", "theirs"):
             (folder / home).mkdir()
         theirs = unpack(RELEASE, folder / "release")
+        for code, package in itertools.product((ROOT, theirs), ("foodweb_jax", "runners")):
+            compileall.compile_dir(code / package, quiet=1)
         yield Version(ROOT, folder / "ours"), Version(theirs, folder / "theirs")

@@ -63,10 +63,18 @@ def pointer(array: np.ndarray) -> ctypes.c_void_p:
     return array.ctypes.data_as(ctypes.c_void_p)
 
 
+def plain_environment() -> dict[str, str]:
+    """Without the user's own MLflow store or compiled code."""
+    theirs = ("MLFLOW_", "JAX_COMPILATION_CACHE", "PYTHONDONTWRITEBYTECODE")
+    return {name: value for name, value in os.environ.items() if not name.startswith(theirs)}
+
+
 def measure_process(*arguments: str, folder: str | None = None) -> tuple[float, float]:
     """The seconds and the peak megabytes of a new Python process."""
     start = time.perf_counter()
-    process = psutil.Popen([sys.executable, *arguments], cwd=folder, stdout=subprocess.DEVNULL)
+    process = psutil.Popen(
+        [sys.executable, *arguments], cwd=folder, env=plain_environment(), stdout=subprocess.DEVNULL
+    )
     peak = 0.0
     while process.poll() is None:
         # The kernel's high-water mark. getrusage would count the parent's memory too.
