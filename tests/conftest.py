@@ -1,7 +1,10 @@
+import copy
+import gc
 import os
 import sys
 from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
 
 os.environ["MLFLOW_DISABLE_TELEMETRY"] = "true"
@@ -16,6 +19,9 @@ os.environ["JAX_COMPILATION_CACHE_DIR"] = str(Path(sys.prefix, "compiled-for-tes
 os.environ["XDG_CACHE_HOME"] = str(Path(sys.prefix, "cache-for-tests"))
 os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.1"
 
+# With all the libraries loaded, each search for garbage is long.
+gc.set_threshold(100_000)
+
 settings.register_profile(
     "seeded",
     derandomize=True,
@@ -25,3 +31,26 @@ settings.register_profile(
     suppress_health_check=[HealthCheck.too_slow],
 )
 settings.load_profile("seeded")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _compose_packaged_files_once():
+    """Hydra takes 0.1 s for each choice of groups, and the tests make a few choices very often."""
+    from runners.planning.config_files import ConfigFiles
+
+    composed, known = ConfigFiles.composed, {}
+
+    def remembered(self, words):
+        # Hydra's own keys can read the environment, and a user's files can change.
+        if self._paths or any("hydra" in word for word in words):
+            return composed(self, words)
+        if words in known and words not in self._composed:
+            self._composed[words] = copy.deepcopy(known[words])
+            self._composed[words]["hydra"]["runtime"]["cwd"] = str(Path.cwd())
+        config = composed(self, words)
+        known.setdefault(words, self._composed[words])
+        return config
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr(ConfigFiles, "composed", remembered)
+        yield

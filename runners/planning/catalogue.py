@@ -1,5 +1,6 @@
 """Where the packaged configs are, and the list of them that `--help` shows."""
 
+import functools
 import re
 import textwrap
 from pathlib import Path
@@ -22,6 +23,7 @@ def config_folder() -> Path:
     return package / "_conf" if (package / "_conf").is_dir() else package.parent / "conf"
 
 
+@functools.cache
 def listing() -> str:
     """Each group's options, each with the first comment of its file."""
     lines = []
