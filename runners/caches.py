@@ -39,6 +39,8 @@ def keep_compiled_code() -> None:
     with contextlib.suppress(OSError):
         _prune(folder.parent)
     jax.config.update("jax_compilation_cache_dir", str(folder))
+    # On a GPU, XLA would keep files of its own there, whose faults JAX does not catch.
+    jax.config.update("jax_persistent_cache_enable_xla_caches", "none")
     if "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS" not in os.environ:
         jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
     show = warnings.showwarning
@@ -68,7 +70,7 @@ def _processor() -> str:
 def _prune(home: Path) -> None:
     """Remove the oldest compiled code that is over the limit."""
     total = 0
-    files = [(path.stat(), path) for path in home.glob("compiled-*/*")]
+    files = [(path.stat(), path) for path in home.glob("compiled-*/*") if path.is_file()]
     for found, path in sorted(files, key=lambda pair: -pair[0].st_mtime):
         total += found.st_size
         if total > _MOST_BYTES:

@@ -26,6 +26,10 @@ def test_a_damaged_cache_is_mended_in_silence():
         path.write_bytes(path.read_bytes()[: size // 2])
     xr.testing.assert_identical(run("second"), first)
     assert all(path.stat().st_size > 0.9 * size for path, size in kept.items())
+    for path in kept:  # so that not even root can read or write it
+        path.unlink()
+        path.mkdir()
+    xr.testing.assert_identical(run("third"), first)
 
 
 def test_there_is_no_cache_where_none_can_be_private(monkeypatch):
