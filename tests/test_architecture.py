@@ -2,6 +2,7 @@
 
 import ast
 import graphlib
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +13,7 @@ ROOT = Path(__file__).parents[1]
 # A folder or a top-level module imports only from the floors before its own.
 FLOORS = {
     "foodweb_jax": [
-        "parameters hashing kernels pooling",
+        "parameters hashing kernels pooling netcdf",
         "randomness machine datasets timetable sightings seats",
         "replicates readers analysis",
         "landscapes webs progress",
@@ -90,6 +91,13 @@ def test_the_manual_shows_every_folder():
 def test_the_library_stands_alone(module):
     assert not {name.split(".")[0] for name in imports(module)} & {"hydra", "omegaconf", "mlflow"}
     assert not {node.attr for node in nodes(module) if isinstance(node, ast.Attribute)} & WRITERS
+
+
+def test_only_modules_that_hold_its_lock_open_netcdf():
+    opens = r"netCDF4\.Dataset\(|xr\.(open|load)_data|\.to_netcdf\("
+    sources = {name: path.read_text(encoding="utf-8") for name, path in MODULES.items()}
+    unlocked = [name for name, text in sources.items() if not re.search(r"\bHDF5[,:]", text)]
+    assert [name for name in unlocked if re.search(opens, sources[name])] == []
 
 
 def test_importing_the_library_changes_no_jax_setting():

@@ -30,7 +30,9 @@ def locate(result: xr.Dataset, landscape: Landscape) -> xr.Dataset:
         import pyproj
 
         crs = pyproj.CRS.from_wkt(place.crs)
-        with warnings.catch_warnings(action="ignore"):
+        with warnings.catch_warnings():
+            # Beside other threads a filter can outlast its block, so it is a narrow one.
+            warnings.filterwarnings("ignore", module="pyproj")
             mapping = crs.to_cf()
         for axis in crs.cs_to_cf():
             attrs.get(axis["axis"].lower(), {}).update(axis)

@@ -142,7 +142,8 @@ def read_sheet(path: str, sheet: str | None) -> Grid:
         with zipfile.ZipFile(path) as archive:
             if sum(member.file_size for member in archive.infolist()) > LARGEST_FILE:
                 raise FileProblem(f"it unpacks to over {LARGEST_FILE / 1e6:,.0f} MB, the limit")
-        with open(path, "rb") as file, warnings.catch_warnings(action="ignore"):  # noqa: PTH123
+        with open(path, "rb") as file, warnings.catch_warnings():  # noqa: PTH123
+            warnings.filterwarnings("ignore", module="openpyxl")
             sheets = pd.read_excel(
                 file, None, header=None, dtype=object, na_filter=False, engine="openpyxl"
             )

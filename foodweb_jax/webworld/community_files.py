@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
+from foodweb_jax import netcdf
 from foodweb_jax.parameters import ParameterError
 from foodweb_jax.readers import files
 from foodweb_jax.readers.communities import read_community
@@ -86,7 +87,7 @@ def as_json(community: Community, description: str) -> str:
 def _read(path: str, replicate: int, version: object) -> tuple[Community, str]:
     if files.signature(path) == "netcdf":
         try:
-            with xr.open_dataset(path, engine="netcdf4") as result:
+            with netcdf.open_dataset(path) as result:
                 community = from_result(result, replicate)
         except IndexError:
             raise FileProblem(f"it has no replicate {replicate}; set community_replicate") from None

@@ -14,6 +14,7 @@ from runners.planning.job import Job
 
 # Each has a thread, and holds its state on the device.
 _MOST_ON_AN_ACCELERATOR = 256
+_NO_THREAD = "the system refused a thread. Raise its limit (ulimit -u), or lower `workers`."
 
 
 def run(
@@ -47,18 +48,20 @@ def run(
                 reports.put(compute(job))
             except BaseException as error:  # a failed write, or the stop of the sweep
                 reports.put(error)
+                seats.stop()
             with seats.changed:
                 del running[job.id]
 
     def admit() -> None:
         try:
-            for job in jobs:
+            # In this order, no job that waits for one with fewer replicates holds the others up.
+            for job in sorted(jobs, key=lambda job: job.replicates):
                 if not (ticket := seats.admit(functools.partial(fits, job))):
-                    raise OSError("the system refused a thread. Lower `workers`, and run it again.")
+                    raise OSError(_NO_THREAD)
                 with seats.changed:
                     running[job.id] = job
                 thread = threading.Thread(target=carry_out, args=(job, ticket))
-                thread.start()
+                _start(thread)
                 threads.append(thread)
         except Exception as error:  # nobody reads this if the sweep is over
             reports.put(error)
@@ -67,7 +70,7 @@ def run(
 
     doorkeeper = threading.Thread(target=admit)
     with single_threaded_blas(), _prompt_turns():
-        doorkeeper.start()
+        _start(doorkeeper)
         try:
             meanwhile()
             for _ in jobs:
@@ -81,6 +84,13 @@ def run(
             doorkeeper.join()
             for thread in threads:
                 thread.join()
+
+
+def _start(thread: threading.Thread) -> None:
+    try:
+        thread.start()
+    except RuntimeError:
+        raise OSError(_NO_THREAD) from None
 
 
 @contextlib.contextmanager

@@ -4,7 +4,6 @@ import contextlib
 import hashlib
 import math
 import os
-import threading
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.netcdf import HDF5
 from runners.errors import UserError, first_line
 from runners.storage.folder import whole_file
 
@@ -22,8 +22,6 @@ FILE_ATTRIBUTES = {
     "history": "Computed by foodweb-jax; the attribute `config` says how.",
     "format_version": FORMAT_VERSION,
 }
-# HDF5 crashes if two threads use it at once, and xarray's own lock leaves gaps.
-HDF5 = threading.RLock()
 _CHUNK_BYTES = 2**22
 # Below this, compressing a variable costs more room than it saves.
 _WORTH_COMPRESSING = 4096

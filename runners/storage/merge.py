@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from foodweb_jax.datasets import Status, status_variable
+from foodweb_jax.netcdf import HDF5
 from runners.storage.folder import whole_file
 from runners.storage.job_files import FILE_ATTRIBUTES, compression, opened, put
 from runners.storage.outline import Layout, Outline
@@ -29,7 +30,11 @@ def write_merged(results: Results) -> None:
     if results.manifest.design != "grid":
         shape, swept, along = (len(outlines),), ("point",), "point"
 
-    with whole_file(results.folder.path / "results.nc") as path, netCDF4.Dataset(path, "w") as file:
+    with (
+        whole_file(results.folder.path / "results.nc") as path,
+        HDF5,
+        netCDF4.Dataset(path, "w") as file,
+    ):
         file.setncatts(_attributes(results))
         if along:
             numbers = np.arange(len(outlines), dtype=np.int32)

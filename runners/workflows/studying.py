@@ -14,6 +14,7 @@ import xarray as xr
 from hydra.core.singleton import Singleton
 from matplotlib.figure import Figure
 
+from foodweb_jax.netcdf import HDF5
 from runners.errors import UserError
 from runners.papers.index import job_figure
 from runners.planning.composition import Composer
@@ -21,7 +22,7 @@ from runners.planning.overrides import spelt
 from runners.planning.plan import Plan
 from runners.reporting.figures.style import styled
 from runners.storage.folder import Folder, write_text
-from runners.storage.job_files import HDF5, DamagedFile, read_job
+from runners.storage.job_files import DamagedFile, read_job
 from runners.workflows.sweep import run_sweep
 
 _FUNCTION = re.compile(r"(interval|tag|range|choice|int)\(.*\)")

@@ -4,8 +4,8 @@ import warnings
 from pathlib import Path
 
 import numpy as np
-import xarray as xr
 
+from foodweb_jax import netcdf
 from foodweb_jax.readers.files import FileProblem, listed
 from foodweb_jax.readers.maps.raster import Place, Raster, limit_cells
 from foodweb_jax.readers.maps.settings import MapSettings
@@ -14,11 +14,12 @@ from foodweb_jax.readers.maps.settings import MapSettings
 def read_image(settings: MapSettings, kind: str, notes: list[str]) -> Raster:
     import rasterio
     from rasterio.enums import ColorInterp
+    from rasterio.errors import NotGeoreferencedWarning
 
     driver = {"tiff": "GTiff", "png": "PNG"}[kind]  # named, so that GDAL opens no other format
     try:
         with (
-            warnings.catch_warnings(action="ignore"),
+            warnings.catch_warnings(action="ignore", category=NotGeoreferencedWarning),
             rasterio.open(Path(settings.path), driver=driver) as source,
         ):
             limit_cells(source.shape)
@@ -88,7 +89,7 @@ def _colours(rgb: np.ndarray, mapped: np.ndarray, settings: MapSettings) -> np.n
 
 def read_netcdf(settings: MapSettings, notes: list[str]) -> Raster:
     try:
-        with xr.open_dataset(settings.path, engine="netcdf4", decode_times=False) as file:
+        with netcdf.open_dataset(settings.path, decode_times=False) as file:
             bounds = {variable.attrs.get("bounds") for variable in file.variables.values()}
             grids = [
                 str(n)

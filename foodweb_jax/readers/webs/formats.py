@@ -4,8 +4,8 @@ import re
 from pathlib import Path
 
 import numpy as np
-import xarray as xr
 
+from foodweb_jax import netcdf
 from foodweb_jax.readers import cells, files
 from foodweb_jax.readers.cells import Grid
 from foodweb_jax.readers.files import FileProblem
@@ -98,7 +98,7 @@ def _of_grid(grid: Grid, start: str, settings: WebSettings, notes: list[str]) ->
 def _from_result(settings: WebSettings, notes: list[str]) -> Links:
     refuse_idle(settings, "a result file")
     try:
-        with xr.open_dataset(settings.path, engine="netcdf4") as result:
+        with netcdf.open_dataset(settings.path) as result:
             final = next((name for name in _FINAL if name in result), _FINAL[0])
             chosen = result[["eats", final]].isel(replicate=settings.replicate).load()
         alive = np.flatnonzero(chosen[final].transpose("species").values > 0)

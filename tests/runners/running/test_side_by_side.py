@@ -1,7 +1,9 @@
 """Jobs share the cores, or one batch on an accelerator, and give what they would alone."""
 
+import errno
 import json
 import re
+import signal
 import subprocess
 import sys
 import threading
@@ -11,9 +13,11 @@ import jax
 import pytest
 import xarray as xr
 
-from foodweb_jax import Keitt97, pooling
+from foodweb_jax import Keitt97, Webworld, netcdf, pooling, seats
 from foodweb_jax.lattice.simulation import _Lattices
-from tests.runners.commands import PLAIN, TINY
+from runners.running import side_by_side
+from runners.storage import job_files
+from tests.runners.commands import PLAIN, TINY, finish, start, wait_for
 
 LATTICE = ["landscape.height=9", "landscape.width=14", "model.species=6"]
 SWEEPS = {
@@ -81,6 +85,73 @@ def test_a_job_in_a_batch_fails_alone_and_is_run_again(foodweb, accelerator, mon
     assert "model.connectance=0.4: ValueError: broken" in done.err
     monkeypatch.setattr(Keitt97, "_populate", populate)
     assert (foodweb("run", *words).code, accelerator) == (0, [2, 1])
+
+
+def test_jobs_that_extend_others_go_in_one_batch_after_them(foodweb, accelerator):
+    done = foodweb("run", *TINY, "seed=range(0,3)", "replicates=2,4", "-m", *PLAIN)
+    assert (done.code, accelerator) == (0, [3, 3])
+
+
+def test_ctrl_c_saves_the_running_jobs_and_they_resume(foodweb):
+    words = [*TINY, "model.iterations=40000", "seed=range(0,8)", "replicates=1", "-m", *PLAIN]
+    process = start("run", *words, "workers=2", "output=out")
+    wait_for(lambda: list(Path("out").glob("jobs/*.nc")), process)
+    process.send_signal(signal.SIGINT)
+    stopped = finish(process)
+    assert (stopped.code, "Traceback" in stopped.err) == (130, False)
+    assert len(list(Path("out").glob("jobs/*.nc"))) < 8
+    assert list(Path("out").glob(".work/checkpoints/*/*.npz"))
+    assert [foodweb("run", *words, f"output={name}").code for name in ("out", "whole")] == [0, 0]
+    xr.testing.assert_identical(*(xr.load_dataset(f"{f}/results.nc") for f in ("out", "whole")))
+
+
+def test_a_failed_write_stops_the_sweep_even_while_it_is_busy_reporting(foodweb, monkeypatch):
+    writes, stopped, stop = [], threading.Event(), seats.Seats.stop
+
+    def full(*_):
+        writes.append(1)
+        raise OSError(errno.ENOSPC, "No room")
+
+    monkeypatch.setattr(job_files, "_write_plain", full)
+    monkeypatch.setattr(seats.Seats, "stop", lambda self: (stop(self), stopped.set()))
+    monkeypatch.setattr(
+        side_by_side,
+        "run",
+        lambda *a, run=side_by_side.run: run(*a[:-1], lambda: stopped.wait(20)),
+    )
+    done = foodweb("run", *TINY, "seed=range(0,12)", "replicates=1", "workers=2", "-m", *PLAIN)
+    assert (done.code, len(done.err.splitlines())) == (1, 1)
+    assert "The disk is full" in done.err
+    assert len(writes) <= 3
+
+
+def test_a_refused_thread_gets_a_plain_error(foodweb, monkeypatch):
+    def refuse(thread, usual=threading.Thread.start):
+        if "carry_out" in thread.name:
+            raise RuntimeError("can't start new thread")
+        usual(thread)
+
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    done = foodweb("run", *TINY, *PLAIN)
+    assert (done.code, len(done.err.splitlines())) == (1, 1)
+    assert "the system refused a thread" in done.err
+
+
+def test_a_job_reads_its_netcdf_input_only_while_no_other_writes(foodweb, monkeypatch):
+    """There are more communities than are cached, so the jobs' threads read them again."""
+    source = Webworld(duration=0.2).run(replicates=10)
+    job_files.write_job(source.assign_attrs(job_id="a"), Path("source.nc"))
+    locked, usual = [], xr.open_dataset
+
+    def spy(*arguments, **options):
+        if threading.current_thread() is not threading.main_thread():
+            locked.append(netcdf.HDF5._is_owned())
+        return usual(*arguments, **options)
+
+    monkeypatch.setattr(xr, "open_dataset", spy)
+    words = ["model.community=source.nc", "model.community_replicate=range(0,10)", "replicates=1"]
+    assert foodweb("run", "model=webworld", "model.duration=0.2", *words, "-m", *PLAIN).code == 0
+    assert set(locked) == {True}
 
 
 @pytest.mark.parametrize("workers", [1, 3])
