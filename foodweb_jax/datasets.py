@@ -104,5 +104,5 @@ def join_replicates(first: xr.Dataset, rest: xr.Dataset) -> xr.Dataset:
     count = first.sizes["replicate"] + rest.sizes["replicate"]
     labels = {dim: values.values for dim, values in longer.items()}
     labels["replicate"] = np.arange(count, dtype=np.int32)
-    coords = {dim: xr.Variable(dim, labels[dim], rest[dim].attrs) for dim in rest.coords}
+    coords = {dim: xr.Variable((dim,), labels[dim], rest[dim].attrs) for dim in rest.coords}
     return xr.Dataset(variables, coords, rest.attrs)

@@ -243,10 +243,11 @@ def _append(records: tuple[Arrays, ...], new: Arrays) -> tuple[Arrays, ...]:
 
 def _join(parts: tuple[Arrays, ...], axis: int) -> Arrays:
     """Concatenate like arrays. One that is smaller along another axis is filled up with zeros."""
-    joined = {}
+    joined: Arrays = {}
     for name in dict.fromkeys(name for part in parts for name in part):
         arrays = [part[name] for part in parts if name in part]
-        lacking = np.max([a.shape for a in arrays], axis=0) - [a.shape for a in arrays]
+        shapes = np.array([a.shape for a in arrays])
+        lacking = shapes.max(axis=0) - shapes
         lacking[:, axis] = 0
         pairs = zip(arrays, lacking, strict=True)
         filled = [np.pad(a, [(0, n) for n in lack]) if lack.any() else a for a, lack in pairs]

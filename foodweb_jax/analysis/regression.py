@@ -86,7 +86,7 @@ def factorial_anova(
         design = np.hstack([design, cells])
         with warnings.catch_warnings(action="ignore"):  # the dummies are redundant, on purpose
             fit = OLS(y, design, hasconst=True).fit()
-        residuals.append((len(y) - np.linalg.matrix_rank(design), float(fit.ssr)))
+        residuals.append((len(y) - int(np.linalg.matrix_rank(design)), float(fit.ssr)))
 
     error_df, error_sum = residuals[-1]
     error = error_sum / error_df if error_df and error_sum > 1e-20 else math.nan

@@ -134,4 +134,7 @@ def variables(arrays: Arrays, times: np.ndarray, species: int) -> dict[str, xr.V
         "final_biomass": ("species", biomass[:, -1], "final biomass"),
         "extinction_time": ("species", arrays["extinction_time"], "time of extinction"),
     }
-    return {name: variable(f"replicate {dims}", *rest) for name, (dims, *rest) in found.items()}
+    return {
+        name: variable(f"replicate {dims}", values, text)
+        for name, (dims, values, text) in found.items()
+    }

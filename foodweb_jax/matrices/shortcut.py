@@ -11,7 +11,7 @@ Rounding can fool the squaring when A is nearly defective or marginal. So its ef
 and the answer is UNDECIDED whenever that is not small; the caller then asks LAPACK.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import jax.numpy as jnp
@@ -123,7 +123,7 @@ class _Powers(NamedTuple):
     answer: jax.Array
 
 
-def _square(cayley: jax.Array, size: jax.Array, dtype: type) -> jax.Array:
+def _square(cayley: jax.Array, size: jax.Array, dtype: Any) -> jax.Array:
     levels = jnp.arange(_MOST_SQUARINGS + 1)
 
     def measured(squarings: jax.Array, power: jax.Array, norms: jax.Array) -> _Powers:

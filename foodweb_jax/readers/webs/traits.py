@@ -195,7 +195,8 @@ def _headings(grid: Grid, species: np.ndarray) -> tuple[list[str], int]:
     found = species >= 0
     if not found.any():
         raise FileProblem("none of the web's species is named in it; if some are, set delimiter")
-    if found.sum(axis=1).max() > max(found.sum(axis=0).max(), 1) and not grid.numeric[found].all():
+    in_a_row, in_a_column = (int(found.sum(axis=axis).max()) for axis in (1, 0))
+    if in_a_row > max(in_a_column, 1) and not grid.numeric[found].all():
         raise FileProblem(
             "its species stand in a row; give each species a row, and each trait a column"
         )

@@ -59,7 +59,7 @@ def cycles(statement: str, beats: np.ndarray, alive: np.ndarray) -> Claim:
         "yes",
         f"in {found.sum():.0f} of {len(found)} runs; by chance, in {chance.sum():.1f}",
         "in most, and above chance by 2 SE",
-        above and found.mean() > 0.5 if enough else None,
+        bool(above and found.mean() > 0.5) if enough else None,
         above,
     )
 

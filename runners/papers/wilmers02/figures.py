@@ -104,6 +104,6 @@ def _cascades(axes: Axes, result: xr.Dataset) -> None:
         expected = len(found) * fit.probabilities(sizes.max())
         label = f"S^−β·exp(−S/S₀), β = {fit.exponent}"
         axes.plot(np.arange(1, sizes.max() + 1), expected, color=RED, label=label)
-        axes.set_ylim(0.5, 2 * counts.max())
+        axes.set_ylim(0.5, 2 * float(counts.max()))
         log_scale(axes, "xy")
         axes.legend(loc="lower left", fontsize=8)
