@@ -138,7 +138,9 @@ def test_a_chain_goes_with_its_producer_and_another_is_untouched(model, where):
     )
     np.testing.assert_allclose(found.share_lost, [[1, 1, 1, 0, 0, 0]] * 2, atol=1e-5)
     assert found.affected.values.tolist() == [[1, 0, 0, 0, 0, 0]] * 2
-    counts = found[["secondary_extinctions", "rescues", "net_loss", "immediate_loss"]].to_array()
+    counts = found[
+        ["secondary_extinctions", "rescues", "net_loss", "immediate_loss"]
+    ].to_dataarray()
     assert counts.T.values.tolist() == [[2, 0, 2, 0]] * 2
     assert (found.extinction_time[:, 0] == found.event_time).all()
     assert (found.extinction_time[:, 1:3] > found.event_time).all()

@@ -7,6 +7,7 @@ import json
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 import xarray as xr
 
@@ -53,6 +54,15 @@ def test_its_command_finds_its_jobs_done(stored, capsys):
     assert f"{count} of {count} jobs were already done" in done.out
 
 
+def with_ties_in_order(result):
+    """Rounding decides the ranks of eigenvalues whose real parts are equal."""
+    if "spectrum_real" in result:
+        order = np.lexsort((result.spectrum_imaginary, result.spectrum_real.round(9)))
+        for name in ("spectrum_real", "spectrum_imaginary"):
+            result[name].values = np.take_along_axis(result[name].values, order, axis=-1)
+    return result
+
+
 @every_folder
 def test_its_jobs_come_out_the_same(stored):
     """To rounding, since another processor's floats may differ in their last digits."""
@@ -64,4 +74,5 @@ def test_its_jobs_come_out_the_same(stored):
                 section["path"] = Path(section["path"]).name
         job = Job.from_config(config)
         assert job.id == path.stem
-        xr.testing.assert_allclose(job.run(1, None)[list(old.data_vars)], old, rtol=1e-6, atol=1e-9)
+        new = job.run(1, None)[list(old.data_vars)]
+        xr.testing.assert_allclose(*map(with_ties_in_order, (new, old)), rtol=1e-6, atol=1e-9)
