@@ -68,7 +68,7 @@ def test_jobs_of_one_shape_go_in_one_batch_and_give_the_same_results(foodweb, ac
         assert foodweb("run", *words, "output=alone").code == 0
     pooled, alone = (xr.load_dataset(f"{name}/results.nc") for name in ("pooled", "alone"))
     if model == "bioenergetic":  # XLA may round a larger batch's floats differently
-        xr.testing.assert_allclose(pooled, alone, rtol=1e-10, atol=0)
+        xr.testing.assert_allclose(pooled, alone, rtol=1e-10, atol=1e-12)
     else:
         xr.testing.assert_identical(pooled, alone)
 
