@@ -75,7 +75,7 @@ def locked(path: Path) -> Iterator[None]:
     with contextlib.ExitStack() as stack:
         try:
             stack.enter_context(FileLock(path))
-        except (OSError, NotImplementedError) as error:
+        except (OSError, NotImplementedError) as error:  # filelock 3.16 raises that for ENOSYS
             if getattr(error, "errno", errno.ENOSYS) not in _NO_LOCKS:
                 raise
             warn_once("this file system has no locks, so run one command at a time in a folder.")
