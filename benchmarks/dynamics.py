@@ -54,7 +54,10 @@ def lsoda(community: Community, bare: bool = False) -> np.ndarray:
 
 def ours(webs: list[Community]) -> np.ndarray:
     limits = Limits._make(
-        map(np.asarray, (np.full(50, THRESHOLD), TOLERANCE, THRESHOLD, 10**6, 1e100))
+        map(
+            np.asarray,
+            (np.full(50, THRESHOLD), TOLERANCE, THRESHOLD, 10**6, 1e100, 0.9 * TIMES[-1]),
+        )
     )
     batch = Communities(webs, TIMES, limits, RECORDS, vectorised=False)
     return batch.advance(batch.start(), 0)[0]["died"]

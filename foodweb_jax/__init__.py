@@ -26,6 +26,8 @@ from foodweb_jax.webworld import (
     WebworldReduction,
 )
 
+__version__ = "0.2.0"
+
 __all__ = [
     "FBM",
     "Bioenergetic",

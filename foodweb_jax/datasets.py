@@ -22,6 +22,9 @@ class Status(enum.IntEnum):
     OUT_OF_STEPS = 7
 
 
+# With these a run stopped short of its end.
+NO_RESULT = (Status.DIVERGED, Status.OUT_OF_STEPS)
+
 ADVICE = {
     Status.MISSING: "the job failed or has not run",
     Status.NO_HABITAT: "the landscape drawn had no habitat; enlarge it or raise its share",

@@ -15,7 +15,7 @@ import psutil
 
 from foodweb_jax.parameters import Count, ParameterError, checked
 
-_CGROUPS = Path("/sys/fs/cgroup")
+_CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 # The rest is left to Python, the libraries and the operating system.
 _USABLE_SHARE = 0.75
 _NOTED: contextvars.ContextVar[list[float]] = contextvars.ContextVar("needs")
@@ -29,17 +29,20 @@ class Need(NamedTuple):
     size: float
 
 
+class _Limits(NamedTuple):
+    cores: list[int]
+    memory: list[int]
+
+
 def usable_cores() -> int:
-    """The cores of this process's affinity, within a container's quota."""
+    """The cores of this process's affinity, within a container's or a Slurm job's quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    quotas = [math.ceil(quota / period) for quota, period in _cgroup_limits("cpu.max")]
-    return min([cores or 1, *quotas])
+    return min([cores or 1, *_control_group_limits().cores])
 
 
 def usable_memory() -> float:
     """The bytes that a run may plan on, within a container's or a Slurm job's limit."""
-    limits = [*_cgroup_limits("memory.max"), *_cgroup_limits("memory/memory.limit_in_bytes")]
-    return _USABLE_SHARE * min([_installed_memory(), *(limit[0] for limit in limits)])
+    return _USABLE_SHARE * min([_installed_memory(), *_control_group_limits().memory])
 
 
 def release_memory() -> None:
@@ -82,19 +85,41 @@ def _installed_memory() -> int:
     return psutil.virtual_memory().total
 
 
-def _cgroup_limits(name: str) -> list[list[int]]:
+def _control_group_limits() -> _Limits:
     """Each job asks several times, so they are read at most once a second."""
-    return _read_limits(_CGROUPS, name, int(time.monotonic()))
+    return _read_limits(_MEMBERSHIP, _CGROUPS, int(time.monotonic()))
 
 
-@functools.lru_cache(8)
-def _read_limits(root: Path, name: str, second: int) -> list[list[int]]:
-    """The numbers in the file `name` of this process's control group and of those above it."""
-    own = Path()
+@functools.lru_cache(1)
+def _read_limits(membership: Path, root: Path, second: int) -> _Limits:
+    """Those of this process's control groups and of all above them, under cgroup v1 or v2."""
+    limits = _Limits([], [])
+    for group in _control_groups(membership, root):
+        limits.memory.extend(_numbers(group / "memory.max"))
+        limits.memory.extend(_numbers(group / "memory.limit_in_bytes"))
+        under_v1 = _numbers(group / "cpu.cfs_quota_us") + _numbers(group / "cpu.cfs_period_us")
+        quota = _numbers(group / "cpu.max") or under_v1
+        if len(quota) == 2 and quota[0] > 0:  # under v1, −1 is no limit
+            limits.cores.append(math.ceil(quota[0] / quota[1]))
+    return limits
+
+
+def _control_groups(membership: Path, root: Path) -> Iterator[Path]:
+    """Each line of `membership` has a number, some controllers, and the path of a group.
+
+    Under v2 there is one line, with no controller. Under v1 each has a folder of its own.
+    """
     with contextlib.suppress(OSError):
-        own = Path(Path("/proc/self/cgroup").read_text().rsplit(":", 1)[-1].strip().lstrip("/"))
-    found = []
-    for group in (own, *own.parents):
-        with contextlib.suppress(OSError, ValueError):  # no such file, or "max" for no limit
-            found.append([int(word) for word in (root / group / name).read_text().split()])
-    return found
+        for line in membership.read_text().splitlines():
+            _, controllers, path = line.split(":", 2)
+            names = set(controllers.split(",")) & {"", "cpu", "memory"}
+            own = Path(path.lstrip("/"))
+            for folder in names | {controllers} if names else ():
+                yield from (root / folder / group for group in (own, *own.parents))
+
+
+def _numbers(path: Path) -> list[int]:
+    try:
+        return [int(word) for word in path.read_text().split()]
+    except (OSError, ValueError):  # no such file, or "max" for no limit
+        return []

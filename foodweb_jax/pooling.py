@@ -1,7 +1,7 @@
 """Run several jobs' calls of one compiled function as a single call, vectorised over the jobs."""
 
-import contextlib
 import functools
+import logging
 from collections.abc import Callable, Hashable
 from concurrent.futures import Future
 from typing import Any
@@ -11,6 +11,8 @@ import jax.numpy as jnp
 import numpy as np
 
 _JOBS = "jobs"
+# For each kind of call, the smallest batch that has failed, as for lack of memory.
+_TOO_LARGE: dict[Hashable, int] = {}
 
 
 class Call:
@@ -34,14 +36,34 @@ def run_together(calls: list[Call]) -> None:
     kinds: dict[Hashable, list[Call]] = {}
     for call in calls:
         kinds.setdefault(call.kind, []).append(call)
-    for alike in kinds.values():
+    for kind, alike in kinds.items():
         with jax.enable_x64(alike[0].float64):
-            if len(alike) > 1:
-                with contextlib.suppress(Exception):
-                    for call, result in zip(alike, _batch(alike), strict=True):
-                        call.outcome.set_result(result)
+            if len(alike) > 1 and _filled_size(len(alike)) < _TOO_LARGE.get(kind, np.inf):
+                _try_batch(kind, alike)
             for call in (call for call in alike if not call.outcome.done()):
                 _alone(call)
+
+
+def _try_batch(kind: Hashable, calls: list[Call]) -> None:
+    try:
+        results = _batch(calls)
+    except Exception as error:  # XLA has no one error for a batch that is too large
+        if kind not in _TOO_LARGE:
+            logging.getLogger(__name__).warning(
+                "Warning: a batch of %d jobs failed on the accelerator (%s). They go on one at a "
+                "time, which is slower.",
+                len(calls),
+                str(error).strip().partition("\n")[0][:200] or type(error).__name__,
+            )
+        _TOO_LARGE[kind] = _filled_size(len(calls))
+        return
+    for call, result in zip(calls, results, strict=True):
+        call.outcome.set_result(result)
+
+
+def _filled_size(calls: int) -> int:
+    """Each size is compiled, so a batch is filled up with repeats to a power of two."""
+    return 1 << (calls - 1).bit_length()
 
 
 def _alone(call: Call) -> None:
@@ -61,8 +83,7 @@ def largest_of_all(value: jax.Array, axis: str) -> jax.Array:
 
 
 def _batch(calls: list[Call]) -> list[Any]:
-    # Each size is compiled, so the batch is filled up with repeats to a power of two.
-    filled = calls + calls[-1:] * ((1 << (len(calls) - 1).bit_length()) - len(calls))
+    filled = calls + calls[-1:] * (_filled_size(len(calls)) - len(calls))
     columns = list(zip(*(call.leaves for call in filled), strict=True))
     shared = tuple(all(_same(leaf, column[0]) for leaf in column) for column in columns)
     leaves = [

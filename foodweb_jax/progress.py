@@ -35,8 +35,10 @@ class Progress:
         self._lock = threading.Lock()
 
     def expect(self, keys: int) -> None:
-        """A replicate may be several runs, each with its own key."""
-        self._replicates = max(self._replicates, keys)
+        """A replicate may be several runs, each with its own key. Each call starts from 0."""
+        with self._lock:
+            self._replicates, self._shares = keys, {}
+            self._total = self._shown = 0.0
 
     def restore(self, replicates: range) -> None:
         return None
@@ -46,6 +48,6 @@ class Progress:
         with self._lock:
             self._total += share - self._shares.get(replicates, 0)
             self._shares[replicates] = share
-            if self._total - self._shown >= self._least:
+            if self._total - self._shown >= self._least or self._total > 1 - 1e-9:
                 self._shown = self._total
                 self._show(self._total)

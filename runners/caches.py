@@ -1,15 +1,21 @@
 """What is kept between commands, to save time. A fault in it costs only that time."""
 
 import contextlib
+import functools
 import hashlib
 import os
 import platform
 import re
+import sys
+import uuid
 import warnings
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 _MOST_BYTES = 500e6
+# A Zstandard frame starts with these four bytes, and then a byte of flags (RFC 8878).
+_ZSTANDARD_MAGIC, _HAS_CHECKSUM = b"\x28\xb5\x2f\xfd", 0b100
 _FAULT = re.compile(r"Error (reading|writing) persistent compilation cache entry for '([\w.<>-]+)'")
 
 
@@ -27,17 +33,31 @@ def cache_folder(name: str) -> Path | None:
     return home / name
 
 
-def keep_compiled_code() -> None:
+@contextlib.contextmanager
+def keeping_compiled_code() -> Iterator[None]:
     """Unless JAX's own settings turn its cache off, or name a folder."""
+    folder = _folder_for_compiled_code()
+    try:
+        yield
+    finally:
+        for path in _without_checksum(folder) if folder else ():
+            _add_checksum(path)
+
+
+@functools.cache
+def _folder_for_compiled_code() -> Path | None:
     import jax
 
     settings = jax.config.values
     if not settings["jax_enable_compilation_cache"] or settings["jax_compilation_cache_dir"]:
-        return
+        return None
     if not (folder := cache_folder(f"compiled-{jax.__version__}-{_processor()}")):
-        return
+        return None
     with contextlib.suppress(OSError):
         _prune(folder.parent)
+    for path in _without_checksum(folder):  # as a killed command leaves them
+        with contextlib.suppress(OSError):
+            path.unlink()
     jax.config.update("jax_compilation_cache_dir", str(folder))
     # On a GPU, XLA would keep files of its own there, whose faults JAX does not catch.
     jax.config.update("jax_persistent_cache_enable_xla_caches", "none")
@@ -56,6 +76,36 @@ def keep_compiled_code() -> None:
 
     warnings.filterwarnings("always", _FAULT.pattern)
     warnings.showwarning = mend_or_show
+    return folder
+
+
+def _without_checksum(folder: Path) -> Iterator[Path]:
+    """Where `zstandard` is installed, JAX compresses with it, and asks for no checksum.
+
+    Damage to such an entry would go unnoticed, and its code would be run.
+    """
+    for path in folder.glob("[!.]*") if sys.modules.get("zstandard") else ():
+        try:
+            with path.open("rb") as file:
+                start = file.read(5)
+        except OSError:
+            continue
+        if start[:-1] == _ZSTANDARD_MAGIC and not start[-1] & _HAS_CHECKSUM:
+            yield path
+
+
+def _add_checksum(path: Path) -> None:
+    """JAX's reader checks one if it is there."""
+    import zstandard
+
+    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
+    with contextlib.suppress(OSError, zstandard.ZstdError):
+        try:
+            code = zstandard.decompress(path.read_bytes())
+            partial.write_bytes(zstandard.ZstdCompressor(write_checksum=True).compress(code))
+            partial.replace(path)
+        finally:
+            partial.unlink(missing_ok=True)
 
 
 def _processor() -> str:

@@ -19,8 +19,13 @@ COMMANDS = {
 def main() -> None:
     name, *arguments = sys.argv[1:] or ["--help"]
     if name in ("-h", "--help"):
-        print("usage: foodweb COMMAND [--help]\n")
+        print("usage: foodweb COMMAND [--help], or foodweb --version\n")
         print("\n".join(f"  {command:14}{text}" for command, text in COMMANDS.items()))
+        return
+    if name == "--version":
+        from foodweb_jax import __version__
+
+        print(f"foodweb-jax {__version__}")
         return
     with plain_errors():
         if name not in COMMANDS:

@@ -29,6 +29,17 @@ def warn_once(message: str) -> None:
         warn(message)
 
 
+def say_once(message: str) -> None:
+    if message not in _WARNED:
+        _WARNED.add(message)
+        print(message, flush=True)
+
+
+def forget_what_was_said() -> None:
+    """Each command says its own warnings, also if another has run in this process."""
+    _WARNED.clear()
+
+
 def without_password(text: str) -> str:
     """The text, less the name and password of each URL in it."""
     text = re.sub(r"://([^/\s:]*:\S*|[^/\s]*)@", "://", text)
@@ -52,7 +63,7 @@ def first_line(error: BaseException) -> str:
 def plain_errors() -> Iterator[None]:
     """Run a command, and turn mistakes, interruptions and disk faults into a line and an exit."""
     previous = signal.signal(signal.SIGTERM, signal.default_int_handler)
-    _WARNED.clear()
+    forget_what_was_said()
     # No file is ever written in place, so HDF5's locks guard nothing, and some NFS refuses them.
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
     for stream in (sys.stdout, sys.stderr):

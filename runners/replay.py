@@ -1,4 +1,4 @@
-"""Run a job file's recorded configuration again, and say whether the result is identical."""
+"""Run a job file's recorded configuration again, and say whether the result is the same."""
 
 import argparse
 from collections.abc import Sequence

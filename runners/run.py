@@ -6,7 +6,7 @@ import gc
 import sys
 from collections.abc import Iterator, Sequence
 
-from runners.caches import keep_compiled_code
+from runners.caches import keeping_compiled_code
 from runners.errors import plain_errors
 from runners.planning.catalogue import listing
 
@@ -49,8 +49,8 @@ def main(argv: Sequence[str] | None = None) -> None:
         if arguments.plan:
             show_plan(composer, plan)
             return
-        keep_compiled_code()
-        raise SystemExit(run_sweep(composer, plan))
+        with keeping_compiled_code():
+            raise SystemExit(run_sweep(composer, plan))
 
 
 @contextlib.contextmanager

@@ -14,6 +14,7 @@ from compliance_checker.runner import CheckSuite, ComplianceChecker
 import runners
 from foodweb_jax.calling import _config
 from foodweb_jax.datasets import Status
+from foodweb_jax.progress import Progress
 from runners.errors import UserError
 from runners.planning.catalogue import config_folder
 from runners.planning.composition import Composer
@@ -129,6 +130,13 @@ def test_an_interrupted_run_resumes_to_the_same_result(model, tmp_path):
     ends = saved.stem.removeprefix("finished-").split("-")[:2]
     assert Checkpoints(tmp_path, 1e9, watcher).restore(range(*map(int, ends))).step > 0
     xr.testing.assert_identical(job(model).run(1, resumed), result(model))
+
+
+@every_model
+def test_its_progress_ends_at_the_whole(model, tmp_path):
+    shown = []
+    job(model).run(2, Checkpoints(tmp_path, 1e9, Progress(shown.append, 3, least=0.25)))
+    assert max(shown) == shown[-1] == pytest.approx(1)
 
 
 @every_model

@@ -138,3 +138,12 @@ def test_progress_ends_at_the_whole_when_a_replicate_is_several_runs():
     shown = []
     run_replicates(counting([]), replicate_keys(0, 6), steps=1, observer=Progress(shown.append, 2))
     assert max(shown) == pytest.approx(1)
+
+
+def test_progress_never_passes_the_whole_when_a_model_calls_the_driver_twice():
+    shown = []
+    progress = Progress(shown.append, 6)
+    for largest in (1, 3):
+        keys = replicate_keys(0, 6)
+        run_replicates(Counter, keys, steps=1, largest_batch=largest, observer=progress, workers=1)
+    assert max(shown) == shown[-1] == pytest.approx(1)

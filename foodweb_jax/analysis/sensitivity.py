@@ -3,6 +3,23 @@
 import numpy as np
 from scipy import stats
 
+# Values that differ by less than this share are the same, but for rounding and a solver's error.
+RESOLUTION = 1e-6
+
+
+def without_rounding(values: np.ndarray, scale: float = 0) -> np.ndarray:
+    """Values that agree within the RESOLUTION become equal, so that they get one rank.
+
+    It is a share of each value, or of `scale` where that is larger: 1 − a/b has the scale 1.
+    """
+    levelled, lowest = np.array(values, float), np.nan
+    for n in np.argsort(levelled):
+        if levelled[n] - lowest <= RESOLUTION * max(abs(lowest), scale):
+            levelled[n] = lowest
+        else:
+            lowest = levelled[n]
+    return levelled
+
 
 def partial_rank_correlation(
     x: np.ndarray, y: np.ndarray, others: np.ndarray
@@ -15,7 +32,7 @@ def partial_rank_correlation(
     spare = len(x) - 2 - (np.linalg.matrix_rank(given) if len(x) else 1)
     if spare < 1:
         return np.nan, np.nan, np.nan
-    ranks = stats.rankdata([x, y], axis=1).T
+    ranks = stats.rankdata([x, without_rounding(y)], axis=1).T
     residuals = ranks - given @ np.linalg.lstsq(given, ranks)[0]
     if (residuals.std(axis=0) < 1e-9 * len(x)).any():
         return np.nan, np.nan, np.nan

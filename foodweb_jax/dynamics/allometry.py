@@ -11,19 +11,39 @@ from foodweb_jax.dynamics.equations import (
     Logistic,
     TrophicNetwork,
 )
+from foodweb_jax.webs import trophic
 
 _BOLTZMANN, _REFERENCE = 8.617e-5, 293.15  # eV/K, and K
 
 
-def body_masses(model: Any, level: np.ndarray, producer: np.ndarray) -> np.ndarray:
-    """Relative to the lightest producer's; but with a temperature, in grams."""
+def body_masses(model: Any, eats: np.ndarray, newcomers: np.ndarray) -> np.ndarray:
+    """Relative to the lightest producer's; but with a temperature, in grams.
+
+    The residents' masses are those of their own web, without the `newcomers`.
+    """
     if model.body_mass is None:
+        level = trophic.prey_averaged_levels(trophic.own_diets(eats, newcomers))
         return model.mass_ratio ** (level - 1)
-    mass = np.full(len(level), model.body_mass)
+    mass, producer = np.full(len(eats), model.body_mass), trophic.producers(eats)
+    if (producer & ~newcomers).any():
+        producer &= ~newcomers
     return mass if model.temperature else mass / mass[producer].min()
 
 
-def network(model: Any, eats: np.ndarray, mass: np.ndarray) -> TrophicNetwork:
+def preferences(eats: np.ndarray, newcomers: np.ndarray) -> np.ndarray:
+    """w, which is 1 over a consumer's number of prey.
+
+    A resident does not count the newcomers, unless it has no other prey. It prefers each of them
+    as much as it does the rest.
+    """
+    all_prey, resident_prey = eats.sum(axis=1), eats[:, ~newcomers].sum(axis=1)
+    counted = np.where(newcomers | (resident_prey == 0), all_prey, resident_prey)
+    return eats / np.maximum(counted, 1)[:, None]
+
+
+def network(
+    model: Any, eats: np.ndarray, mass: np.ndarray, newcomers: np.ndarray
+) -> TrophicNetwork:
     """`eats` has cannibals' links, but none for a species that eats only itself."""
     producer, vertebrate = ~eats.any(axis=1), np.asarray(model.vertebrate)
 
@@ -48,7 +68,7 @@ def network(model: Any, eats: np.ndarray, mass: np.ndarray) -> TrophicNetwork:
     else:
         x = rate("metabolism", x, 0.69)
     r = rate("growth_rate", r, 0.84) * producer
-    w = eats / np.maximum(eats.sum(axis=1, keepdims=True), 1)
+    w = preferences(eats, newcomers)
     c = rate("interference", 0)
     e = np.where(eats.any(axis=0), rate("efficiency", np.where(producer, 0.45, 0.85)), 1)
 
@@ -59,8 +79,10 @@ def network(model: Any, eats: np.ndarray, mass: np.ndarray) -> TrophicNetwork:
         response = BioenergeticResponse(w, half, c, x * y, e)
     else:
         if model.temperature:
-            a = np.exp(-13.1) * consumer**0.25 * prey**-0.8
-            tau = np.exp(9.66) * consumer**-0.45 * prey**0.47
+            # The published exponents of the consumer, −0.8 and 0.47, are for a gram of it. Our
+            # response divides by its mass, so here a is times that mass, and τ over it.
+            a = np.exp(-13.1) * consumer**0.2 * prey**0.25
+            tau = np.exp(9.66) * consumer**-0.53 * prey**-0.45
         else:
             a = 50 * consumer**0.45 * np.where(producer, 1, prey**0.15)
             tau = 0.3 * consumer**-0.48 * prey**-0.66

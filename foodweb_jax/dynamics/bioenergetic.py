@@ -16,6 +16,7 @@ from foodweb_jax.dynamics.simulation import Amount
 from foodweb_jax.parameters import PerSpecies, Probability, Range, Role, check_fields
 from foodweb_jax.perturbations import Perturbation
 from foodweb_jax.perturbations.comparison import compared
+from foodweb_jax.perturbations.plan import Plan, newcomers
 from foodweb_jax.randomness import replicate_keys
 from foodweb_jax.replicates import Arrays, Observer
 from foodweb_jax.webs import Niche, Web, per_species, trophic
@@ -115,23 +116,24 @@ class Bioenergetic:
         self.check(web=web, perturbation=perturbation, replicates=replicates)
         model = self.resolved(web)
         keys = replicate_keys(seed, replicates, model, web)
-        set_up = functools.partial(model.community, web)
         plan = simulation.plan(model, perturbation, web)
+        set_up = functools.partial(model.community, web, plan=plan)
         arrays, times = simulation.simulate(model, set_up, keys, plan, _NO_BOUND, workers, observer)
         return compared(arrays, plan, lambda run: model._dataset(run, times, web))
 
-    def community(self, web: Web, key: np.ndarray) -> Community:
+    def community(self, web: Web, key: np.ndarray, plan: Plan | None = None) -> Community:
         """One replicate of a resolved model: its equations and its start."""
-        eats = trophic.draw_trophic(web, self, key).links.toarray() > 0
+        drawn = trophic.draw_trophic(web, self, key)
+        eats, held_out = drawn.links.toarray() > 0, newcomers(plan, drawn, key)
         level, producer = trophic.prey_averaged_levels(eats), trophic.producers(eats)
         eats[producer] = False  # one that eats only itself
-        mass = allometry.body_masses(self, level, producer)
-        system = allometry.network(self, eats, mass)
+        mass = allometry.body_masses(self, eats, held_out)
+        system = allometry.network(self, eats, mass, held_out)
         start = np.append(simulation.starting_biomass(self, key), nutrients.at_start(self))
         kept = {"trophic_level": level, "body_mass": mass} | (
             {"eats": eats} if self.record_web else {}
         )
-        return Community(system, start, system.producers.rate.max(), eats, kept)
+        return Community(system, start, system.producers.rate[~held_out].max(initial=0), eats, kept)
 
     @property
     def _duration(self) -> float:
@@ -139,7 +141,7 @@ class Bioenergetic:
 
     def _dataset(self, arrays: Arrays, times: np.ndarray, web: Web) -> xr.Dataset:
         mass = ("body mass", "g") if self.temperature else ("body mass, relative to a producer's",)
-        variables = simulation.variables(arrays, times, self.species) | {
+        variables = simulation.variables(arrays, self.species) | {
             "body_mass": variable("replicate species", arrays["body_mass"], *mass),
             "starving": variable(
                 "replicate species",

@@ -9,7 +9,7 @@ import numpy as np
 
 from foodweb_jax import seats
 from foodweb_jax.datasets import Status
-from foodweb_jax.dynamics import integrator
+from foodweb_jax.dynamics import equilibrium, integrator, moments
 from foodweb_jax.dynamics.integrator import Limits, State
 from foodweb_jax.perturbations.fork import Event
 from foodweb_jax.replicates import Arrays, stack
@@ -17,7 +17,7 @@ from foodweb_jax.webs import FoodWeb, trophic
 
 # The most records that one call can make.
 RECORDS = 128
-# A community has settled if nothing changes faster than this, times the largest growth rate.
+# In a settled community nothing changes faster than this, times the largest growth rate.
 SETTLED = 1e-6
 
 
@@ -76,9 +76,11 @@ class Communities:
             for one, y in zip(self.replicates, state["now"], strict=True)
         ]
         failed = state["status"][:, None] != Status.OK
+        cv = moments.coefficient_of_variation(state["recorded_moments"])
         return records | {
             **stack([one.kept | end for one, end in zip(self.replicates, ends, strict=True)]),
             "extinction_time": np.where(failed, np.nan, state["died"][:, : self.species]),
+            "biomass_cv": np.where(failed[:, 0], np.nan, cv),
             "status": state["status"],
             "steps": state["steps"],
         }
@@ -100,6 +102,8 @@ class Communities:
         new = stack([integrator.begin(row, self.limits.threshold, self.times[done]) for row in y])
         died = np.where(y == 0, np.fmin(state["died"], new.died), new.died)
         new = new._replace(died=died, steps=state["steps"], status=state["status"])
+        gathered = state["recorded_moments"]
+        new = new._replace(moments=gathered, recorded_moments=gathered)
         return batch, new._asdict() | {"now": new.y}
 
     def _integrate(self, system: Any, state: State, times: np.ndarray) -> tuple[State, Any]:
@@ -111,21 +115,11 @@ class Communities:
         """Whether the survivors have come to rest and, if so, how stable they are."""
         if np.isnan(y).any():
             return dict.fromkeys(("fastest_change", "settled", "leading_eigenvalue"), np.nan)
-        alive = y > 0
-        change = np.abs(np.asarray(derivative(community.system, y))[alive] / y[alive])
-        fastest, leading = change.max(initial=0.0), np.nan
+        system = community.system
+        fastest = np.abs(equilibrium.per_capita_growth(system, y)).max(initial=0.0)
         settled = fastest == 0 or fastest < SETTLED * community.fastest_growth
-        if settled and alive[: self.species].any():
-            matrix = np.asarray(jacobian(community.system, y))[np.ix_(alive, alive)]
-            leading = np.linalg.eigvals(matrix).real.max()
+        leading = np.nan
+        if settled and y[: self.species].any():
+            leading = equilibrium.leading_eigenvalue(system, y)
+            settled = not np.isnan(leading)
         return {"fastest_change": fastest, "settled": float(settled), "leading_eigenvalue": leading}
-
-
-@jax.jit
-def derivative(system: integrator.System, y: jax.Array) -> jax.Array:
-    return system.derivative(y)
-
-
-@jax.jit
-def jacobian(system: integrator.System, y: jax.Array) -> jax.Array:
-    return jax.jacfwd(system.derivative)(y)

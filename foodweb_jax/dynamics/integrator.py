@@ -13,6 +13,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from foodweb_jax.datasets import Status
+from foodweb_jax.dynamics import moments
 from foodweb_jax.kernels import UNSPLIT, one_kernel
 
 _STAGES = (
@@ -52,6 +53,7 @@ class Limits(NamedTuple):
     floor: np.ndarray  # the absolute tolerance, over the relative one
     max_steps: np.ndarray
     ceiling: np.ndarray  # growth beyond it is taken to be unbounded
+    watched_from: np.ndarray  # the time from which the moments of total biomass are gathered
 
 
 class State(NamedTuple):
@@ -62,6 +64,8 @@ class State(NamedTuple):
     steps: jax.Array
     died: jax.Array  # when; NaN for the living
     status: jax.Array
+    moments: jax.Array  # of total biomass, up to `time`
+    recorded_moments: jax.Array  # the same up to the last record, which may be later
 
 
 class Step(NamedTuple):
@@ -130,6 +134,8 @@ def begin(y: np.ndarray, threshold: np.ndarray, time: float = 0) -> State:
         0,
         np.where(dead, time, np.nan),
         0,
+        moments.NONE,
+        moments.NONE,
     )
     return State._make(map(np.asarray, fields))
 
@@ -173,6 +179,15 @@ def solve(
             record,
             (records, written),
         )
+        since, until = jnp.maximum(state.time, limits.watched_from), jnp.minimum(time, times[last])
+
+        def with_this_step() -> jax.Array:
+            parts = (since - state.time + (until - since) * moments.NODES) / step.size
+            values = jnp.maximum(jax.vmap(step.at)(parts), 0)
+            totals = jnp.where((threshold > 0)[None], values, 0).sum(axis=1)
+            return moments.extended(state.moments, until - since, totals)
+
+        gathered = jax.lax.cond(until > since, with_this_step, lambda: state.moments)
         # Gustafsson's PI controller, with Hairer and Wanner's gains.
         factor = 0.9 * jnp.exp(0.04 * jnp.log(state.error) * good - 0.17 * jnp.log(error))
         size = step.size * jnp.clip(factor, 0.2, 10)
@@ -189,9 +204,12 @@ def solve(
             state.steps + 1,
             jnp.where(good & (y == 0) & (state.y > 0) & (threshold > 0), time, state.died),
             jnp.where(diverged, int(Status.DIVERGED), status),
+            gathered,
+            gathered,
         )
         # A step past the last record is not kept. The next call takes it again.
         state = jax.tree.map(functools.partial(jnp.where, written > last), state, new)
+        state = state._replace(recorded_moments=gathered)
         return state, jnp.where(good, next_slope, slope), records, written
 
     records = jnp.full((len(times), len(state.y)), jnp.nan)

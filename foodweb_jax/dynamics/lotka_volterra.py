@@ -16,10 +16,11 @@ from foodweb_jax.dynamics.equations import Interactions
 from foodweb_jax.parameters import ParameterError, PerSpecies, Range, check_fields
 from foodweb_jax.perturbations import Perturbation
 from foodweb_jax.perturbations.comparison import compared
+from foodweb_jax.perturbations.plan import Plan, newcomers
 from foodweb_jax.randomness import generator, replicate_keys
 from foodweb_jax.readers.files import listed
 from foodweb_jax.replicates import Arrays, Observer
-from foodweb_jax.webs import RandomWeb, Web, per_species, trophic
+from foodweb_jax.webs import FoodWeb, RandomWeb, Web, per_species, trophic
 from foodweb_jax.webs.web import web_species
 
 REFERENCE = (
@@ -108,8 +109,8 @@ class LotkaVolterra:
         self.check(web=web, perturbation=perturbation, replicates=replicates)
         model = self.resolved(web)
         keys = replicate_keys(seed, replicates, model, web)
-        set_up = functools.partial(model.community, web)
         plan = simulation.plan(model, perturbation, web)
+        set_up = functools.partial(model.community, web, plan=plan)
         fixed = trophic.fixed_web(web)
         weakest = np.abs(fixed.links.data).min(initial=1) if fixed else 1
         scale = np.abs(model.growth_rate).max() / weakest
@@ -118,7 +119,7 @@ class LotkaVolterra:
 
     def _dataset(self, arrays: Arrays, times: np.ndarray, web: Web) -> xr.Dataset:
         fixed, replicates = trophic.fixed_web(web), len(arrays["status"])
-        variables = simulation.variables(arrays, times, self.species)
+        variables = simulation.variables(arrays, self.species)
         feeding = bool(fixed and fixed.eats.nnz)
         if fixed and feeding:
             known = {
@@ -140,14 +141,16 @@ class LotkaVolterra:
             measures=simulation.MEASURES,
         )
 
-    def community(self, web: Web, key: np.ndarray) -> Community:
+    def community(self, web: Web, key: np.ndarray, plan: Plan | None = None) -> Community:
         """One replicate of a resolved model: its equations and its start."""
         fixed = trophic.fixed_web(web)
         a = fixed.links.toarray() if fixed else self._random_matrix(generator(key, "web"))
         r = np.full(self.species, self.growth_rate)
         start = simulation.starting_biomass(self, key)
-        fastest = r.max() if r.max() > 0 else -r.min()
-        return Community(Interactions(r, a), start, fastest, (a > 0) & (a.T < 0), {})
+        eats = (a > 0) & (a.T < 0)
+        own = r[~newcomers(plan, FoodWeb(eats), key)] if plan else r
+        fastest = own.max(initial=0) or -own.min(initial=0)
+        return Community(Interactions(r, a), start, fastest, eats, {})
 
     def _random_matrix(self, rng: np.random.Generator) -> np.ndarray:
         z, gamma = rng.standard_normal((self.species, self.species)), self.correlation

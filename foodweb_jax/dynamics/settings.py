@@ -1,7 +1,6 @@
 """The bioenergetic model's checks of its settings against one another, and against its web."""
 
 import dataclasses
-import re
 from typing import Any
 
 import numpy as np
@@ -58,12 +57,11 @@ def check_web(web: Web, model: Any) -> None:
         )
         raise ParameterError("web.path", path, problem)
     if model.temperature and isinstance(model.body_mass, str):
-        said = re.search(
-            rf"\b{re.escape(model.body_mass)} is in ([^,.]+)", " ".join(getattr(web, "notes", []))
-        )
-        if said and said[1] not in ("g", "gram", "grams"):
+        unit = per_species.unit_of("model.body_mass", model.body_mass, fixed)
+        if unit and unit.lower() not in ("g", "gram", "grams"):
             problem = (
-                f"with a temperature it must be in grams, and the web says {said[1]}; convert it"
+                f"with a temperature it must be in grams, and the web says {unit}; give the "
+                "masses in grams, as a list or in web.traits"
             )
             raise ParameterError("model.body_mass", model.body_mass, problem)
     trophic.check_trophic(web, model)

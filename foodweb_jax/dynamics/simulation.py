@@ -84,7 +84,8 @@ def simulate(
         np.max(model.initial_biomass or 0),
         getattr(plan and plan.perturbation, "amount", 0),
     )
-    settings = threshold, model.tolerance, model.threshold, model.max_steps, 1e12 * scale
+    ceiling, last_tenth = 1e12 * scale, 0.9 * model.duration
+    settings = threshold, model.tolerance, model.threshold, model.max_steps, ceiling, last_tenth
     limits, vectorised = Limits._make(map(np.asarray, settings)), on_accelerator()
     # About what a replicate takes on a CPU. It sizes the batches and stretches, and no result.
     seconds = 5e-10 * (model.species**2 + 500) * (100 + model.duration * first.fastest_growth)
@@ -109,18 +110,16 @@ def simulate(
     return arrays, times
 
 
-def variables(arrays: Arrays, times: np.ndarray, species: int) -> dict[str, xr.Variable]:
+def variables(arrays: Arrays, species: int) -> dict[str, xr.Variable]:
     """All are NaN for a replicate that failed, but for its records until then."""
     biomass = arrays["history"][:, :, :species]
     total = biomass.sum(axis=2)
     richness = np.where(np.isnan(total), np.nan, np.count_nonzero(biomass, axis=2))
-    late = total[:, np.searchsorted(times, 0.9 * times[-1] * (1 - 1e-12)) :]
-    level = np.where(late.any(axis=1) & (late.shape[1] > 1), late.mean(axis=1), np.nan)
     found = {
         "persistence": ("", richness[:, -1] / species, "share of the species that persist"),
         "final_richness": ("", richness[:, -1], "final richness"),
         "total_biomass": ("", total[:, -1], "final total biomass"),
-        "biomass_cv": ("", late.std(axis=1) / level, "CV of total biomass in the last tenth"),
+        "biomass_cv": ("", arrays["biomass_cv"], "CV of total biomass in the last tenth"),
         "settled": ("", arrays["settled"], "share settled"),
         "fastest_change": ("", arrays["fastest_change"], "largest |dB/dt|/B at the end"),
         "leading_eigenvalue": (

@@ -1,7 +1,6 @@
 """A landscape from the user's map. `docs/own-data.md` says how each kind of file is read."""
 
 import dataclasses
-import functools
 import hashlib
 from contextvars import ContextVar
 from dataclasses import dataclass
@@ -87,9 +86,7 @@ class FileLandscape(MapSettings):
         return habitat
 
 
-@functools.lru_cache(maxsize=4)
-def _read(settings: FileLandscape, version: object) -> tuple[Raster, list[str], str]:
-    """Every point of a sweep asks for the file, which is parsed once."""
+def _read(settings: FileLandscape) -> tuple[Raster, list[str], str]:
     notes: list[str] = []
     raster = read_map(settings, notes)
     return raster, notes, _digest(raster)

@@ -28,7 +28,7 @@ from foodweb_jax.parameters import (
 )
 from foodweb_jax.perturbations import Perturbation
 from foodweb_jax.perturbations.comparison import compared
-from foodweb_jax.perturbations.plan import Plan, plan_for
+from foodweb_jax.perturbations.plan import Plan, newcomers, plan_for
 from foodweb_jax.randomness import generator, replicate_keys
 from foodweb_jax.replicates import Arrays, Observer
 from foodweb_jax.timetable import Interval, Iterations
@@ -132,11 +132,9 @@ class Keitt97:
             recording.frame_probe(self.iterations, self.frame_every),
         )
         model = self.resolved(web)
-        populate = functools.partial(model._populate, web, treatment.mortality)
-        plan, web_of = (
-            model._plan(perturbation, landscape, web),
-            functools.partial(model._food_web, web),
-        )
+        plan = model._plan(perturbation, landscape, web)
+        populate = functools.partial(model._populate, web, treatment.mortality, plan)
+        web_of = functools.partial(model._food_web, web)
         simulation = Simulation(
             populate,
             model.species,
@@ -178,14 +176,18 @@ class Keitt97:
             what, self, end=self.iterations, tick=1, web=web, landscape=landscape, apart=True
         )
 
-    def _populate(self, web: Web, mortality: float, key: np.ndarray, habitat: np.ndarray) -> Start:
+    def _populate(
+        self, web: Web, mortality: float, plan: Plan | None, key: np.ndarray, habitat: np.ndarray
+    ) -> Start:
         """Draw a web, and fill the lattice with species drawn uniformly."""
         if isinstance(web, RandomWeb):
             a, drawn = self._coefficients(generator(key, "web")), None
         else:
             drawn, rng = webs.draw_web(web, self, key), generator(key, "strengths")
             a = webs.effects(
-                drawn, lambda n: interactions.draw_sizes(rng, n, self.strength, self.distribution)
+                drawn,
+                lambda n: interactions.draw_sizes(rng, n, self.strength, self.distribution),
+                newcomers(plan, drawn, key),
             )
             np.fill_diagonal(a, 0)
         move = np.pad(interactions.move_probability(a, a.T), (1, 0))

@@ -29,11 +29,11 @@ from foodweb_jax.parameters import (
 )
 from foodweb_jax.perturbations import Perturbation, fork
 from foodweb_jax.perturbations.comparison import compared
-from foodweb_jax.perturbations.plan import Plan, plan_for
+from foodweb_jax.perturbations.plan import Plan, newcomers, plan_for
 from foodweb_jax.randomness import generator, replicate_keys
 from foodweb_jax.replicates import Arrays, Observer, on_accelerator
 from foodweb_jax.timetable import Interval, Iterations
-from foodweb_jax.webs import Niche, Web, per_species, structure, trophic
+from foodweb_jax.webs import FoodWeb, Niche, Web, per_species, structure, trophic
 from foodweb_jax.webs.web import web_species
 
 REFERENCE = (
@@ -121,7 +121,7 @@ class Metacommunity:
         if (fixed := trophic.fixed_web(web)) is None:
             return []
         unfed = trophic.unfed_names(fixed)
-        note = f"These have no chain down to a producer, and live on one another: {unfed}."
+        note = f"These have no chain down to a producer, and so cannot live: {unfed}."
         return trophic.unlinked_note(fixed) + [note] * bool(unfed)
 
     @convenient
@@ -154,8 +154,8 @@ class Metacommunity:
             self.iterations, timetable.interval(self.iterations, self.record_every)
         )
         mapped, vectorised = getattr(landscape, "mapped", None), on_accelerator()
-        set_up = functools.partial(model._replicate, landscape, web, far)
         plan = model._plan(perturbation, landscape, web)
+        set_up = functools.partial(model._replicate, landscape, web, far, plan)
         arrays = fork.run(
             lambda keys: Patches([*map(set_up, keys)], sources, times, mapped, vectorised),
             replicate_keys(seed, replicates, model, landscape, treatment, web),
@@ -175,18 +175,24 @@ class Metacommunity:
     def _plan(self, what: Perturbation | None, landscape: Landscape, web: Web) -> Plan | None:
         return plan_for(what, self, end=self.iterations, tick=1, web=web, landscape=landscape)
 
-    def _replicate(self, landscape: Landscape, web: Web, far: float, key: np.ndarray) -> Replicate:
+    def _replicate(
+        self, landscape: Landscape, web: Web, far: float, plan: Plan | None, key: np.ndarray
+    ) -> Replicate:
         """Draw a habitat and a web, and work out the probabilities. `far` is the global share."""
         habitat = draw_habitat(landscape, generator(key, "landscape"))
         area = np.count_nonzero(getattr(landscape, "mapped", np.ones_like(habitat)))
         drawn = trophic.draw_trophic(web, self, key)
-        levels = structure.levels(drawn.eats)
+        levels, held_out = structure.levels(drawn.eats), newcomers(plan, drawn, key)
+        own_levels = levels
+        if held_out.any():  # a newcomer shortens no resident's chain
+            diets = trophic.own_diets(drawn.eats.toarray(), held_out)
+            own_levels = structure.levels(FoodWeb(diets).eats)
         c, e, m = (
             np.broadcast_to(rate, self.species)
             for rate in (self.colonisation, self.extinction, self.immigration)
         )
         with np.errstate(over="ignore"):
-            factor = self.extinction_by_level ** (levels["shortest_path_level"] - 1)
+            factor = self.extinction_by_level ** (own_levels["shortest_path_level"] - 1)
         e = np.minimum(e * np.minimum(factor, 1e300), 1)
         # An absent species arrives with the probability 1 − (1 − c·s)·(1 − m) = m + (1 − m)·c·s.
         change = [m, m + (1 - m) * c * (1 - far), e, e + (1 - e) * self.top_down]
@@ -196,7 +202,7 @@ class Metacommunity:
             "level": levels["shortest_path_level"],
         }
         kept |= {"eats": drawn.eats.toarray()} if self.record_web else {}
-        return Replicate(key, habitat, drawn, np.array(change), rain, kept)
+        return Replicate(key, habitat, drawn, held_out, np.array(change), rain, kept)
 
     def _working_memory(self, landscape: Landscape, species: int) -> list[Need]:
         key, value, cells = size_of(landscape)

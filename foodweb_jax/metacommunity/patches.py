@@ -9,12 +9,12 @@ import numpy as np
 
 from foodweb_jax import seats, sightings, timetable
 from foodweb_jax.landscapes.measures import structure
-from foodweb_jax.metacommunity import chance, step
+from foodweb_jax.metacommunity import chance, feeding, step
 from foodweb_jax.metacommunity.bits import Packing
 from foodweb_jax.metacommunity.kernel import Sources
 from foodweb_jax.perturbations.fork import Event
 from foodweb_jax.replicates import Arrays, stack
-from foodweb_jax.webs import FoodWeb, trophic
+from foodweb_jax.webs import FoodWeb
 
 
 class Replicate(NamedTuple):
@@ -23,6 +23,7 @@ class Replicate(NamedTuple):
     key: np.ndarray
     habitat: np.ndarray
     web: FoodWeb
+    newcomers: np.ndarray  # booleans
     change: np.ndarray
     rain: np.ndarray
     kept: Arrays  # for the result
@@ -116,15 +117,9 @@ class Patches:
         return batch, {"cells": cells, "counts": counts, "last_seen": last_seen}
 
     def _system(self, replicate: Replicate, size: int) -> step.System:
-        consumers, resources = trophic.links(replicate.web)
-        padded = (
-            np.pad(ends, (0, size - len(ends))).astype(np.int32) for ends in (consumers, resources)
-        )
         fields = (
             self.packing.pack(replicate.habitat),
-            ~np.isin(np.arange(self.species), consumers),
-            *padded,
-            np.int32(len(consumers)),
+            feeding.Links.of(replicate.web, replicate.newcomers, size),
             np.int32((replicate.change[2] != replicate.change[3]).any()),
             chance.fraction(replicate.change),
             chance.fraction(replicate.rain),

@@ -1,16 +1,14 @@
 """The rules of the metacommunity, for all cells and species at once."""
 
 import functools
-from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
 import jax.numpy as jnp
-import numpy as np
 
 from foodweb_jax.hashing import random_words
-from foodweb_jax.kernels import UNSPLIT, one_kernel
-from foodweb_jax.metacommunity import chance
+from foodweb_jax.kernels import UNSPLIT
+from foodweb_jax.metacommunity import chance, feeding
 from foodweb_jax.metacommunity.bits import ALL, Packing, choose
 from foodweb_jax.metacommunity.kernel import Sources
 from foodweb_jax.randomness import jax_key
@@ -23,11 +21,7 @@ class System(NamedTuple):
     """One replicate's habitat, web and rates."""
 
     habitat: jax.Array  # (words,)
-    producer: jax.Array  # (species,)
-    # The first `links` of these are the web's, and the rest padding.
-    consumers: jax.Array
-    resources: jax.Array
-    links: jax.Array
+    links: feeding.Links
     top_down: jax.Array  # whether consumers harm their prey
     # The probability of a change, as fractions of shape (2, 4, species), for a species that is:
     # absent; absent, and drew an occupied source; present; present, with a consumer.
@@ -51,11 +45,9 @@ def step(
     def draw(number: int | jax.Array) -> jax.Array:
         return random_words(place, keys[number])
 
-    spread = _through_matrix if vectorised else _along_links
     none = jnp.zeros_like(cells)
-    producers = jnp.where(system.producer[:, None], ALL, none)
-    fed = spread(producers, cells, system.consumers, system.resources, system.links)
-    hunted = spread(none, cells, system.resources, system.consumers, system.links * system.top_down)
+    fed = feeding.fed(cells, counts, system.links, vectorised)
+    hunted = feeding.hunted(cells, system.links, system.top_down, vectorised)
 
     probabilities = chance.plus_multiple(system.change, system.rain, counts[None])
 
@@ -117,31 +109,3 @@ def iterate(
 
 def _count(cells: jax.Array) -> jax.Array:
     return jax.lax.population_count(cells).sum(axis=1, dtype=jnp.uint32)
-
-
-def _along_links(
-    start: jax.Array, cells: jax.Array, to: jax.Array, of: jax.Array, links: jax.Array
-) -> jax.Array:
-    """`start`, and for each species `to` the cells of any species `of` that is linked to it."""
-    if len(cells) == 1:  # it has no link, and XLA aborts on a kernel that ignores its arguments
-        return start
-    row: Callable[..., jax.Array] = functools.partial(
-        jax.lax.dynamic_index_in_dim, keepdims=False, allow_negative_indices=False
-    )
-
-    def add(link: jax.Array, found: jax.Array) -> jax.Array:
-        joined = row(found, row(to, link)) | row(cells, row(of, link))
-        return jax.lax.dynamic_update_index_in_dim(
-            found, joined, row(to, link), 0, allow_negative_indices=False
-        )
-
-    return one_kernel(lambda found: jax.lax.fori_loop(0, links, add, found), start)
-
-
-def _through_matrix(
-    start: jax.Array, cells: jax.Array, to: jax.Array, of: jax.Array, links: jax.Array
-) -> jax.Array:
-    """The same with no loop, for accelerators."""
-    linked = jnp.zeros((len(cells),) * 2, bool).at[to, of].max(jnp.arange(len(to)) < links)
-    each = jnp.where(linked[:, :, None], cells[None], np.uint32(0))
-    return start | jax.lax.reduce(each, np.uint32(0), jax.lax.bitwise_or, (1,))

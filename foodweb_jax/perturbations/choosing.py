@@ -16,17 +16,19 @@ NEED_A_WEB = ("most_linked", "least_linked", "highest_level")
 def ranked(
     order: str, amounts: np.ndarray, web: Callable[[], FoodWeb], key: np.ndarray
 ) -> np.ndarray:
-    """The numbers of the living species, in this order. Ties go to the lowest number."""
+    """The numbers of the living species, in this order. Ties fall at random."""
     alive = amounts > 0
+    luck = generator(key, "choice").random(len(amounts))
+    # Levels and amounts that differ only by rounding are ties too.
     if order == "random":
-        score = generator(key, "choice").random(len(amounts))
+        score = luck
     elif order == "highest_level":
         score = -web().levels()["prey_averaged_level"].to_numpy().round(9)
     elif order in NEED_A_WEB:
         score = living_links(*trophic.links(web()), alive) * (-1 if order == "most_linked" else 1)
     else:
-        score = amounts * (-1 if order == "commonest" else 1)
-    ranking = np.argsort(score, kind="stable")
+        score = np.log(np.where(alive, amounts, 1)).round(9) * (-1 if order == "commonest" else 1)
+    ranking = np.lexsort((luck, score))
     return ranking[alive[ranking]]
 
 

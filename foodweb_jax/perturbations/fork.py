@@ -158,14 +158,11 @@ class Fork:
         return Event(nobody, dict(zip(numbers, cells, strict=True)), None)
 
     def _chosen(self, state: Arrays, amounts: np.ndarray) -> np.ndarray:
-        if self.plan.named is not None:
-            return np.tile(self.plan.named, (len(amounts), 1))
-        what: Any = self.plan.perturbation
-        chosen = np.zeros(amounts.shape, bool)
-        for n, key in enumerate(self.keys):
-            web = functools.partial(self.batch.web, state, n)
-            chosen[n, choosing.ranked(what.order, amounts[n], web, key)[: what.count]] = True
-        return chosen
+        each = [
+            self.plan.chosen(amounts[n], functools.partial(self.batch.web, state, n), key)
+            for n, key in enumerate(self.keys)
+        ]
+        return np.array(each)
 
 
 def part(prefix: str, arrays: Arrays) -> Arrays:

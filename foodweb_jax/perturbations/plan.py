@@ -1,16 +1,16 @@
 """A perturbation, checked against the model that is to take it."""
 
 import difflib
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from foodweb_jax.parameters import ParameterError
-from foodweb_jax.perturbations.choosing import NEED_A_WEB
+from foodweb_jax.perturbations.choosing import NEED_A_WEB, ranked
 from foodweb_jax.perturbations.events import HabitatLoss, Invasion, Perturbation, Removal
 from foodweb_jax.readers.files import listed, tidy
-from foodweb_jax.webs import RandomWeb, trophic
+from foodweb_jax.webs import FoodWeb, RandomWeb, trophic
 
 _NAMES = {Removal: "removal", Invasion: "invasion", HabitatLoss: "habitat_loss"}
 
@@ -22,6 +22,28 @@ class Plan(NamedTuple):
     time: float
     named: np.ndarray | None
     apart: bool
+
+    def chosen(
+        self, amounts: np.ndarray, web: Callable[[], FoodWeb], key: np.ndarray
+    ) -> np.ndarray:
+        """Booleans that mark the species which it names, or which its order picks."""
+        if self.named is not None:
+            return self.named
+        marks = np.zeros(len(amounts), bool)
+        what = self.perturbation
+        if not isinstance(what, HabitatLoss) and what.order:
+            marks[ranked(what.order, amounts, web, key)[: what.count]] = True
+        return marks
+
+
+def newcomers(plan: Plan | None, web: FoodWeb, key: np.ndarray) -> np.ndarray:
+    """Booleans that mark the species of a replicate's web which an invasion holds out.
+
+    A model needs them to give the residents the rules of their own web.
+    """
+    if plan and isinstance(plan.perturbation, Invasion):
+        return plan.chosen(np.ones(len(web.names)), lambda: web, key)
+    return np.zeros(len(web.names), bool)
 
 
 def species_names(model: Any, web: Any = None) -> list[str]:

@@ -1,11 +1,15 @@
 """Users' files: finding them, limiting their size, and decoding their text."""
 
 import codecs
+import dataclasses
 import functools
 import hashlib
 import re
+import threading
 import unicodedata
-from collections.abc import Callable, Iterable
+import weakref
+from collections import deque
+from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -51,12 +55,31 @@ class FileProblem(Exception):
     """Why a file cannot be read. The reader adds the key and the path."""
 
 
-def load(
-    settings: Any, key: str, read: Callable[[Any, object], Any], members: tuple[str, ...] = ()
-) -> Any:
-    """Make the path in the field `key` absolute, and return `read(settings, version)`.
+class _Reading:
+    """What was read from a file. It is kept for as long as some settings hold it."""
 
-    It may be a folder if the reader names the `members` that it looks for in one.
+    def __init__(self, found: Any) -> None:
+        self.found = found
+
+
+_HELD: weakref.WeakValueDictionary[Hashable, _Reading] = weakref.WeakValueDictionary()
+# The last few are also kept for settings that are made only to be looked at.
+_LATEST: deque[_Reading] = deque(maxlen=4)
+_READING = threading.RLock()
+
+
+def load(
+    settings: Any,
+    key: str,
+    read: Callable[[Any], Any],
+    members: tuple[str, ...] = (),
+    depends_on: Hashable = None,
+) -> Any:
+    """Make the path in the field `key` absolute, and return `read(settings)`.
+
+    It may be a folder if the reader names the `members` that it looks for in one. All the points
+    of a sweep that read a file in the same way share one reading. That way is all the settings,
+    unless the reader says what it `depends_on`.
     """
     given = getattr(settings, key)
     path = Path(given).expanduser().resolve()
@@ -74,10 +97,22 @@ def load(
         raise ParameterError(key, given, problem)
     vars(settings)[key] = str(path)
     vars(settings).setdefault("_files", {})[key] = found
-    try:
-        return read(settings, tuple(map(_version, read_files)))
-    except FileProblem as problem:
-        raise ParameterError(key, given, str(problem)) from None
+    way = all_values(settings) if depends_on is None else depends_on
+    label = read, str(path), way, tuple(map(_version, read_files))
+    with _READING:
+        reading = _HELD.get(label)
+        if reading is None:
+            try:
+                reading = _HELD[label] = _Reading(read(settings))
+            except FileProblem as problem:
+                raise ParameterError(key, given, str(problem)) from None
+            _LATEST.append(reading)
+    vars(settings).setdefault("_readings", []).append(reading)
+    return reading.found
+
+
+def all_values(settings: Any) -> str:
+    return repr([(one.name, getattr(settings, one.name)) for one in dataclasses.fields(settings)])
 
 
 def files_read(settings: Any) -> dict[str, list[Path]]:

@@ -12,7 +12,7 @@ from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.parameters import Probability, Range, check_fields
 from foodweb_jax.perturbations import choosing
-from foodweb_jax.randomness import replicate_keys
+from foodweb_jax.randomness import generator, replicate_keys
 from foodweb_jax.replicates import Arrays, Observer, OneStep, run_replicates, stack
 from foodweb_jax.webs import Niche, Web, trophic
 from foodweb_jax.webs.web import web_species
@@ -63,7 +63,7 @@ class Robustness:
         workers: int | None = None,
         observer: Observer | None = None,
     ) -> xr.Dataset:
-        """Each replicate draws its own web, and its own order if that is random."""
+        """Each replicate draws its own web, and breaks ties in the order at random."""
         self.check(web=web, replicates=replicates)
         model = self.resolved(web)
         arrays = run_replicates(
@@ -111,13 +111,15 @@ class Robustness:
         # Only the orders by links change as species go.
         ranking = choosing.ranked(self.order, start, lambda: drawn, key)
         sign = {"most_linked": -1, "least_linked": 1}.get(self.order)
+        ties = generator(key, "ties")
         alive, richness = start, np.zeros(self.species + 1, np.int32)
         for removals in range(self.species):
             richness[removals] = alive.sum()
             if not alive.any():
                 break
             if sign:
-                ranking = np.argsort(sign * choosing.living_links(*links, alive), kind="stable")
+                score = sign * choosing.living_links(*links, alive)
+                ranking = np.lexsort((ties.random(self.species), score))
             alive = without(alive, ranking[alive[ranking]][0])
         left = np.array([without(start, n).sum() for n in range(self.species)])
         return {

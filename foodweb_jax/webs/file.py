@@ -1,13 +1,11 @@
 """A web from the user's file. `docs/own-data.md` says how each kind of file is read."""
 
 import dataclasses
-import functools
 import hashlib
 import json
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 from scipy import sparse
 
 from foodweb_jax.parameters import ParameterError
@@ -27,14 +25,11 @@ class FileWeb(WebSettings):
     def __post_init__(self) -> None:
         super().__post_init__()
         web, notes, digest = files.load(self, "path", _read, cheddar.MEMBERS)
-        if self.traits is not None:
-            names = tuple(web.names)
-            table, more = files.load(self, "traits", lambda *given: _read_traits(*given, names))
-            if replaced := [name for name in table if name in web.traits]:
-                more = [*more, f"The traits' own {files.listed(replaced)} replace the web's."]
-            joined = web.traits.drop(columns=replaced).join(table)
-            web, notes = FoodWeb(web.links, names, signed=web.signed, traits=joined), notes + more
         vars(self).update(contents=digest, _web=web, _notes=notes)
+        if self.traits is not None:
+            way = files.all_values(self), web
+            web, more = files.load(self, "traits", _with_traits, depends_on=way)
+            vars(self).update(_web=web, _notes=notes + more)
 
     @classmethod
     def of(cls, web: FoodWeb) -> "FileWeb":
@@ -66,12 +61,10 @@ class FileWeb(WebSettings):
         return self.web
 
 
-@functools.lru_cache(maxsize=8)
-def _read(settings: FileWeb, version: object) -> tuple[FoodWeb, list[str], str]:
-    """Every point of a sweep asks for the file, which is parsed once."""
+def _read(settings: FileWeb) -> tuple[FoodWeb, list[str], str]:
     notes: list[str] = []
-    matrix, names, signed, carried = read_web(settings, notes)
-    web = FoodWeb(matrix, names, signed=signed, traits=carried)
+    matrix, names, signed, carried, units = read_web(settings, notes)
+    web = FoodWeb(matrix, names, signed=signed, traits=carried, units=units)
     if mutual := sparse.triu(web.eats.multiply(web.eats.T), 1).nnz:
         notes.append(
             f"Pairs that eat each other: {mutual}. Where a model makes coefficients of them, "
@@ -87,9 +80,12 @@ def _digest(web: FoodWeb) -> str:
     return digest.hexdigest()
 
 
-@functools.lru_cache(maxsize=8)
-def _read_traits(
-    settings: FileWeb, version: object, names: tuple[str, ...]
-) -> tuple[pd.DataFrame, list[str]]:
-    notes: list[str] = []
-    return traits.read_file(settings, names, notes), notes
+def _with_traits(settings: FileWeb) -> tuple[FoodWeb, list[str]]:
+    """The web that the settings have read, with the traits of their other file."""
+    web, notes = settings.web, list[str]()
+    table = traits.read_file(settings, tuple(web.names), notes)
+    if replaced := [name for name in table if name in web.traits]:
+        notes.append(f"The traits' own {files.listed(replaced)} replace the web's.")
+    joined = web.traits.drop(columns=replaced).join(table)
+    units = {name: unit for name, unit in web.units.items() if name not in replaced}
+    return FoodWeb(web.links, web.names, signed=web.signed, traits=joined, units=units), notes

@@ -1,6 +1,6 @@
 """One particular web, whatever its source."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -18,7 +18,8 @@ class FoodWeb:
     """`links[i, j]` is the weight with which i eats j or, if `signed`, the effect of j on i.
 
     `producers` marks species that also feed on the environment, as Webworld's do. `traits` is a
-    table whose index holds the names; a species that it lacks gets NaN.
+    table whose index holds the names; a species that it lacks gets NaN. `units` gives the unit of
+    each trait for which it is known, as in {"M": "kg"}.
     """
 
     def __init__(
@@ -29,6 +30,7 @@ class FoodWeb:
         signed: bool = False,
         producers: np.ndarray | None = None,
         traits: pd.DataFrame | None = None,
+        units: Mapping[str, str] | None = None,
     ) -> None:
         self.links = sparse.csr_array(links, dtype=float)
         self.links.eliminate_zeros()
@@ -40,6 +42,7 @@ class FoodWeb:
                 "links.shape", self.links.shape, "must be square, with a row for each name"
             )
         self.signed, self.producers, self._traits = signed, producers, None
+        self.units = dict(units or {})
         if traits is not None:
             labels = traits.index.map(str)
             if labels.has_duplicates or (
@@ -70,6 +73,7 @@ class FoodWeb:
             signed=self.signed,
             producers=producers,
             traits=self._traits,
+            units=self.units,
         )
 
     def structure(self) -> dict[str, float]:
@@ -93,13 +97,17 @@ class FoodWeb:
         return pd.DataFrame([*rows, *((name, "", np.nan) for name in alone)], columns=columns)
 
     def to_networkx(self) -> "networkx.DiGraph":
-        """Edges point from the resource to the consumer, and nodes carry the traits."""
+        """Edges point from the resource to the consumer, and nodes carry the traits.
+
+        The graph has their units, under names such as `M.units`.
+        """
         import networkx
 
         graph = networkx.from_scipy_sparse_array(self.links.T, create_using=networkx.DiGraph)
         for trait in self.traits.columns.difference(["name", "label"], sort=False):
             values = self.traits[trait].reset_index(drop=True).dropna()
             networkx.set_node_attributes(graph, values.to_dict(), str(trait))
+        graph.graph |= {f"{trait}.units": unit for trait, unit in self.units.items()}
         return networkx.relabel_nodes(graph, dict(enumerate(self.names)))
 
     def __repr__(self) -> str:

@@ -65,6 +65,12 @@ def by_species(key: str, given: str | tuple, web: FoodWeb | None, species: int) 
     return dict(zip(names, given, strict=True))
 
 
+def unit_of(key: str, name: str, web: FoodWeb | None) -> str | None:
+    """The unit of a column of traits, if the web gives one."""
+    column = _column(key, name, web)
+    return web.units.get(str(column.name)) if web else None
+
+
 def _column(key: str, name: str, web: FoodWeb | None) -> pd.Series:
     traits = web.traits if web else pd.DataFrame()
     found = [name] if name in traits else [c for c in traits if plain(str(c)) == plain(name)]

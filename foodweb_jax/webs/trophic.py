@@ -4,6 +4,8 @@ from typing import Any
 
 import numpy as np
 import xarray as xr
+from scipy import sparse
+from scipy.sparse import csgraph
 
 from foodweb_jax.datasets import variable
 from foodweb_jax.parameters import ParameterError
@@ -48,7 +50,7 @@ def fed(web: FoodWeb) -> np.ndarray:
 
 
 def starving(eats: np.ndarray, alive: np.ndarray) -> np.ndarray:
-    """The living with no living chain. `eats` is dense here, and in the next two functions."""
+    """The living with no living chain. `eats` is dense here, and in the next three functions."""
     consumers, resources = np.nonzero(eats)
     others = consumers != resources
     return alive & ~reached(consumers[others], resources[others], alive)
@@ -65,6 +67,24 @@ def prey_averaged_levels(eats: np.ndarray) -> np.ndarray:
     diet /= np.maximum(diet.sum(axis=1, keepdims=True), 1)
     levels = np.linalg.solve(identity - diet, np.ones(len(eats)))
     return np.where(diet.any(axis=1), levels, 1)
+
+
+def own_diets(eats: np.ndarray, newcomers: np.ndarray) -> np.ndarray:
+    """`eats` without the residents' links to newcomers, from which to work out trophic levels.
+
+    A resident that has no chain down to a producer without the newcomers keeps those links.
+    """
+    if not newcomers.any():
+        return eats
+    fed_alone = ~newcomers & ~starving(eats, ~newcomers)
+    return eats & ~np.outer(fed_alone, newcomers)
+
+
+def in_a_loop(consumers: np.ndarray, resources: np.ndarray, species: int) -> np.ndarray:
+    """Which links join two species that can each reach the other along these links."""
+    matrix = sparse.coo_array((np.ones(len(consumers)), (consumers, resources)), (species, species))
+    _, loop = csgraph.connected_components(matrix, connection="strong")
+    return loop[consumers] == loop[resources]
 
 
 def unlinked_note(web: FoodWeb) -> list[str]:

@@ -65,17 +65,21 @@ def draw_web(web: Any, model: Any, key: np.ndarray) -> FoodWeb:
     return web.draw(generator(key, "web"), model.species, model.connectance)
 
 
-def effects(web: FoodWeb, sizes: Callable[[int], np.ndarray]) -> np.ndarray:
+def effects(
+    web: FoodWeb, sizes: Callable[[int], np.ndarray], newcomers: np.ndarray | None = None
+) -> np.ndarray:
     """a[i, j], the effect of j on i: a consumer gains, and its resource loses.
 
     Each has its own drawn size, times the link's weight over the largest weight. Where two species
     eat each other, the weights count against each other, and a cannibal link has no effect.
+    The largest weight is the residents', and a heavier link of the `newcomers` counts as that.
     """
     a = web.links.toarray()
     if web.signed:
         return a
     np.fill_diagonal(a, 0)
-    a = (a - a.T) / (a.max() or 1)
+    residents = a if newcomers is None else a[np.ix_(~newcomers, ~newcomers)]
+    a = np.clip((a - a.T) / (residents.max(initial=0) or a.max() or 1), -1, 1)
     a[a != 0] *= sizes(int(np.count_nonzero(a)))
     return a
 

@@ -23,13 +23,10 @@ def attach_community(model: Any) -> None:
     """Check a model's `community`, make its path absolute, and note a digest as its `contents`."""
     packaged = {path.stem: str(path) for path in sorted(_PACKAGED.glob("*.json"))}
     if model.community in packaged:
-        community, digest = _read(packaged[model.community], 0, None)
+        community, digest = _read_packaged(packaged[model.community])
     elif Path(model.community).expanduser().is_file():
-        community, digest = files.load(
-            model,
-            "community",
-            lambda m, version: _read(m.community, m.community_replicate, version),
-        )
+        replicate = model.community_replicate
+        community, digest = files.load(model, "community", _read_own, depends_on=replicate)
     else:
         problem = f"must be a file, or one of {', '.join(packaged)}"
         raise ParameterError("community", model.community, problem)
@@ -83,8 +80,16 @@ def as_json(community: Community, description: str) -> str:
     return "{\n" + ",\n".join(lines) + "\n}\n"
 
 
-@functools.lru_cache(maxsize=8)
-def _read(path: str, replicate: int, version: object) -> tuple[Community, str]:
+@functools.cache
+def _read_packaged(path: str) -> tuple[Community, str]:
+    return _read(path, 0)
+
+
+def _read_own(model: Any) -> tuple[Community, str]:
+    return _read(model.community, model.community_replicate)
+
+
+def _read(path: str, replicate: int) -> tuple[Community, str]:
     if files.signature(path) == "netcdf":
         try:
             with netcdf.open_dataset(path) as result:

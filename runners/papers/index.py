@@ -3,15 +3,16 @@
 They are imported only when they are used, since they bring matplotlib and statsmodels with them.
 """
 
+import functools
 import importlib
 import textwrap
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 import xarray as xr
 
 from runners.errors import UserError, suggest
-from runners.reporting.findings import Finding
+from runners.reporting.findings import ANOTHER_WEB, NOT_TESTED, Claim, Finding
 from runners.reporting.words import what_was_run
 from runners.storage.results import Results
 
@@ -42,6 +43,14 @@ ANALYSES = {
     name: f"perturbations.claims.{name}"
     for name in ("keystones", "extinction_debt", "robustness_connectance")
 }
+# By the start of the analysis' name, the first that fits. The other models take no web.
+_WEBS: dict[str | tuple[str, ...], str] = {
+    "keitt97_structured": "random cascade niche",
+    "bioenergetic_enrichment": "chain",
+    ("keitt97", "may72", "rozdilsky04", "lotka_volterra"): "random",
+    ("bioenergetic", "metacommunity", "keystones", "extinction_debt", "robustness"): "niche",
+    "webworld": "mainland island_a island_b",
+}
 _JOB_FIGURES = {
     "keitt97": "keitt97.figures.job",
     "keitt95": "keitt95.figures.job",
@@ -66,7 +75,30 @@ def find_analysis(name: str | None) -> Callable[[Results], Iterable[Finding]] | 
         return None
     if name not in ANALYSES:
         raise UserError(f"analysis={name}: there is no such analysis. {suggest(name, ANALYSES)}")
-    return _function(ANALYSES[name])
+    return functools.partial(_analyse, name)
+
+
+def webs_of(analysis: str) -> set[str]:
+    """The webs, or Webworld's communities, that an experiment's claims are about."""
+    for start, webs in _WEBS.items():
+        if analysis.startswith(start):
+            return set(webs.split())
+    return set()
+
+
+def _analyse(name: str, results: Results) -> Iterator[Finding]:
+    """On another web an experiment gives its figures and its numbers, but no verdict."""
+    used = {_web(job.parameters) for job in results.finished()}
+    foreign = used - webs_of(name) - {None}
+    for finding in _function(ANALYSES[name])(results):
+        if foreign and isinstance(finding, Claim):
+            yield finding._replace(tolerance=ANOTHER_WEB, verdict=NOT_TESTED)
+        else:
+            yield finding
+
+
+def _web(parameters: dict[str, Any]) -> str | None:
+    return parameters.get("web") or parameters.get("model.community")
 
 
 def job_figure(result: xr.Dataset) -> Any:

@@ -6,16 +6,14 @@ import functools
 import hashlib
 import inspect
 import json
-import platform
-import sys
-from collections.abc import Callable, Iterator
-from importlib import metadata
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
 import jax
 import xarray as xr
 
+import foodweb_jax as fw
 from foodweb_jax import FileWeb, HabitatLoss, Kernel
 from foodweb_jax.calling import COMPONENTS
 from foodweb_jax.lattice import custom
@@ -25,9 +23,20 @@ from foodweb_jax.randomness import JobSeed
 from foodweb_jax.readers.files import files_read
 from foodweb_jax.replicates import Observer
 from runners.errors import UserError
+from runners.planning import own_code
+from runners.planning.own_code import is_packaged
 from runners.planning.schema import component, root_options
+from runners.planning.versions import versions
+from runners.storage import corrections
+from runners.storage.settings import flat_parameters
 
-_PACKAGES = ("foodweb-jax", "jax", "jaxlib", "numpy", "scipy", "xarray", "netcdf4", "hydra-core")
+_CORRECTED_MODELS = {
+    fw.Bioenergetic: "bioenergetic",
+    fw.LotkaVolterra: "lotka_volterra",
+    fw.Metacommunity: "metacommunity",
+    fw.Robustness: "robustness",
+    fw.Keitt97: "keitt97",
+}
 
 
 @dataclasses.dataclass(frozen=True)
@@ -40,6 +49,7 @@ class Job:
     config: dict[str, Any]
     paired: bool = False
     memory: float = 0  # the bytes that the model's check asked for
+    own_code: dict[str, str] = dataclasses.field(default_factory=dict)  # its digests, if it has any
 
     @classmethod
     def from_config(cls, config: dict[str, Any]) -> "Job":
@@ -79,7 +89,11 @@ class Job:
             if part is not None
         }
         resolved |= {"seed": options.seed, "replicates": replicates, "choices": choices}
-        return dataclasses.replace(job, config=resolved | ({"paired": True} if job.paired else {}))
+        return dataclasses.replace(
+            job,
+            config=resolved | ({"paired": True} if job.paired else {}),
+            own_code=own_code.digests(type(part) for part in parts.values() if part is not None),
+        )
 
     @functools.cached_property
     def id(self) -> str:
@@ -88,7 +102,29 @@ class Job:
 
     def id_with(self, replicates: int) -> str:
         """The ID that this job would have with another number of replicates."""
-        text = f"[{self._identities}, {self.seed}, {replicates}]" + "paired" * self.paired
+        return self._id(replicates, corrections.CORRECTED_IN if self.corrections else "")
+
+    @property
+    def id_before_correction(self) -> str:
+        return self._id(self.replicates, "")
+
+    @functools.cached_property
+    def corrections(self) -> list[str]:
+        """What an earlier release got wrong in this job."""
+        model, web = self.parts["model"], self.parts.get("web")
+        names = [name for kind, name in _CORRECTED_MODELS.items() if isinstance(model, kind)]
+        invasion = isinstance(self.parts.get("perturbation"), fw.Invasion)
+        if isinstance(web, FileWeb):
+            loops = isinstance(model, fw.Metacommunity) and corrections.has_loop(web.web)
+            weights = invasion and not web.signed and len(set(web.web.links.data)) > 1
+        else:
+            loops = not isinstance(web, fw.Cascade | fw.Chain)
+            weights = not isinstance(web, fw.RandomWeb | fw.Cascade | fw.Niche | fw.Chain)
+        settings = flat_parameters(self.config)
+        return corrections.Case("".join(names), settings, invasion, loops, weights).corrections()
+
+    def _id(self, replicates: int, release: str) -> str:
+        text = f"[{self._identities}, {self.seed}, {replicates}]" + "paired" * self.paired + release
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     @functools.cached_property
@@ -123,7 +159,7 @@ class Job:
         model = self.parts["model"]
         return (
             self._call(model.remarks)
-            if _is_packaged(type(model)) and hasattr(model, "remarks")
+            if is_packaged(type(model)) and hasattr(model, "remarks")
             else []
         )
 
@@ -144,18 +180,11 @@ class Job:
             "config": json.dumps(self.config, default=repr),
             "versions": versions(),
             "device": f"{device.platform}: {device.device_kind}",
-        } | ({"own_code": self.own_code} if self.own_code else {})
+        } | self.own_code
 
-    @functools.cached_property
-    def own_code(self) -> str | None:
-        """A digest of the files that define the user's own classes, if the job has any."""
-        kinds = [type(part) for part in self.parts.values() if part is not None]
-        modules = sorted({kind.__module__ for kind in kinds if not _is_packaged(kind)})
-        digest = hashlib.sha256()
-        for name in modules:
-            with contextlib.suppress(OSError, TypeError, KeyError):  # typed into a notebook, say
-                digest.update(Path(inspect.getfile(sys.modules[name])).read_bytes())
-        return digest.hexdigest()[:16] if modules else None
+    def has_other_code(self, attrs: Mapping[str, Any]) -> bool:
+        """Whether a file of this job records code of the user's that has changed since."""
+        return any(attrs.get(name, now) != now for name, now in self.own_code.items())
 
     def _call(self, method: Callable[..., Any], **extra: Any) -> Any:
         """Call a method of the model with those arguments that it takes."""
@@ -174,28 +203,12 @@ class Job:
             raise UserError(str(ParameterError(error.key, value, error.problem))) from None
 
 
-def _is_packaged(kind: type) -> bool:
-    return kind.__module__.startswith("foodweb_jax.")
-
-
 def _identity(part: Any) -> list[Any]:
     """A user's own class may share a name with another, and its defaults may change."""
     module = type(part).__module__
-    own = not _is_packaged(type(part))
+    own = not is_packaged(type(part))
     return [
         identity(part, (Role.EXECUTION,), defaults=own),
         getattr(part, "version", 1),
         *[module] * own,
     ]
-
-
-@functools.cache
-def versions() -> str:
-    """The versions of Python and of the packages that a result passes through, as JSON."""
-    found = {"python": platform.python_version()}
-    for name in _PACKAGES:
-        try:
-            found[name] = metadata.version(name)
-        except metadata.PackageNotFoundError:
-            found[name] = "not installed"
-    return json.dumps(found)

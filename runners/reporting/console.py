@@ -11,6 +11,7 @@ from foodweb_jax.analysis.estimates import Estimate
 from foodweb_jax.datasets import ADVICE, Status
 from runners.reporting.departures import departure
 from runners.reporting.findings import (
+    ANOTHER_WEB,
     VERDICTS,
     Claim,
     Finding,
@@ -30,7 +31,7 @@ _MOST_LINES = 12
 
 def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -> None:
     if results.finished():
-        lines = [*_headlines(results), *status_notes(results)]
+        lines = [*results.uncorrected, *_headlines(results), *status_notes(results)]
         lines += _verdicts(results, findings)
         if results.manifest.design != "grid":
             lines += _strongest([item for item in findings if isinstance(item, Table)])
@@ -51,12 +52,23 @@ def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -
 def status_notes(results: Results) -> list[str]:
     """A line for each way in which replicates did not end normally."""
     codes = np.asarray(results.table.get("status", []))
-    return [
-        f"{np.sum(codes == code)} of {len(codes)} replicates have the status "
-        f"{code.name.lower()}: {ADVICE[code]}."
-        for code in Status
-        if code != Status.OK and np.any(codes == code)
-    ]
+    if not len(codes):
+        return []
+    after_event = np.concatenate([job.failed_after_event for job in results.finished()])
+    lines = []
+    for code in (code for code in Status if code != Status.OK):
+        name = code.name.lower()
+        if count := np.sum((codes == code) & ~after_event):
+            lines.append(
+                f"{count} of {len(codes)} replicates have the status {name}: {ADVICE[code]}."
+            )
+        if count := np.sum((codes == code) & after_event):
+            lines.append(
+                f"In {count} of {len(codes)} replicates only the perturbed run has the status "
+                f"{name}, and not its control: after the event, {ADVICE[code].partition(';')[0]}. "
+                "The means leave them out, and so may understate its effect."
+            )
+    return lines
 
 
 def _verdicts(results: Results, findings: list[Finding]) -> list[str]:
@@ -65,6 +77,8 @@ def _verdicts(results: Results, findings: list[Finding]) -> list[str]:
     if claims:
         said = ", ".join(f"{counts[verdict]} {verdict}" for verdict in VERDICTS if counts[verdict])
         lines.append(f"{heading(claim.source for claim in claims)}: {said}")
+    if any(claim.tolerance == ANOTHER_WEB for claim in claims):
+        lines.append("They are about the experiment's own web, so none is judged on this one.")
     if own := sum(isinstance(item, Measured) for item in findings):
         lines.append(f"Findings of our own, without a verdict: {own}, in the report")
     return [*lines, note] if lines and (note := departure(results)) else lines
@@ -114,10 +128,12 @@ def _first_species(table: SpeciesTable) -> list[str]:
 
 def _places(results: Results, findings: list[Finding], tracker: Tracker) -> list[str]:
     folder = results.folder
-    lines = [
-        f"Results: {_short(folder.path / 'results.nc')} and summary.csv",
-        f"Report:  {_short(folder.path / 'report.html')}",
-    ]
+    lines = []
+    if (folder.path / "results.nc").exists():
+        table = " and summary.csv" if (folder.path / "summary.csv").exists() else ""
+        lines.append(f"Results: {_short(folder.path / 'results.nc')}{table}")
+    if (folder.path / "report.html").exists():
+        lines.append(f"Report:  {_short(folder.path / 'report.html')}")
     pictures = [item.path(folder) for item in findings if isinstance(item, Picture)]
     if len(pictures) == 1:
         lines.append(f"Figure:  {_short(pictures[0])}")

@@ -8,6 +8,8 @@ from runners.storage.folder import Folder
 
 VERDICTS = ("reproduced", "same direction", "not reproduced", "not tested")
 REPRODUCED, SAME_DIRECTION, NOT_REPRODUCED, NOT_TESTED = VERDICTS
+# In place of a tolerance.
+ANOTHER_WEB = "none: the claim is about another web"
 
 
 class Claim(NamedTuple):

@@ -3,6 +3,7 @@
 import base64
 import json
 import shlex
+from collections.abc import Sequence
 from pathlib import Path
 
 import jinja2
@@ -25,7 +26,8 @@ from runners.storage.settings import as_text
 _MOST_ROWS = 500
 
 
-def write_page(results: Results, findings: list[Finding]) -> Path:
+def write_page(results: Results, findings: list[Finding], left_out: Sequence[str] = ()) -> Path:
+    """`left_out` has a sentence for each part that could not be made."""
     jobs, manifest = results.finished(), results.manifest
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(Path(__file__).parent),
@@ -42,7 +44,7 @@ def write_page(results: Results, findings: list[Finding]) -> Path:
         jobs=len(jobs),
         replicates=len(results.table),
         missing=list(results.missing()),
-        notes=[*status_notes(results), *dict.fromkeys(remarks)],
+        notes=[*results.uncorrected, *left_out, *status_notes(results), *dict.fromkeys(remarks)],
         claims=[item for item in findings if isinstance(item, Claim)],
         tables=[item for item in findings if isinstance(item, Table)],
         heading=heading(item.source for item in findings if isinstance(item, Claim)),

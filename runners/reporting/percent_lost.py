@@ -29,3 +29,20 @@ def percent_lost(result: xr.Dataset) -> list[Estimate]:
         else:
             found.append(UNKNOWN)
     return found
+
+
+def impact(result: xr.Dataset) -> Estimate:
+    """Σ|change| over Σ control among the other species, so that a gain counts as a loss does."""
+    name = next(name for name in AMOUNTS if name in result)
+    ours, control = (result[n].values.astype(float) for n in (name, f"control_{name}"))
+    others = result.affected.values == 0
+    change, whole = ((amount * others).sum(axis=1) for amount in (abs(ours - control), control))
+    return mean(change / np.where(whole > 0, whole, np.nan))
+
+
+def struck_throughout(result: xr.Dataset) -> np.ndarray:
+    """Booleans for the species that were removed or introduced wherever they had a response."""
+    name = next(name for name in AMOUNTS if name in result)
+    struck = result.affected.values > 0
+    absent = np.nan_to_num(result[f"control_{name}"].values + result[name].values) == 0
+    return struck.any(axis=0) & (struck | absent).all(axis=0)

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from foodweb_jax.analysis.sensitivity import partial_rank_correlation
+from foodweb_jax.analysis.sensitivity import partial_rank_correlation, without_rounding
 from runners.reporting.findings import Finding, Picture, Table
 from runners.reporting.words import in_words
 from runners.storage.results import Results
@@ -37,7 +37,9 @@ def sample_findings(results: Results) -> Iterator[Finding]:
             .mean()
             .dropna()
         )
-        keys, means = pooled.index.to_frame(index=False), pooled.to_numpy()
+        # A share that is lost is 1 less a ratio, so even near 0 it carries the rounding of 1.
+        means = without_rounding(pooled.to_numpy(), scale=float(measure == "total_loss"))
+        keys = pooled.index.to_frame(index=False)
         if not len(means):
             continue
         said = {key: _correlation(keys, key, means) for key in keys.select_dtypes("number")}
@@ -62,7 +64,7 @@ def sample_findings(results: Results) -> Iterator[Finding]:
     caption = (
         "Partial rank correlations of the jobs' means, the strongest first. They measure a steady "
         "rise or fall with the other keys held fixed, and miss a hump. They are undefined with "
-        "too few points, or if the measure never varies."
+        "too few points, or if the measure varies by less than a millionth."
     )
     if rows:
         yield Table(

@@ -10,6 +10,7 @@ import xarray as xr
 from foodweb_jax.analysis.estimates import mean
 from runners.reporting import losses
 from runners.reporting.findings import SpeciesTable
+from runners.storage.outline import Outline
 from runners.storage.results import Results
 from runners.storage.settings import label
 
@@ -26,14 +27,7 @@ def has_one_web(result: xr.Dataset) -> bool:
 def species_tables(results: Results) -> Iterator[SpeciesTable]:
     """A table for each job; in a large sweep, for the poorest and the richest."""
     pairs = zip(results.points, results.outlines, strict=True)
-    jobs = [
-        (point, job)
-        for point, job in pairs
-        if job and job.layouts.keys() & {*AMOUNTS, "share_lost"}
-    ]
-    jobs = [
-        pair for pair in jobs if {"extinction_time", "final_richness"} <= pair[1].layouts.keys()
-    ]
+    jobs = [(point, job) for point, job in pairs if job and _follows_species(job)]
     if len(jobs) > _MOST_TABLES:
         jobs.sort(key=lambda pair: np.nan_to_num(pair[1].estimates()["final_richness"].value))
         jobs = [jobs[0], jobs[-1]]
@@ -45,8 +39,15 @@ def species_tables(results: Results) -> Iterator[SpeciesTable]:
             yield _table(result, label(point))
 
 
+def _follows_species(job: Outline) -> bool:
+    """A user's own model may use our names for variables of other shapes."""
+    each = {name for name, layout in job.layouts.items() if layout.dims == ("replicate", "species")}
+    has_amounts = bool(each & {*AMOUNTS, "share_lost"})
+    return has_amounts and "extinction_time" in each and "final_richness" in job.columns
+
+
 def _table(result: xr.Dataset, where: str) -> SpeciesTable:
-    amount = result[next(name for name in AMOUNTS if name in result)]
+    amount = next(result[n] for n in AMOUNTS if n in result and "species" in result[n].dims)
     judged = amount.notnull().any("species")  # a replicate with no result says nothing of them
     amount, times = amount[judged], result.extinction_time[judged]
     with warnings.catch_warnings(action="ignore"):  # of species that never die
@@ -73,5 +74,6 @@ def _table(result: xr.Dataset, where: str) -> SpeciesTable:
     caption = "The species, the most endangered first" + (f", at {where}" if where else "")
     if not has_one_web(result):
         caption += ". Each replicate has its own web, whose species share only their number"
-    columns = ["species", "trophic level", "died out in", f"{amount.attrs['long_name']} ± SE"]
+    text = amount.attrs.get("long_name", amount.name)
+    columns = ["species", "trophic level", "died out in", f"{text} ± SE"]
     return SpeciesTable(caption, [*columns, "median time of extinction"], rows, has_one_web(result))

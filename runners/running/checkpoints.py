@@ -1,6 +1,7 @@
 """Save a long job's batches now and then, so that an interruption costs seconds."""
 
 import functools
+import hashlib
 import threading
 import time
 from pathlib import Path
@@ -10,10 +11,37 @@ import numpy as np
 from foodweb_jax.progress import Progress
 from foodweb_jax.replicates import Arrays, Snapshot
 from runners.errors import WriteError, warn
-from runners.storage.folder import whole_file
+from runners.planning.job import Job
+from runners.storage.folder import Folder, whole_file
 
 # Finished batches under this size share a file, as a job may have thousands of them.
 _SMALL_BYTES = 2**16
+
+
+def conditions(job: Job) -> dict[str, str]:
+    """Digests of what a checkpoint holds good for, each under the words for its being different.
+
+    Other code may lay its state out differently, and another device rounds differently.
+    """
+    now = job.provenance()
+    described = {
+        "other versions of foodweb-jax or its libraries": now["versions"],
+        "another kind of device": now["device"],
+        "before your own code changed": "".join(job.own_code.values()),
+    }
+    return {why: hashlib.sha256(text.encode()).hexdigest()[:8] for why, text in described.items()}
+
+
+def why_not_resumed(folder: Folder, job: Job) -> str | None:
+    """The reason, if the job has checkpoints and can use none of them."""
+    reason = None
+    for path in folder.checkpoints_of(job.id):
+        pairs = zip(conditions(job).items(), path.name.split("-")[1:], strict=False)
+        differences = [why for (why, now), then in pairs if now != then]
+        if not differences:
+            return None
+        reason = differences[0]
+    return reason
 
 
 class Checkpoints:

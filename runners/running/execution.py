@@ -1,11 +1,11 @@
 """Compute one job into a folder, leaving either its file or the reason that it failed."""
 
 import contextlib
-import hashlib
 import json
 import logging
 import threading
 import traceback
+from collections.abc import Mapping
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -14,11 +14,11 @@ from hydra.core.utils import env_override
 
 from foodweb_jax.datasets import join_replicates
 from foodweb_jax.replicates import Observer
-from runners.caches import keep_compiled_code
-from runners.errors import UserError, WriteError, first_line
-from runners.planning.job import Job, versions
+from runners.caches import keeping_compiled_code
+from runners.errors import UserError, WriteError, first_line, say_once
+from runners.planning.job import Job
 from runners.running import reuse
-from runners.running.checkpoints import Checkpoints
+from runners.running.checkpoints import Checkpoints, conditions, why_not_resumed
 from runners.running.progress import Bar, Watcher
 from runners.storage.folder import Folder, write_text
 from runners.storage.job_files import write_job
@@ -35,6 +35,7 @@ class Order(NamedTuple):
     inputs: dict[str, str]  # where the folder keeps its copies of the files that the job reads
     relatives: list[Path]  # the job's files with other numbers of replicates
     environment: dict[str, str]
+    own_code: Mapping[str, str] = {}  # its digests when the job was checked
 
 
 class Worker(NamedTuple):
@@ -48,19 +49,19 @@ class Worker(NamedTuple):
     def carry_out(self, order: Order) -> None:
         """In a launcher's process: build the job again, and execute it."""
         logging.getLogger("jax._src.xla_bridge").setLevel(logging.WARNING)
-        keep_compiled_code()
         if self.folder.job(order.id).exists():
             return
         try:
             job = Job.from_config(order.config)
-            if job.id != order.id:
+            if job.id != order.id or job.has_other_code(order.own_code):
                 raise UserError("an input file or the model changed while the job was queued.")
         except (Exception, SystemExit) as error:
             if EVICTED.is_set():
                 raise
             record_failure(self.folder, order.id, error)
         else:
-            self.execute(job, order, Bar(None, 1))
+            with keeping_compiled_code():
+                self.execute(job, order, Bar(None, 1))
 
     def execute(self, job: Job, order: Order, bar: Bar) -> xr.Dataset | None:
         """The result, or None if the job failed. An interruption or a failed write is raised."""
@@ -91,17 +92,16 @@ class Worker(NamedTuple):
         return self._run(job, order, bar, 0)
 
     def _run(self, job: Job, order: Order, bar: Bar, first: int) -> xr.Dataset:
-        # Another release may lay its state out differently.
-        release = hashlib.sha256(versions().encode()).hexdigest()[:8]
-        name = f"{job.id}-{release}" + (f"-from{first}" if first else "")
+        label = "-".join(conditions(job).values())
+        name = f"{job.id}-{label}" + (f"-from{first}" if first else "")
+        if reason := why_not_resumed(self.folder, job):
+            say_once(f"An interrupted job starts again, since its checkpoints are from {reason}.")
         watcher = Watcher(bar, job.replicates - first, job.id)
         checkpoints = Checkpoints(self.folder.checkpoints(name), self.checkpoint_seconds, watcher)
         observer: Observer = checkpoints
         if not job.is_ours:
             file = self.folder.job(job.id)
-            observer = reuse.DriverResults(
-                checkpoints, file, order.relatives, f"{release}{job.own_code}"
-            )
+            observer = reuse.DriverResults(checkpoints, file, order.relatives, label)
         try:
             return job.run(self.threads, observer, first)
         except BaseException as error:

@@ -4,7 +4,10 @@ When one of joblib's processes dies, it ends all the others. So joblib is given 
 thread has a process of its own, whose death costs only the job in hand.
 """
 
+import os
 import queue
+import threading
+import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import BrokenExecutor
 from typing import Any
@@ -17,8 +20,6 @@ from runners.errors import UserError
 from runners.running.execution import Order, Worker, record_failure
 
 _ALLOWED = {"backend": (None, "loky"), "prefer": (None, "processes"), "require": (None,)}
-# The seconds after which an idle process ends, so that none outlives a killed command for long.
-_IDLE = 300
 
 
 def check(settings: dict[str, Any]) -> None:
@@ -49,7 +50,7 @@ def launch(
     stopping = False
 
     def new_process() -> ProcessPoolExecutor:
-        started.append(ProcessPoolExecutor(1, timeout=_IDLE))
+        started.append(ProcessPoolExecutor(1, initializer=_end_with, initargs=(os.getpid(),)))
         return started[-1]
 
     def run(order: Order) -> str:
@@ -80,3 +81,14 @@ def launch(
         stopping = True
         for process in started:
             process.shutdown(kill_workers=True)
+
+
+def _end_with(command: int) -> None:
+    """In a worker: end it when its command does. A command that is killed cannot see to that."""
+
+    def watch() -> None:
+        while os.getppid() == command:
+            time.sleep(0.2)
+        os._exit(1)
+
+    threading.Thread(target=watch, daemon=True).start()

@@ -23,7 +23,7 @@ from runners.storage.outline import Outline
 
 # A neighbour's files are only an offer, so no fault of theirs is an error.
 _FAULTS = (DamagedFile, UserError, OSError)
-_CONDITIONS = ("versions", "device", "own_code")
+_CONDITIONS = ("versions", "device", "own_code", "own_helpers")
 
 
 class Stock:
@@ -46,7 +46,9 @@ class Stock:
         """Copy the job's file into the folder, if a neighbour has a sound one by the same code."""
         for home in self._homes[job.id]:
             result = None if home == self._folder else _sound(home.job(job.id))
-            if result is not None and result.attrs.get("own_code") == job.own_code:
+            if result is None or ("own_code" in result.attrs) != bool(job.own_code):
+                continue
+            if not job.has_other_code(result.attrs):
                 for path in inputs.kept(home, result.attrs).values():
                     for file in filter(Path.is_file, path.parent.rglob("*")):
                         inputs.copy(file, self._folder.path / file.relative_to(home.path))
@@ -54,10 +56,21 @@ class Stock:
                 return Outline.of(result)
         return None
 
+    def has(self, job_id: str) -> bool:
+        return any(home.job(job_id).exists() for home in self._homes.get(job_id, ()))
+
     def relatives(self, job: Job) -> list[Path]:
         """The files of this job with other numbers of replicates, the one with the most first."""
         ids = [job.id_with(n) for n in sorted(self._counts - {job.replicates}, reverse=True)]
         return [home.job(job_id) for job_id in ids for home in self._homes.get(job_id, ())]
+
+
+def is_done(job: Job, folder: Folder) -> bool:
+    """Whether the folder has the job's file, by the user's code as it is now."""
+    if not job.own_code:
+        return folder.job(job.id).exists()
+    result = _sound(folder.job(job.id))
+    return result is not None and not job.has_other_code(result.attrs)
 
 
 def replicate_counts(folder: Folder) -> set[int]:

@@ -10,11 +10,12 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from filelock import FileLock
+from filelock import FileLock, Timeout
 
-from runners.errors import WriteError, warn_once
+from runners.errors import WriteError, warn, warn_once
 
 _DAY = 24 * 3600
+_QUIET_WAIT = 10  # seconds
 _NO_LOCKS = (errno.ENOLCK, errno.ENOSYS, errno.EOPNOTSUPP, errno.EINVAL)
 _CAUSES = {
     errno.ENOSPC: "The disk is full; free some space",
@@ -44,9 +45,23 @@ class Folder(NamedTuple):
     def checkpoints(self, job_id: str) -> Path:
         return self.work / "checkpoints" / job_id
 
+    def checkpoints_of(self, job_id: str) -> list[Path]:
+        return sorted(self.work.glob(f"checkpoints/{job_id}-*"))
+
     def discard_checkpoints(self, job_id: str) -> None:
-        for path in self.work.glob(f"checkpoints/{job_id}-*"):
+        for path in self.checkpoints_of(job_id):
             shutil.rmtree(path, ignore_errors=True)
+
+    def job_figure(self, job_id: str) -> Path:
+        return self.figures / f"job-{job_id}.png"
+
+    def supersede(self, job_id: str, label: str) -> None:
+        """Move a job's file out of the way of a new one, and remove its figure."""
+        (self.path / "superseded").mkdir(exist_ok=True)
+        with contextlib.suppress(FileNotFoundError):  # another command has just done so
+            self.job(job_id).replace(self.path / "superseded" / f"{job_id}-{label}.nc")
+        for suffix in (".png", ".pdf", ".svg"):
+            self.job_figure(job_id).with_suffix(suffix).unlink(missing_ok=True)
 
     def job_ids(self) -> set[str]:
         return {path.stem for path in self.path.glob("jobs/*.nc")}
@@ -72,11 +87,17 @@ class Folder(NamedTuple):
 def locked(path: Path) -> Iterator[None]:
     """Hold a lock, which dies with its process. Where files cannot be locked, go on without."""
     path.parent.mkdir(parents=True, exist_ok=True)
+    # filelock's own way out, a marker file, would outlast a killed command and bar all later ones.
+    lock = FileLock(path, fallback_to_soft=False)
     with contextlib.ExitStack() as stack:
         try:
-            stack.enter_context(FileLock(path))
-        except (OSError, NotImplementedError) as error:  # filelock 3.16 raises that for ENOSYS
-            if getattr(error, "errno", errno.ENOSYS) not in _NO_LOCKS:
+            try:
+                stack.enter_context(lock.acquire(timeout=_QUIET_WAIT))
+            except Timeout:
+                warn(f"waiting for another command, which holds the lock {path}.")
+                stack.enter_context(lock.acquire())
+        except OSError as error:
+            if error.errno not in _NO_LOCKS:
                 raise
             warn_once("this file system has no locks, so run one command at a time in a folder.")
         yield

@@ -12,10 +12,11 @@ from runners.errors import warn
 from runners.storage.folder import whole_file
 from runners.storage.outline import Outline
 from runners.storage.results import Results
-from runners.storage.tables import cell, inert
+from runners.storage.tables import cell, inert, status_in_words
 
 _ROWS_AT_ONCE = 100_000
 _BY_SPECIES = ("replicate", "species")
+_STATUSES = ("status", "control_status")
 
 
 def write_species(results: Results) -> None:
@@ -37,11 +38,24 @@ def write_species(results: Results) -> None:
         path.unlink(missing_ok=True)
         return
     with whole_file(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
-        columns = write_headings(file, ["job", *results.dimensions.values(), *_BY_SPECIES, *names])
+        statuses = [n for n in _STATUSES if any(n in job.columns for job in results.finished())]
+        labels = ["job", *results.dimensions.values(), *_BY_SPECIES]
+        columns = write_headings(file, [*labels, *names, *statuses])
         for point, job in zip(results.points, results.outlines, strict=True):
             if job and each[job.id]:
                 fixed = {"job": job.id} | {results.dimensions[k]: v for k, v in point.items()}
-                write_rows(file, columns, fixed, _with(each[job.id], job, results), each[job.id])
+                ended = _statuses(job)
+                found = _with(each[job.id], job, results).assign(ended)
+                write_rows(file, columns, fixed, found, [*each[job.id], *ended])
+
+
+def _statuses(job: Outline) -> dict[str, tuple]:
+    """How each replicate ended, in words, for each of its species."""
+    found, species = {}, len(job.coords["species"])
+    for name in (name for name in _STATUSES if name in job.columns):
+        each = np.array([status_in_words(code) for code in job.columns[name].tolist()])
+        found[name] = _BY_SPECIES, np.repeat(each[:, None], species, axis=1)
+    return found
 
 
 def _with(names: list[str], job: Outline, results: Results) -> xr.Dataset:

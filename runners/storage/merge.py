@@ -141,8 +141,10 @@ def _joined_layouts(jobs: list[Outline]) -> tuple[dict[str, Layout], dict[str, d
         for own, layout in job.layouts.items():
             if own in job.coords:
                 continue
-            clash = own in dimensions or layouts.get(own, layout).dims != layout.dims
-            name = names[job.id][own] = f"{own}_{job.attrs['model']}" if clash else own
+            name = own
+            while name in dimensions or set(layouts.get(name, layout).dims) != set(layout.dims):
+                name += f"_{job.attrs['model']}"
+            names[job.id][own] = name
             known = layouts.setdefault(name, layout)
             layouts[name] = known._replace(dtype=np.promote_types(known.dtype, layout.dtype))
     if "replicate" in dimensions:
@@ -160,7 +162,7 @@ def _attributes(results: Results) -> dict[str, Any]:
         attrs[name] = "\n".join(values)
     if results.manifest.axes:
         del attrs["job_id"]
-    for name in ("checksum", "inputs", "own_code"):
+    for name in ("checksum", "inputs", "own_code", "own_helpers"):
         attrs.pop(name, None)
     sweep = json.dumps(results.manifest.axes)
     return attrs | FILE_ATTRIBUTES | {"config": jobs[0].attrs["config"], "sweep": sweep}
@@ -217,15 +219,21 @@ def _copy(
         with opened(results.folder.job(job.id).read_bytes()) as source:
             source.set_auto_maskandscale(False)
             held |= {own: np.asarray(source[own][...]) for own in lacking}
-    arrays = {name: held[own] for own, name in wanted.items()}
+    arrays = {}
+    for own, name in wanted.items():  # jobs may have a variable's dimensions in different orders
+        dims = file.variables[name].dimensions[len(place) :]
+        arrays[name] = held[own].transpose([job.layouts[own].dims.index(dim) for dim in dims])
     if "status" in file.variables and "status" not in arrays and "replicate" in job.coords:
         arrays["status"] = np.full(len(job.coords["replicate"]), Status.OK, np.int8)
     for name, values in arrays.items():
         target = file.variables[name]
         dims = target.dimensions[len(place) :]
+        if target.dtype is str:  # if any job has text here, all have
+            values = values.astype(str)
         if not all(in_place[dim] for dim in dims):
-            fill = Status.MISSING if name == "status" else getattr(target, "_FillValue", "")
-            dtype = object if target.dtype is str else target.dtype
+            # Integers that have no fill value have no gap either: they are only in another order.
+            dtype, gap = (object, "") if target.dtype is str else (target.dtype, 0)
+            fill = Status.MISSING if name == "status" else getattr(target, "_FillValue", gap)
             padded = np.full(target.shape[len(place) :], fill, dtype)
             padded[np.ix_(*(positions[dim] for dim in dims))] = values
             values = padded

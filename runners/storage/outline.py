@@ -8,6 +8,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.analysis.estimates import Estimate, mean
+from foodweb_jax.datasets import NO_RESULT, Status
 from runners.storage.settings import flat_parameters
 
 _CURVE_POINTS = 101
@@ -66,6 +67,14 @@ class Outline(NamedTuple):
         """The headline variables. A model that names none gets its first."""
         named = [name for name in self.attrs.get("measures", "").split() if name in self.columns]
         return named or [name for name in self.columns if name != "status"][:1]
+
+    @property
+    def failed_after_event(self) -> np.ndarray:
+        """Booleans for the replicates whose perturbed run failed, though their control did not."""
+        if not {"status", "control_status"} <= self.columns.keys():
+            return np.zeros(len(self.coords.get("replicate", [0])), bool)
+        failed = np.isin(self.columns["status"], NO_RESULT)
+        return failed & (self.columns["control_status"] == Status.OK)
 
     def long_name(self, name: str) -> str:
         return self.layouts[name].attrs.get("long_name", name)

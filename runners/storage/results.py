@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 
 from runners.errors import warn
+from runners.storage import corrections
 from runners.storage.folder import Folder
 from runners.storage.job_files import DamagedFile, read_job
 from runners.storage.manifest import Manifest
@@ -84,6 +85,21 @@ class Results:
             values = tuple(job.parameters.get(key) for key in keys)
             first.setdefault(values if len(keys) > 1 else values[0], job.id)
         return {value: self.load(job_id) for value, job_id in first.items()}
+
+    @functools.cached_property
+    def uncorrected(self) -> list[str]:
+        """A sentence for each fault that some of the jobs have, from an earlier release."""
+        jobs = {job.id: job for job in self.finished()}
+        counts = Counter(
+            fault
+            for job in jobs.values()
+            for fault in corrections.of_stored(job, self.folder.job(job.id))
+        )
+        return [
+            f"{count} of {len(jobs)} jobs are from before version {corrections.CORRECTED_IN}, when "
+            f"{fault}. Run their command again to correct them."
+            for fault, count in counts.items()
+        ]
 
     @functools.cached_property
     def dimensions(self) -> dict[str, str]:

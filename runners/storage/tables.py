@@ -27,9 +27,14 @@ def write_summary(results: Results) -> None:
     values.index = np.flatnonzero(np.repeat([job is not None for job in results.outlines], counts))
     table = settings.join(values)
     codes = table["status"].fillna(Status.MISSING).astype("category")
-    table["status"] = codes.map(lambda code: Status(int(code)).name.lower())
+    table["status"] = codes.map(status_in_words)
     with whole_file(results.folder.path / "summary.csv") as partial:
         table.rename(columns=inert).to_csv(partial, index=False, lineterminator="\n")
+
+
+def status_in_words(code: Any) -> str:
+    """A user's own model may have codes of its own."""
+    return Status(int(code)).name.lower() if code in list(Status) else str(code)
 
 
 def inert(text: str) -> str:

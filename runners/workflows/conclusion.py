@@ -1,6 +1,7 @@
 """From job files to everything else: results.nc, summary.csv, figures, report and MLflow."""
 
 import json
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import Any
 
@@ -9,7 +10,8 @@ from runners.papers.index import find_analysis, job_figure
 from runners.reporting.console import print_summary
 from runners.reporting.departures import departure
 from runners.reporting.findings import Claim, Finding, Measured, Picture, SpeciesTable, Table
-from runners.reporting.losses import SPECIES, sweep_findings
+from runners.reporting.keystones import SPECIES
+from runners.reporting.losses import sweep_findings
 from runners.reporting.page import write_page
 from runners.reporting.pairs import paired_differences
 from runners.reporting.species import species_tables
@@ -40,23 +42,72 @@ def conclude(
     results = Results(folder, manifest, known, outdated)
     findings: list[Finding] = []
     files: list[Path] = []
-    complete = True
+    parts = _Parts(folder)
     with folder.lock("report"):
         if results.finished():
             if latest:
                 manifest.write(folder)
-            write_summary(results)
-            write_species(results)
-            write_merged(results)
-            findings, complete = _findings(results, tracker)
-            pictures = [item for item in findings if isinstance(item, Picture)]
-            files = [write_page(results, findings), *(p.path(folder) for p in pictures)]
-            _write_index(results, findings, complete)
+            parts.write("summary.csv", lambda: write_summary(results))
+            parts.write("species.csv", lambda: write_species(results))
+            parts.write("results.nc", lambda: write_merged(results))
+            findings = _findings(results, tracker, parts)
+            files = [item.path(folder) for item in findings if isinstance(item, Picture)]
+            if parts.write("report.html", lambda: write_page(results, findings, parts.left_out)):
+                files.insert(0, folder.path / "report.html")
+            parts.write("findings.json", lambda: _write_index(results, findings, parts.analysed))
         elif (folder.path / "results.nc").exists():
             warn(f"the results and report in {folder.path} are still those of an earlier command.")
     tracker.finish(files, missing=len(list(results.missing())))
     print_summary(results, findings, tracker)
-    return 0 if complete and not any(results.missing()) else 1
+    return 0 if parts.written and parts.analysed and not any(results.missing()) else 1
+
+
+class _Parts:
+    """Makes the parts of a report so that one that fails costs only itself.
+
+    A failed write still stops the command, since the next would fail too.
+    """
+
+    def __init__(self, folder: Folder) -> None:
+        self._folder = folder
+        self.left_out: list[str] = []
+        self.written = self.analysed = True
+
+    def write(self, name: str, writer: Callable[[], object]) -> bool:
+        try:
+            writer()
+        except OSError:
+            raise
+        except Exception as error:
+            self._say(f"{name} could not be made: {first_line(error)}.")
+            (self._folder.path / name).unlink(missing_ok=True)  # it would pass for this command's
+            self.written = False
+            return False
+        return True
+
+    def find(self, what: str, finder: Callable[[], Iterable[Finding]]) -> list[Finding]:
+        """Whatever was found before a failure is kept."""
+        found: list[Finding] = []
+        try:
+            found.extend(finder())
+        except Exception as error:
+            self._say(f"{what} could not be made: {first_line(error)}.")
+        return found
+
+    def analyse(self, results: Results) -> list[Finding]:
+        name, found = results.manifest.analysis, list[Finding]()
+        if analysis := find_analysis(name):
+            try:
+                found.extend(analysis(results))
+            except Exception as error:  # an override can take away what the analysis needs
+                said = error if isinstance(error, UserError) else repr(error)
+                self._say(f"the analysis {name} stopped: {said}.")
+                self.analysed = False
+        return found
+
+    def _say(self, message: str) -> None:
+        warn(message)
+        self.left_out.append(f"This report is not whole: {message}")
 
 
 def log_job(
@@ -66,7 +117,7 @@ def log_job(
     picture = None
     if manifest.figures and len(manifest.jobs) <= MOST_JOB_FIGURES:
         caption = label(point) or job.attrs["title"]
-        name = job_figure_path(folder, job.id).name
+        name = folder.job_figure(job.id).name
         picture = Picture(name, caption, lambda: job_figure(read_job(folder.job(job.id))))
         files = [
             picture.path(folder).with_suffix(f".{kind}") for kind in ("png", manifest.figure_format)
@@ -77,31 +128,23 @@ def log_job(
     return picture
 
 
-def _findings(results: Results, tracker: Tracker) -> tuple[list[Finding], bool]:
+def _findings(results: Results, tracker: Tracker, parts: _Parts) -> list[Finding]:
     """The paper's claims, tables and figures, then the sweep's figures, then the jobs'."""
     folder, manifest = results.folder, results.manifest
-    findings: list[Finding] = []
-    complete = True
-    if analysis := find_analysis(manifest.analysis):
-        try:
-            findings.extend(analysis(results))
-        except Exception as error:  # an override can take away what the analysis needs
-            said = error if isinstance(error, UserError) else repr(error)
-            warn(f"the analysis {manifest.analysis} stopped: {said}.")
-            complete = False
+    findings = parts.analyse(results)
     # An experiment's own figures say more than general ones would.
     general = manifest.axes and not any(isinstance(item, Picture) for item in findings)
-    findings.extend(sweep_findings(results))
+    findings += parts.find("the table of losses", lambda: sweep_findings(results))
     if manifest.design != "grid":
         from runners.reporting.sensitivity import sample_findings
 
-        findings.extend(sample_findings(results))
+        findings += parts.find("the table of correlations", lambda: sample_findings(results))
     elif manifest.figures and general and manifest.axes.keys() != {SPECIES}:
         from runners.reporting.figures.sweep import sweep_pictures
 
-        findings.extend(sweep_pictures(results))
-    findings.extend(paired_differences(results))
-    findings.extend(species_tables(results))
+        findings += parts.find("the figures of the sweep", lambda: sweep_pictures(results))
+    findings += parts.find("the table of differences", lambda: paired_differences(results))
+    findings += parts.find("the tables of species", lambda: species_tables(results))
     kept = [
         f
         for f in findings
@@ -110,7 +153,7 @@ def _findings(results: Results, tracker: Tracker) -> tuple[list[Finding], bool]:
     for point, job in zip(results.points, results.outlines, strict=True):
         if job and (picture := log_job(tracker, folder, manifest, job, point)):
             kept.append(picture)
-    return kept, complete
+    return kept
 
 
 def _draw(picture: Picture, folder: Folder, manifest: Manifest) -> bool:
@@ -122,10 +165,6 @@ def _draw(picture: Picture, folder: Folder, manifest: Manifest) -> bool:
         warn(f"the figure {picture.name} could not be drawn: {first_line(error)}.")
         return False
     return True
-
-
-def job_figure_path(folder: Folder, job_id: str) -> Path:
-    return folder.figures / f"job-{job_id}.png"
 
 
 def _write_index(results: Results, findings: list[Finding], complete: bool) -> None:

@@ -12,7 +12,7 @@ from runners.reporting.tracking.location import Location, recorded_file
 from runners.reporting.tracking.tracker import Tracker
 from runners.storage.folder import Folder
 from runners.storage.manifest import Manifest, find_manifest, of_all_jobs, refuse_others_files
-from runners.workflows.conclusion import conclude, job_figure_path
+from runners.workflows.conclusion import conclude
 
 _CHOICES = {
     "figures": ("true", "false"),
@@ -37,7 +37,7 @@ def rebuild(path: Path, words: Sequence[str], every_job: bool = False) -> int:
         manifest = dataclasses.replace(manifest, analysis=name)
     location = _location(folder, manifest, settings)
     for job_id in manifest.jobs if manifest.figures else ():
-        job_figure_path(folder, job_id).unlink(missing_ok=True)
+        folder.job_figure(job_id).unlink(missing_ok=True)
     with Tracker(folder, manifest, location) as tracker:
         return conclude(folder, manifest, tracker, {}, latest=False, outdated=_outdated(manifest))
 

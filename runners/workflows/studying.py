@@ -2,8 +2,10 @@
 
 import contextlib
 import hashlib
+import logging
 import os
 import re
+import sys
 from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
@@ -15,7 +17,7 @@ from hydra.core.singleton import Singleton
 from matplotlib.figure import Figure
 
 from foodweb_jax.netcdf import HDF5
-from runners.errors import UserError
+from runners.errors import UserError, forget_what_was_said
 from runners.papers.index import job_figure
 from runners.planning.composition import Composer
 from runners.planning.overrides import spelt
@@ -26,6 +28,7 @@ from runners.storage.job_files import DamagedFile, read_job
 from runners.workflows.sweep import run_sweep
 
 _FUNCTION = re.compile(r"(interval|tag|range|choice|int)\(.*\)")
+_ENVIRONMENT = ("MLFLOW_", "_MLFLOW_", "HDF5_")
 _HYDRAS_GLOBALS = ("GlobalHydra", "HydraConfig", "JobRuntime", "VersionBase")
 
 
@@ -49,8 +52,9 @@ def run_study(settings: Mapping[str, Any], sweep: Any, output: Any, config_dir: 
     elif sweep:
         words += [_swept_word(key, values) for key, values in sweep.items()]
 
-    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
-    with _hydra_of_its_own():
+    forget_what_was_said()
+    with _leaving_no_trace(), _hydra_of_its_own():
+        os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
         composer = Composer(words, config_dir and str(config_dir))
         composer.require_multirun(True)
         plan = Plan.of(composer)
@@ -59,8 +63,8 @@ def run_study(settings: Mapping[str, Any], sweep: Any, output: Any, config_dir: 
                 f"the study in {plan.folder.path} is not complete, for the reasons above. The "
                 "same call runs only what is missing."
             )
-    with HDF5:
-        return xr.load_dataset(plan.folder.path / "results.nc", decode_timedelta=False)
+        with HDF5:
+            return xr.load_dataset(plan.folder.path / "results.nc", decode_timedelta=False)
 
 
 def _word(key: str, value: Any) -> str:
@@ -111,6 +115,29 @@ def _saved(points: pd.DataFrame, output: Any) -> Path:
     path = Path(output or "outputs").expanduser() / "inputs" / name
     write_text(path, content)
     return path
+
+
+@contextlib.contextmanager
+def _leaving_no_trace() -> Iterator[None]:
+    """Undo what a command sets for its whole process, which here is the user's."""
+
+    def settings() -> dict[str, str]:
+        return {k: v for k, v in os.environ.items() if k.startswith(_ENVIRONMENT)}
+
+    environment, path, had_mlflow = settings(), list(sys.path), "mlflow" in sys.modules
+    levels = {name: logging.getLogger(name).level for name in ("alembic", "hydra_plugins")}
+    try:
+        yield
+    finally:
+        for name in settings():
+            del os.environ[name]
+        os.environ.update(environment)
+        sys.path[:] = path
+        for name, level in levels.items():
+            logging.getLogger(name).setLevel(level)
+        if "mlflow" in sys.modules and not had_mlflow:  # it took its level when we imported it
+            usual = environment.get("MLFLOW_LOGGING_LEVEL") or "INFO"
+            logging.getLogger("mlflow").setLevel(usual.upper())
 
 
 @contextlib.contextmanager

@@ -1,6 +1,7 @@
 """Run a command's jobs: check them all, compute those that are missing, and report."""
 
 import importlib
+from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
@@ -21,8 +22,9 @@ from runners.running import side_by_side
 from runners.running.execution import Order, Worker
 from runners.running.launchers import Launcher
 from runners.running.progress import progress_bar
-from runners.running.reuse import Stock, replicate_counts
+from runners.running.reuse import Stock, is_done, replicate_counts
 from runners.storage import inputs
+from runners.storage.corrections import CORRECTED_IN
 from runners.storage.folder import Folder
 from runners.storage.job_files import DamagedFile
 from runners.storage.manifest import Manifest, find_manifest, refuse_others_files
@@ -92,11 +94,13 @@ def show_plan(composer: Composer, plan: Plan) -> None:
     manifest = Manifest(composer.points.values(), ids, design=composer.design)
     others = [] if plan.options.output else plan.folder.path.parent.glob("*/jobs")
     homes = {plan.folder, *(Folder(path.parent) for path in others)}
-    done = set(ids).intersection(job_id for home in homes for job_id in home.job_ids())
+    jobs = {job.id: job for job in plan.jobs}
+    found = [(jobs[job_id], home) for home in homes for job_id in home.job_ids() & jobs.keys()]
+    done = {job.id for job, home in found if is_done(job, home)}
     _print_notes(plan.jobs)
     for job_id, point in zip(ids, manifest.points(), strict=True):
         print(f"{job_id}  {'done ' if job_id in done else 'to do'}  {label(point)}".rstrip())
-    replicates = sum({job.id: job.replicates for job in plan.jobs}.values())
+    replicates = sum(job.replicates for job in jobs.values())
     count = len(set(ids))
     print(
         f"{count:,} job{'s' * (count > 1)}, with {replicates:,} replicates in all. "
@@ -127,6 +131,7 @@ def _prepare(
             replicates=sorted(replicate_counts(folder) | {job.replicates for job in plan.jobs}),
         )
         done = _finished_earlier(folder, manifest)
+        _set_aside_edited(plan, done)
         manifest.announce(folder)
     except OSError as error:
         if folder.job_ids() and not isinstance(error, WriteError):
@@ -156,18 +161,52 @@ def _orders(plan: Plan, done: dict[str, Outline]) -> list[Order]:
         kept = {key: place for key, files in job.files.items() if (place := copies[files[0]])}
         relatives = stock.relatives(job)
         extended += any(path.exists() for path in relatives)
-        orders.append(Order(job.id, job.config, kept, relatives, plan.environments[job.id]))
+        environment = plan.environments[job.id]
+        orders.append(Order(job.id, job.config, kept, relatives, environment, job.own_code))
     if done:
         elsewhere = f", {len(done) - here} of them in other folders of outputs/" * (
             len(done) > here
         )
         print(f"{len(done)} of {len(jobs)} jobs were already done{elsewhere}.", flush=True)
+    _print_why_again([jobs[order.id] for order in orders], stock, len(jobs))
     if extended:
         print(
             f"{extended} of {len(jobs)} jobs were run before with other numbers of replicates.",
             flush=True,
         )
     return orders
+
+
+def _print_why_again(due: list[Job], stock: Stock, total: int) -> None:
+    """Of jobs that were computed before, and cannot be taken as they are."""
+    reasons: Counter[str] = Counter()
+    for job in due:
+        if job.corrections and stock.has(job.id_before_correction):
+            reasons[f"before version {CORRECTED_IN}, {'; '.join(job.corrections)}"] += 1
+        elif job.own_code and stock.has(job.id):
+            reasons["another folder has them, but not from your code as it is now"] += 1
+    for reason, count in reasons.items():
+        print(f"{count} of {total} jobs are computed again: {reason}.", flush=True)
+
+
+def _set_aside_edited(plan: Plan, done: dict[str, Outline]) -> None:
+    """Take out of `done` the jobs whose code the user has changed since."""
+    jobs = {job.id: job for job in plan.jobs}
+    edited = [job_id for job_id in done if jobs[job_id].has_other_code(done[job_id].attrs)]
+    for job_id in edited:
+        plan.folder.supersede(job_id, done.pop(job_id).attrs["checksum"][:8])
+    if edited:
+        print(
+            f"{len(edited)} of {len(jobs)} jobs are computed again: your own code has changed "
+            f"since. Their old files are kept in {plan.folder.path / 'superseded'}.",
+            flush=True,
+        )
+    if any(jobs[job_id].own_code.keys() - done[job_id].attrs.keys() for job_id in done):
+        print(
+            "Some finished jobs are from an earlier release, which did not record all of your "
+            "own code. If you have changed it since, name a new output.",
+            flush=True,
+        )
 
 
 def _keep_input(folder: Folder, files: list[Path]) -> str | None:

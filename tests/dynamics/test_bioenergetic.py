@@ -1,13 +1,14 @@
 """The bioenergetic model against other packages' numbers, published results and known traps."""
 
 import jax
+import networkx
 import numpy as np
 import pytest
 from scipy import optimize, signal
 
 import foodweb_jax as fw
 from foodweb_jax.datasets import Status
-from foodweb_jax.dynamics import communities
+from foodweb_jax.dynamics import equilibrium
 from tests.dynamics.webs import CHAIN, FORK, OMNIVORY, PAIR, run, web
 from tests.reference import dynamics as reference
 
@@ -36,7 +37,7 @@ def community(links, species=None, **settings):
 
 
 def derivative(links, y, species=None, **settings):
-    return communities.derivative(community(links, species, **settings).system, np.array(y, float))
+    return equilibrium.derivative(community(links, species, **settings).system, np.array(y, float))
 
 
 @pytest.mark.parametrize(
@@ -76,12 +77,24 @@ def test_masses_and_rates():
 
 def test_every_rate_follows_the_temperature_and_masses_stay_in_grams():
     system = community(PAIR, **CLASSIC, temperature=300, duration=1, body_mass=[0.01, 5]).system
-    a, tau = np.exp(-13.1) * 5**0.25 * 0.01**-0.8, np.exp(9.66) * 5**-0.45 * 0.01**0.47
+    a, tau = np.exp(-13.1) * 5**0.2 * 0.01**0.25, np.exp(9.66) * 5**-0.53 * 0.01**-0.45
     r, k, x = np.exp(-15.68) * 0.01**-0.25, 3 * 0.01**0.28, np.exp(-16.54) * 5**-0.31
     warm = np.exp(np.array([0.84, -0.71, 0.69, 0.38, 0.12]) * 6.85 / (8.617e-5 * 293.15 * 300))
     ours = [system.producers.rate[0], system.producers.capacity[0], system.loss[1]]
     ours += [system.response.attack[1, 0], system.response.handling[1, 0]]
     np.testing.assert_allclose(ours, warm * [r, k, x, a, a * tau], rtol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("masses", "expected"),
+    [
+        ([0.01, 1, 100], [0.441585, 0.427979, 0.933252]),
+        ([1, 100, 1e4], [1.814464, 1.073365, 7.459974]),
+    ],
+)
+def test_a_chain_lives_at_room_temperature(masses, expected):
+    result = run(CHAIN, **CLASSIC, hill=1.2, temperature=293.15, duration=1e10, body_mass=masses)
+    np.testing.assert_allclose(result.final_biomass, expected, rtol=1e-5)
 
 
 def test_derivatives():
@@ -96,17 +109,17 @@ def test_competing_producers_settle_and_give_their_eigenvalue():
     result = run("11 22", producer_competition=0.5, initial_biomass=[0.1, 0.9])
     np.testing.assert_allclose(result.final_biomass, 2 / 3, rtol=1e-6)
     system = community("11 22", producer_competition=0.5).system
-    matrix = communities.jacobian(system, result.final_biomass.values)
+    matrix = equilibrium.jacobian(system, result.final_biomass.values)
     np.testing.assert_allclose(matrix, np.array([[-2, -1], [-1, -2]]) / 3, rtol=1e-6)
     assert (result.settled, result.leading_eigenvalue) == (1, pytest.approx(-1 / 3, rel=1e-6))
     assert result.fastest_change < 1e-9  # the solver's own rattling is far below the criterion
 
 
-def hopf_point(links, equilibrium, bounds, **settings):
+def hopf_point(links, guess, bounds, **settings):
     def leading(k):
         system = community(links, carrying_capacity=k, **settings).system
-        y = optimize.fsolve(lambda y: communities.derivative(system, y), equilibrium, xtol=1e-12)
-        return np.linalg.eigvals(communities.jacobian(system, y)).real.max()
+        y = optimize.fsolve(lambda y: equilibrium.derivative(system, y), guess, xtol=1e-12)
+        return np.linalg.eigvals(equilibrium.jacobian(system, y)).real.max()
 
     return optimize.brentq(leading, *bounds)
 
@@ -219,7 +232,8 @@ def test_scipy_agrees_where_every_rate_differs_between_species():
     plain = reference.classic_with_nutrients(result.eats.values > 0, *given)
     expected, _ = reference.integrate(plain, [*start, 0.2, 5], result.time.values, tolerance=1e-9)
     np.testing.assert_allclose(np.hstack([result.biomass, result.concentration]), expected, 1e-4)
-    late = expected[result.time >= 36, :4].sum(axis=1)
+    middles = np.linspace(36, 40, 801)[1::2]
+    late = reference.integrate(plain, [*start, 0.2, 5], middles, tolerance=1e-9)[0][:, :4].sum(1)
     assert result.biomass_cv == pytest.approx(late.std() / late.mean(), rel=1e-3)
 
 
@@ -233,13 +247,29 @@ def test_a_solver_that_stalls_at_a_vanishing_prey_has_not_diverged():
     assert run(CHAIN, hill=0.5, threshold=1e-40).status == Status.OUT_OF_STEPS
 
 
-def test_masses_that_a_web_says_are_not_grams_are_refused_with_a_temperature(tmp_path):
-    (tmp_path / "trophic.links.csv").write_text("resource,consumer\na,b\n")
-    (tmp_path / "nodes.csv").write_text("node,M\na,1\nb,2\n")
+@pytest.mark.parametrize("way", ["file", "web", "some species", "exported", "other traits"])
+@pytest.mark.parametrize("column", ["M", "m"])
+def test_masses_that_a_web_says_are_not_grams_are_refused_with_a_temperature(tmp_path, way, column):
+    (tmp_path / "trophic.links.csv").write_text("resource,consumer\na,b\nb,c\n")
+    (tmp_path / "nodes.csv").write_text("node,M\na,1\nb,2\nc,3\n")
     (tmp_path / "properties.csv").write_text("title,M.units\nPond,kg\n")
-    model = fw.Bioenergetic(**CLASSIC, temperature=290, duration=1, body_mass="M")
+    (tmp_path / "other.csv").write_text("node,N\na,1\nb,2\nc,3\n")
+    (tmp_path / "grams.csv").write_text("node,M\na,1000\nb,2000\nc,3000\n")
+    read = fw.FileWeb(path=tmp_path)
+    networkx.write_graphml(read.web.to_networkx(), tmp_path / "web.graphml")
+    given = {
+        "file": read,
+        "web": read.web,
+        "some species": read.web.among(np.array([True, True, False])),
+        "exported": fw.FileWeb(path=tmp_path / "web.graphml"),
+        "other traits": fw.FileWeb(path=tmp_path, traits=tmp_path / "other.csv"),
+    }
+    model = fw.Bioenergetic(**CLASSIC, temperature=290, duration=1, body_mass=column)
     with pytest.raises(fw.ParameterError, match="must be in grams, and the web says kg"):
-        model.check(web=fw.FileWeb(path=tmp_path))
+        model.run(web=given[way])
+    in_grams = fw.FileWeb(path=tmp_path, traits=tmp_path / "grams.csv")
+    assert model.resolved(in_grams).body_mass == (1000, 2000, 3000)
+    model.check(web=in_grams)
 
 
 def test_scipy_agrees_on_every_fate_in_100_niche_webs():

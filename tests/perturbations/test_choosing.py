@@ -1,11 +1,15 @@
 """Which species and which cells are struck."""
 
+from collections import Counter
+
 import numpy as np
 import pytest
 
 import foodweb_jax as fw
 from foodweb_jax.perturbations import choosing
+from foodweb_jax.randomness import replicate_keys
 from tests.dynamics.webs import web
+from tests.errors_of_means import agrees
 
 KEY = np.array([1, 2], np.uint32)
 
@@ -13,16 +17,30 @@ KEY = np.array([1, 2], np.uint32)
 @pytest.mark.parametrize(
     ("order", "expected"),
     [
-        ("most_linked", [3, 2, 4, 1]),
-        ("least_linked", [1, 2, 4, 3]),
-        ("highest_level", [4, 3, 1, 2]),
-        ("commonest", [2, 3, 4, 1]),
-        ("rarest", [1, 4, 2, 3]),
+        ("most_linked", {"3241", "3421"}),
+        ("least_linked", {"1243", "1423"}),
+        ("highest_level", {"4312", "4321"}),
+        ("commonest", {"2341", "3241"}),
+        ("rarest", {"1423", "1432"}),
     ],
 )
-def test_the_living_are_ranked_and_ties_go_to_the_lowest_number(order, expected):
-    links, amounts = web("32 43 42 31 51 11").web, np.array([1, 5, 5, 2, 0])
-    assert (1 + choosing.ranked(order, amounts, lambda: links, KEY)).tolist() == expected
+def test_the_living_are_ranked_and_ties_fall_at_random(order, expected):
+    links, amounts = web("32 43 42 31 51 11").web, np.array([1, 5, 5 + 1e-14, 2, 0])
+    rankings = Counter(
+        "".join(map(str, 1 + choosing.ranked(order, amounts, lambda: links, key)))
+        for key in replicate_keys(0, 100)
+    )
+    assert rankings.keys() == expected
+    assert abs(max(rankings.values()) - 50) < 4 * 5
+
+
+def test_a_removal_by_an_order_breaks_its_ties_anew_in_each_replicate():
+    removal = fw.Removal(order="most_linked", time=0)
+    result = fw.Bioenergetic(species=5, duration=1).run(
+        web=fw.Chain(), perturbation=removal, replicates=90
+    )
+    assert agrees(result.affected[:, 1:4], 1 / 3)
+    assert not result.affected[:, [0, 4]].any()
 
 
 @pytest.mark.parametrize("pattern", ["random", "clumped", "edge"])

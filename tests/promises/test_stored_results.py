@@ -1,9 +1,11 @@
 """What users stored with a release opens, whole, in every later one.
 
-The folders in `format1/` were written by the first release. Never write them again.
+The folders in `format1/` were written by the first release, and those in `e64f949/` by that one.
+Never write them again.
 """
 
 import json
+import re
 import shutil
 from pathlib import Path
 
@@ -15,8 +17,19 @@ from runners.planning.job import Job
 from runners.storage.job_files import read_job
 from tests.runners.commands import PLAIN, ROOT, call
 
-STORED = sorted(Path(__file__).with_name("format1").iterdir())
-every_folder = pytest.mark.parametrize("stored", STORED, ids=lambda path: path.name)
+STORED = sorted(Path(__file__).parent.glob("*/*/manifest.json"))
+every_folder = pytest.mark.parametrize(
+    "stored", [path.parent for path in STORED], ids=lambda path: f"{path.parent.name}-{path.name}"
+)
+# The folders with a corrected job: a word of the reason, and the variables that may differ.
+CORRECTED = {
+    "bioenergetic": ("biomass_cv", "biomass_cv"),
+    "lotka_volterra": ("biomass_cv", "biomass_cv"),
+    "temperature": ("attack rates", "(?!body_mass|trophic_level|eats|status).*"),
+    "invasion": ("an invasion's control", "(?!.*(trophic_level|eats|status|affected)).*"),
+    "robustness": ("ties", "r50|richness"),
+    "metacommunity_loops": ("a loop", ".*(richness|occupancy)|extinction_time|chain_length"),
+}
 pytestmark = pytest.mark.xdist_group("all models")  # whose compiled code these reuse
 
 
@@ -34,6 +47,7 @@ def test_it_reports_the_same_results(stored, capsys):
         Path("out", name).unlink(missing_ok=True)
     done = call(capsys, "report", "out")
     assert (done.code, done.err) == (0, "")
+    assert ("from before version 0.2.0" in done.out) == (stored.name in CORRECTED)
     merged = xr.load_dataset("out/results.nc")
     if (stored / "results.nc").exists():
         xr.testing.assert_identical(merged, xr.load_dataset(stored / "results.nc"))
@@ -46,12 +60,24 @@ def test_it_reports_the_same_results(stored, capsys):
 
 
 @every_folder
-def test_its_command_finds_its_jobs_done(stored, capsys):
+def test_its_command_computes_only_what_was_corrected(stored, capsys):
     manifest = json.loads((stored / "manifest.json").read_text())
     done = call(capsys, "run", "-cd", "conf", *manifest["command"], *PLAIN, "output=out", "-m")
     count = len(manifest["jobs"])
     assert done.code == 0
-    assert f"{count} of {count} jobs were already done" in done.out
+    if stored.name not in CORRECTED:
+        assert f"{count} of {count} jobs were already done" in done.out
+        assert "computed again" not in done.out
+        return
+    reason = CORRECTED[stored.name][0]
+    assert re.search(f"1 of {count} jobs are computed again: .*{reason}", done.out)
+    assert "from before version" not in done.out
+    for old in stored.glob("jobs/*.nc"):
+        assert Path("out/jobs", old.name).read_bytes() == old.read_bytes()
+    both = call(capsys, "report", "out", "--all")
+    assert (both.code, both.err) == (0, "")
+    assert re.search(f"1 of {count + 1} jobs are from before .*{reason}", both.out)
+    assert reason.replace("'", "&#39;") in Path("out/report.html").read_text(encoding="utf-8")
 
 
 def with_ties_in_order(result):
@@ -70,9 +96,27 @@ def test_its_jobs_come_out_the_same(stored):
         old = read_job(path)
         config = json.loads(old.attrs["config"])
         for section in (config.get(group, {}) for group in ("web", "landscape")):
-            if "path" in section:
-                section["path"] = Path(section["path"]).name
+            for key in (key for key in ("path", "traits") if section.get(key)):
+                section[key] = Path(section[key]).name
         job = Job.from_config(config)
-        assert job.id == path.stem
-        new = job.run(1, None)[list(old.data_vars)]
-        xr.testing.assert_allclose(*map(with_ties_in_order, (new, old)), rtol=1e-6, atol=1e-9)
+        assert job.id_before_correction == path.stem
+        changed = CORRECTED[stored.name][1] if job.id != path.stem else ""
+        kept = [name for name in old.data_vars if not re.fullmatch(changed, name)]
+        new = job.run(1, None)
+        assert job.id == path.stem or not new[list(old.data_vars)].equals(old)
+        pair = (with_ties_in_order(result[kept]) for result in (new, old))
+        xr.testing.assert_allclose(*pair, rtol=1e-6, atol=1e-9)
+
+
+@pytest.mark.parametrize("stored", [Path(__file__).parent / "format1/rozdilsky04"])
+def test_rounding_is_no_difference_to_a_replay(stored, capsys):
+    done = call(capsys, "replay", *Path("out/jobs").iterdir())
+    assert done.code == 0
+    assert re.match(r"Identical|The same to rounding: .* \d.\de-1\d of the value", done.out)
+
+
+@pytest.mark.parametrize("stored", [Path(__file__).parent / "e64f949/temperature"])
+def test_a_replay_names_a_correction(stored, capsys):
+    done = call(capsys, "replay", *Path("out/jobs").iterdir())
+    assert done.code == 1
+    assert "corrected in version 0.2.0. Before that:\n  attack rates" in done.out

@@ -22,13 +22,30 @@ def rain(habitat, area, global_moves=0.0, distance=None):
     }
 
 
+def below(i, prey, among):
+    """The species that i reaches along feeding links, going only through those `among`."""
+    found, last = set(), {i}
+    while last:
+        last = {j for consumer in last for j in prey[consumer] & among} - found
+        found |= last
+    return found
+
+
+def has_food(i, here, prey):
+    """A chain of the members of its loop that are here must lead to a prey outside the loop."""
+    everyone = set(range(len(prey)))
+    loop = {i} | {j for j in below(i, prey, everyone) if i in below(j, prey, everyone)}
+    chain = {i} | below(i, prey, loop & here)
+    return not prey[i] or any(prey[member] & here - loop for member in chain)
+
+
 def iterate(rng, state, prey, rains, c, e, m, top_down=0.0, need_prey=True):
     """`state` maps each habitat cell to its set of species. `prey` has a set for each species."""
     new = {x: set() for x in state}
-    for i, diet in enumerate(prey):
+    for i in range(len(prey)):
         held = [y for y in state if i in state[y]]
         for x, here in state.items():
-            if diet and not diet & here and need_prey:
+            if need_prey and not has_food(i, here, prey):
                 probability = 0
             elif i in here:
                 hunted = any(i in prey[other] for other in here)

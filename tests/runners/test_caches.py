@@ -4,21 +4,56 @@ import os
 from pathlib import Path
 
 import xarray as xr
+import zstandard
 
 from runners import caches
 from tests.runners.commands import PLAIN, finish, start
 
 
-def test_a_damaged_cache_is_mended_in_silence():
-    def run(output):
-        env = {"XDG_CACHE_HOME": str(Path("cache").resolve()), "JAX_COMPILATION_CACHE_DIR": ""}
-        words = ["model=may72", "model.species=5", "replicates=3", *PLAIN, f"output={output}"]
-        done = finish(
-            start("run", *words, env=env | {"JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0"})
-        )
-        assert (done.code, done.err) == (0, "")
-        return xr.load_dataset(f"{output}/results.nc")
+def run(output):
+    env = {"XDG_CACHE_HOME": str(Path("cache").resolve()), "JAX_COMPILATION_CACHE_DIR": ""}
+    words = ["model=may72", "model.species=5", "replicates=3", *PLAIN, f"output={output}"]
+    done = finish(
+        start("run", *words, env=env | {"JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS": "0"})
+    )
+    assert (done.code, done.err) == (0, "")
+    return xr.load_dataset(f"{output}/results.nc")
 
+
+def test_code_that_is_damaged_but_still_unpacks_is_never_run():
+    def entries():
+        return {path: path.read_bytes() for path in Path("cache").glob("foodweb-jax/compiled-*/*")}
+
+    def is_sealed(content):
+        return zstandard.get_frame_parameters(content).has_checksum
+
+    def flipped(content):
+        """With one bit changed, such that only a checksum can tell."""
+        for place in range(len(content) // 2, len(content)):
+            damaged = bytearray(content)
+            damaged[place] ^= 1
+            try:
+                zstandard.decompress(damaged)
+            except zstandard.ZstdError as error:
+                if "checksum" in str(error):
+                    return bytes(damaged)
+        raise AssertionError("there is no checksum")
+
+    first = run("first")
+    damaged = {path: flipped(content) for path, content in entries().items()}
+    assert damaged
+    for path, content in damaged.items():
+        path.write_bytes(content)
+    left_by_a_kill = path.with_name("unsealed-cache")
+    left_by_a_kill.write_bytes(zstandard.compress(b"code"))
+    xr.testing.assert_identical(run("second"), first)
+    assert entries().keys() == damaged.keys()
+    assert all(
+        is_sealed(content) and zstandard.decompress(content) for content in entries().values()
+    )
+
+
+def test_a_damaged_cache_is_mended_in_silence():
     first = run("first")
     kept = {path: path.stat().st_size for path in Path("cache").glob("foodweb-jax/compiled-*/*")}
     assert kept

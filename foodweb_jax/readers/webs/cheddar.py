@@ -38,10 +38,13 @@ def read(settings: WebSettings, notes: list[str]) -> Links:
             raise FileProblem(f"it names species that nodes.csv lacks: {listed(strangers)}")
     except FileProblem as problem:
         raise FileProblem(f"in {member}, {problem}") from None
-    if (folder / "properties.csv").is_file():
-        notes.extend(_units(folder / "properties.csv", settings))
+    units = _units(folder / "properties.csv", settings)
+    if units:
+        notes.append(", and ".join(f"{trait} is in {unit}" for trait, unit in units.items()) + ".")
     at = np.array([place[name] for name in links.names], int)
-    return links._replace(names=names, first=at[links.first], second=at[links.second], traits=found)
+    return links._replace(
+        names=names, first=at[links.first], second=at[links.second], traits=found, units=units
+    )
 
 
 def _grid(path: Path, settings: WebSettings, notes: list[str]) -> Grid:
@@ -61,13 +64,12 @@ def _names(nodes: Grid) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _units(path: Path, settings: WebSettings) -> list[str]:
+def _units(path: Path, settings: WebSettings) -> dict[str, str]:
+    if not path.is_file():
+        return {}
     try:
         grid = _grid(path, settings, [])
     except FileProblem:
-        return []
+        return {}
     pairs = zip(grid.row(0), grid.row(-1), strict=True)
-    units = [
-        f"{key[:-6]} is in {unit}" for key, unit in pairs if key.endswith(".units") and unit != key
-    ]
-    return [f"{', and '.join(units)}."] if units else []
+    return traits.stated_units({key: unit for key, unit in pairs if unit != key})

@@ -142,6 +142,7 @@ def _links(graph: Any, kind: str, weight: str, settings: WebSettings, notes: lis
     notes.append(f"It is {kind}, in which the source of an edge is the first of its pair.")
     values = _weights([data for *_, data in edges], weight, settings)
     links = Links(names, ends[:, 0], ends[:, 1], values, traits=node_traits(nodes, names))
+    links = links._replace(units=traits.stated_units(graph.graph))
     return _feeding(links, [data for *_, data in edges], settings, notes)
 
 

@@ -1,6 +1,7 @@
 """What each reader of webs returns."""
 
 from collections import Counter
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ class Links(NamedTuple):
     # Whether the file itself says that the first is the resource.
     stated: bool = False
     traits: pd.DataFrame | None = None  # a row for each name
+    units: Mapping[str, str] = {}  # of the traits, where the file gives them
 
     def signed(self, settings: WebSettings) -> bool:
         return settings.values != "binary" and (

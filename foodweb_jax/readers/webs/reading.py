@@ -22,6 +22,7 @@ class WebArrays(NamedTuple):
     names: list[str]
     signed: bool
     traits: pd.DataFrame | None
+    units: dict[str, str]
 
 
 def read_web(settings: WebSettings, notes: list[str]) -> WebArrays:
@@ -63,7 +64,7 @@ def read_web(settings: WebSettings, notes: list[str]) -> WebArrays:
     if kind != "signed":
         sense.check_direction(matrix, names, links.stated or bool(settings.orientation), notes)
     traits = None if links.traits is None else links.traits.set_axis(names)
-    return WebArrays(matrix, names, kind == "signed", traits)
+    return WebArrays(matrix, names, kind == "signed", traits, dict(links.units))
 
 
 def _without_boundaries(links: Links, turned: bool, notes: list[str]) -> Links:

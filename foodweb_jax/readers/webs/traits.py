@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -265,3 +265,12 @@ def _refuse_ragged(headings: list[str], body: Grid, column: int) -> None:
 
 def _own_keys(message: str) -> str:
     return re.sub(r"\b(set |^)(decimal|delimiter|sheet|encoding)\b", r"\1traits_\2", message)
+
+
+def stated_units(properties: Mapping[str, object]) -> dict[str, str]:
+    """Each trait's unit, from a web's properties such as cheddar's `M.units`."""
+    return {
+        key.removesuffix(".units"): str(unit)
+        for key, unit in properties.items()
+        if key.endswith(".units") and unit not in ("", "NA")
+    }

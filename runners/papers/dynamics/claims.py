@@ -9,8 +9,10 @@ from scipy import signal
 
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from foodweb_jax.dynamics import cavity
+from runners.errors import UserError
 from runners.papers.dynamics import figures
-from runners.reporting.findings import Claim, Finding, Picture
+from runners.reporting.findings import ANOTHER_WEB, NOT_TESTED, Claim, Finding, Picture
+from runners.reporting.species import has_one_web
 from runners.reporting.verdicts import judged, near, positive
 from runners.storage.results import Results
 
@@ -32,16 +34,33 @@ def body_mass(results: Results) -> Iterator[Finding]:
 
 
 def enrichment(results: Results) -> Iterator[Finding]:
-    """McCann and Yodzis's (1994) chain, in the last quarter of each job's first replicate."""
-    turns = {
-        job.parameters["model.carrying_capacity"]: _turns(results.load(job.id))
-        for job in results.finished()
-    }
+    """The species with the highest level, in the last quarter of each job's first replicate."""
+    turns, names = {}, set()
+    for job in results.finished():
+        capacity, result = job.parameters.get("model.carrying_capacity"), results.load(job.id)
+        if not isinstance(capacity, float) or capacity in turns:
+            raise UserError("it needs a sweep over model.carrying_capacity alone")
+        top = int(result.trophic_level[0].argmax("species"))
+        turns[capacity] = _turns(result, top)
+        names.add(str(result.species.values[top]) if has_one_web(result) else "")
+    name = names.pop() if len(names) == 1 else ""
     caption = (
-        "The bifurcation diagram of a chain of three. Where the predator has died, it is at 0."
+        f"The bifurcation diagram of {name or 'the top predator'}, the species with the highest "
+        "trophic level. Where it has died, it is at 0."
     )
-    yield Picture("enrichment.png", caption, partial(figures.enrichment, turns))
+    yield Picture("enrichment.png", caption, partial(figures.enrichment, turns, name))
+    chains = {
+        (job.parameters["web"], job.parameters["model.species"]) for job in results.finished()
+    }
+    if chains == {("chain", 3)}:
+        yield from _mccann_and_yodzis(turns)
+    else:
+        statement = "The chain settles, cycles, turns chaotic and loses its top predator"
+        yield Claim(statement, "yes", "–", ANOTHER_WEB, NOT_TESTED, "McCann and Yodzis 1994")
 
+
+def _mccann_and_yodzis(turns: dict[float, tuple[np.ndarray, np.ndarray]]) -> Iterator[Claim]:
+    """What is known of their (1994) chain of three."""
     rest = Estimate(turns[0.7][0].min(), np.nan) if 0.7 in turns else UNKNOWN
     statement = "At K = 0.7 the top predator settles at"
     yield near("derived", statement, 0.647176, rest, within=1e-4)._replace(ours=f"{rest.value:.6f}")
@@ -90,9 +109,9 @@ def survival(results: Results) -> Iterator[Finding]:
             )
 
 
-def _turns(result: xr.Dataset) -> tuple[np.ndarray, np.ndarray]:
-    """The top species' minima and maxima, or else its last biomass."""
-    top = result.biomass.values[0, result.time >= 0.75 * result.time[-1], -1]
+def _turns(result: xr.Dataset, species: int) -> tuple[np.ndarray, np.ndarray]:
+    """A species' minima and maxima, or else its last biomass."""
+    top = result.biomass.values[0, result.time >= 0.75 * result.time[-1], species]
     low, high = top[signal.argrelmin(top)], top[signal.argrelmax(top)]
     return (low, high) if len(low) and len(high) and top[-1] else (top[-1:], top[-1:])
 

@@ -84,14 +84,15 @@ def body_mass(table: pd.DataFrame) -> Figure:
     return figure
 
 
-def enrichment(turns: dict[float, tuple[np.ndarray, np.ndarray]]) -> Figure:
+def enrichment(turns: dict[float, tuple[np.ndarray, np.ndarray]], name: str) -> Figure:
     """`turns` holds the top predator's minima and maxima at each carrying capacity."""
     figure, (axes,) = panels(size=(6.5, 4))
     for n, (colour, label) in enumerate([(BLUE, "minima"), (RED, "maxima")]):
         x = np.concatenate([np.full(len(pair[n]), k) for k, pair in turns.items()])
         y = np.concatenate([pair[n] for pair in turns.values()])
         axes.plot(x, y, ".", color=colour, ms=2.5, label=label)
-    axes.set(xlabel="producer's carrying capacity, K", ylabel="top predator's biomass")
+    axes.set_xlabel("carrying capacity of a producer, K")
+    axes.set_ylabel(f"biomass of {name or 'the top predator'}")
     axes.legend(markerscale=3)
     return figure
 

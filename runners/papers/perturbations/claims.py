@@ -11,7 +11,7 @@ from runners.errors import UserError
 from runners.papers.perturbations import figures
 from runners.papers.perturbations.figures import PATTERN, SHARE
 from runners.reporting.findings import Finding, Picture, SpeciesTable
-from runners.reporting.losses import SPECIES
+from runners.reporting.keystones import SPECIES
 from runners.reporting.verdicts import positive
 from runners.storage.results import Results
 from runners.storage.settings import as_text

@@ -110,8 +110,9 @@ def _species(part: Any, result: xr.Dataset) -> None:
 
 def keystones(ranked: dict[str, dict[str, Estimate]]) -> Figure:
     shown = dict(list(ranked.items())[:_MOST_NAMES])
-    figure, axes = panels(2, size=(4.6, 1 + 0.16 * len(shown)), sharey=True)
+    figure, axes = panels(3, size=(3.9, 1 + 0.16 * len(shown)), sharey=True)
     measures = {
+        "impact": "others' Σ|change| over their total",
         "net_loss": "net loss of other species",
         "total_loss": "share of their total that is lost",
     }

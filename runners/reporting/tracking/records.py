@@ -24,7 +24,10 @@ from runners.storage.manifest import Manifest
 from runners.storage.outline import Outline
 from runners.storage.settings import as_text, label
 
-_PARENT = "mlflow.parentRunId"
+_PARENT, _NAME, _NOTE = "mlflow.parentRunId", "mlflow.runName", "mlflow.note.content"
+# The name that we last gave a run, by which we can tell that the user has given it another.
+_OUR_NAME = "foodweb.name"
+_OWN_CODE = "foodweb.own_code"
 
 
 def folder_name(folder: Folder, manifest: Manifest | None) -> str:
@@ -54,8 +57,7 @@ class Records:
         with self._turn():
             self._claim_renamed()
             self._take_over_parent()
-            note = f"To list its jobs, search for: tags.`foodweb.{self._sweep}` = 'true'"
-            tags = {"mlflow.runName": folder.path.name[:250], "mlflow.note.content": note}
+            tags = {_NAME: folder.path.name[:250], _NOTE: _note(self._sweep)}
             self.parent = self._run_for(self._sweep, folder.path.name, tags)
             if not self.parent.finished:
                 self.client.set_status(self.parent.id, "RUNNING")
@@ -71,7 +73,10 @@ class Records:
                 "foodweb.file": str(self.folder.job(job.id)),
             }
             # Under a new parent, it is named by that command's swept keys, as its siblings are.
-            tags |= {"mlflow.runName": name[:250]} if name else {}
+            tags |= {_NAME: name[:250]} if name else {}
+            if "own_helpers" in job.attrs:
+                tags[_OWN_CODE] = f"{job.attrs['own_code']}-{job.attrs['own_helpers']}"
+                self._retire_if_edited(job.id, tags[_OWN_CODE])
             run = self._run_for(job.id, name or " ".join(choices).strip(), tags)
             if run.finished:
                 return
@@ -169,14 +174,47 @@ class Records:
     def _run_for(self, key: str, name: str, tags: dict[str, str]) -> Run:
         tags = tags | {"foodweb.id": key, "foodweb.folder": self._name}
         if key not in self._runs:
-            self._runs[key] = self.client.create_run(self.experiment, name[:250], tags)
-        self._runs[key] = self._tag(self._runs[key], tags)
+            names = dict.fromkeys((_NAME, _OUR_NAME), name[:250])
+            self._runs[key] = self.client.create_run(self.experiment, name[:250], tags | names)
+        run = self._runs[key]
+        self._runs[key] = self._tag(run, _sparing_the_users_words(tags, run.tags))
         return self._runs[key]
+
+    def _retire_if_edited(self, job_id: str, code: str) -> None:
+        """The run of the user's earlier code stays as a record, and the job gets a new one."""
+        if job_id in self._runs and self._runs[job_id].tags.get(_OWN_CODE) != code:
+            run = self._runs.pop(job_id)
+            tags = {"foodweb.id": f"{job_id}_{run.id}", "foodweb.file": "", "foodweb.folder": ""}
+            tags[f"foodweb.{self._sweep}"] = "false"
+            tags[_NAME] = f"{run.tags.get(_NAME, '')[:230]} (earlier code)"
+            self._tag(
+                run, _sparing_the_users_words(tags, run.tags) | {"foodweb.superseded": "true"}
+            )
 
     def _tag(self, run: Run, tags: dict[str, str]) -> Run:
         if new := {k: v[:8000] for k, v in tags.items() if run.tags.get(k) != v}:
             self.client.tag(run.id, new)
         return run._replace(tags=run.tags | tags)
+
+
+def _note(sweep: str) -> str:
+    return f"To list its jobs, search for: tags.`foodweb.{sweep}` = 'true'"
+
+
+def _sparing_the_users_words(wanted: dict[str, str], present: dict[str, str]) -> dict[str, str]:
+    """The tags to set on a run, without a name or a description that is no longer ours.
+
+    Earlier releases did not note the names that they gave, so those runs keep theirs.
+    """
+    tags = dict(wanted)
+    if _NAME in tags:
+        if present.get(_NAME) in (present.get(_OUR_NAME), tags[_NAME]):
+            tags[_OUR_NAME] = tags[_NAME]
+        else:
+            del tags[_NAME]
+    if present.get(_NOTE) not in (None, _note(present.get("foodweb.id", ""))):
+        tags.pop(_NOTE, None)
+    return tags
 
 
 def _metrics(job: Outline) -> Iterator[Metric]:
@@ -192,6 +230,8 @@ def _metrics(job: Outline) -> Iterator[Metric]:
             yield name, value, 0, 0
         if name in job.measures and math.isfinite(error):
             yield f"{name}_se", error, 0, 0
+    if failed := int(job.failed_after_event.sum()):
+        yield "failed_only_after_the_event", failed, 0, 0
     for name, (times, values) in job.curves.items():
         usable = times.dtype.kind in "iuf" and times[0] >= 0 and np.all(np.diff(times) >= 1e-3)
         times = times if usable else np.arange(len(times))

@@ -1,7 +1,7 @@
 """Write the rows that MLflow's client would, straight into its SQLite file.
 
 Importing MLflow takes longer than the main command's model, and its client longer for a run than a
-small job. This is used only if the tables have just the columns below; a test compares the rows.
+small job. This is used only on the revisions of its schema for which a test compares the rows.
 """
 
 import sqlite3
@@ -12,6 +12,7 @@ from pathlib import Path
 
 from runners.reporting.tracking.clients import EXPERIMENT_TAGS, Experiment, Metric, Run
 
+TESTED_REVISIONS = ("f4a9b2c7d1e6",)  # of MLflow 3.18
 _COLUMNS = {
     "experiments": (
         "experiment_id name artifact_location lifecycle_stage creation_time last_update_time "
@@ -32,6 +33,16 @@ _NAME = "mlflow.runName"
 _ROWS_AT_ONCE = 160
 
 
+def is_tested(database: sqlite3.Connection) -> bool:
+    """Whether we may write to it ourselves. A new revision can give old columns new meanings."""
+    if not database.execute(
+        "SELECT 1 FROM sqlite_master WHERE name = 'alembic_version'"
+    ).fetchone():
+        return False
+    revisions = database.execute("SELECT version_num FROM alembic_version").fetchall()
+    return len(revisions) == 1 and revisions[0][0] in TESTED_REVISIONS
+
+
 class Sqlite:
     """What is written is seen by others after `commit`."""
 
@@ -40,7 +51,7 @@ class Sqlite:
         self._run = self._database.execute
 
     def knows_the_tables(self) -> bool:
-        return all(
+        return is_tested(self._database) and all(
             [row[1] for row in self._run(f"PRAGMA table_info({table})")] == columns.split()
             for table, columns in _COLUMNS.items()
         )

@@ -13,9 +13,10 @@ from pathlib import Path
 from urllib.parse import unquote
 
 from runners.caches import cache_folder
+from runners.errors import warn_once
 from runners.reporting.tracking.clients import Client, Mlflow
 from runners.reporting.tracking.location import Location, database_url
-from runners.reporting.tracking.sqlite_client import Sqlite
+from runners.reporting.tracking.sqlite_client import Sqlite, is_tested
 from runners.storage.folder import locked, whole_file
 
 
@@ -72,12 +73,14 @@ def _create(path: Path) -> None:
             partial.write_bytes(empty)
         else:
             Mlflow(database_url(partial)).experiment("Default", None)
-            if kept:
-                with contextlib.suppress(OSError), whole_file(kept) as copy:
-                    copy.write_bytes(gzip.compress(partial.read_bytes()))
         with contextlib.closing(sqlite3.connect(partial)) as database, database:
-            place = (artifact_folder(path) / "0").as_uri()
-            database.execute("UPDATE experiments SET artifact_location = ?", (place,))
+            # A copy must be told its new place, so any other store is made afresh each time.
+            if is_tested(database):
+                if kept and not empty:
+                    with contextlib.suppress(OSError), whole_file(kept) as copy:
+                        copy.write_bytes(gzip.compress(partial.read_bytes()))
+                place = (artifact_folder(path) / "0").as_uri()
+                database.execute("UPDATE experiments SET artifact_location = ?", (place,))
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
@@ -92,25 +95,35 @@ def follow_move(store: Path) -> None:
 
     A run whose files are still in the old place, and not in the new, keeps its path.
     """
-    home = artifact_folder(store)
     with contextlib.closing(sqlite3.connect(store, timeout=60)) as database, database:
-        if not database.execute("SELECT 1 FROM sqlite_master WHERE name = 'runs'").fetchone():
+        if is_tested(database):
+            for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
+                for row, uri in _moved(database, table, column, artifact_folder(store)):
+                    database.execute(f"UPDATE {table} SET {column} = ? WHERE rowid = ?", (uri, row))
             return
-        for table, column in (("experiments", "artifact_location"), ("runs", "artifact_uri")):
-            elsewhere = database.execute(
-                f"SELECT rowid, {column} FROM {table} WHERE substr({column} || '/', 1, ?) != ?",
-                (len(home.as_uri()) + 1, f"{home.as_uri()}/"),
-            )
-            for row, uri in elsewhere.fetchall():
-                if found := re.fullmatch(r"(?:file://)?(/.*/mlruns)((?:/\w+)*)", uri or ""):
-                    old, new = Path(unquote(found[1]) + found[2]), Path(f"{home}{found[2]}")
-                    if (
-                        new.exists()
-                        or not old.exists()
-                        or (table == "experiments" and not found[2])
-                    ):
-                        update = f"UPDATE {table} SET {column} = ? WHERE rowid = ?"
-                        database.execute(update, (new.as_uri(), row))
+        with contextlib.suppress(sqlite3.OperationalError):  # it has no such table
+            if _moved(database, "runs", "artifact_uri", artifact_folder(store)):
+                warn_once(
+                    f"{store} has moved, and is from a version of MLflow that we have not tested. "
+                    "It is left as it is, so its earlier runs may list no files."
+                )
+
+
+def _moved(
+    database: sqlite3.Connection, table: str, column: str, home: Path
+) -> list[tuple[int, str]]:
+    """Each row that should now point into `home`, and its new URI."""
+    elsewhere = database.execute(
+        f"SELECT rowid, {column} FROM {table} WHERE substr({column} || '/', 1, ?) != ?",
+        (len(home.as_uri()) + 1, f"{home.as_uri()}/"),
+    )
+    moved = []
+    for row, uri in elsewhere.fetchall():
+        if found := re.fullmatch(r"(?:file://)?(/.*/mlruns)((?:/\w+)*)", uri or ""):
+            old, new = Path(unquote(found[1]) + found[2]), Path(f"{home}{found[2]}")
+            if new.exists() or not old.exists() or (table == "experiments" and not found[2]):
+                moved.append((row, new.as_uri()))
+    return moved
 
 
 def _experiment_id(client: Client, name: str | None, artifacts: str | None) -> str:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 from runners import caches
 from runners.reporting.tracking.sqlite_client import Sqlite
+from runners.reporting.tracking.store import follow_move
 from tests.runners.commands import TINY
 
 SWEEP = [*TINY, "replicates=2", "figures=false", "output=out", "-m"]
@@ -59,3 +60,18 @@ def test_a_damaged_copy_of_the_empty_store_is_made_again(foodweb, monkeypatch):
     done = foodweb("run", *SWEEP)
     assert (done.code, done.err) == (0, "")
     assert gzip.decompress(kept.read_bytes()).startswith(b"SQLite")
+
+
+def test_nothing_writes_directly_to_a_revision_that_is_not_tested(foodweb, capsys):
+    assert foodweb("run", *SWEEP).code == 0
+    with contextlib.closing(sqlite3.connect("mlflow.db")) as database, database:
+        database.execute("UPDATE alembic_version SET version_num = 'of the future'")
+    Path("moved").mkdir()
+    store = Path("mlflow.db").rename("moved/mlflow.db").resolve()
+    Path("mlruns").rename("moved/mlruns")
+    before = store.read_bytes()
+    follow_move(store)
+    assert "It is left as it is" in capsys.readouterr().err
+    done = foodweb("run", *SWEEP, "seed=5", f"tracking.uri={store}")
+    assert (done.code, "nothing more is logged" in done.err) == (0, True)  # MLflow refuses it
+    assert store.read_bytes() == before

@@ -234,3 +234,20 @@ def test_the_ui_serves_a_moved_store_on_loopback(foodweb, tmp_path, monkeypatch)
             child.kill()
         process.kill()
         finish(process)
+
+
+@pytest.mark.parametrize("direct", [True, False])
+def test_the_users_names_and_descriptions_stay(foodweb, monkeypatch, direct):
+    if not direct:
+        monkeypatch.setattr("runners.reporting.tracking.sqlite_client.TESTED_REVISIONS", ())
+    foodweb("run", *SWEEP)
+    client, (parent,), (renamed, other) = logged()
+    for run in (parent, renamed):
+        client.update_run(run.info.run_id, name="for the paper")
+        client.set_tag(run.info.run_id, "mlflow.note.content", "Looks odd.")
+    for command in (["report", "out"], ["run", *SWEEP], ["run", "seed=0,1", *SWEEP]):
+        assert foodweb(*command).err == ""
+        for run in (client.get_run(one.info.run_id) for one in (parent, renamed)):
+            assert run.info.run_name == run.data.tags["mlflow.runName"] == "for the paper"
+            assert run.data.tags["mlflow.note.content"] == "Looks odd."
+    assert "seed=0" in client.get_run(other.info.run_id).info.run_name  # that one is still ours

@@ -50,7 +50,8 @@ def test_local_processes_share_the_cores(asked, jobs, processes, threads):
     assert share_cores(asked, 8, jobs) == (processes, threads)
 
 
-def test_ending_a_joblib_sweep_ends_its_workers():
+@pytest.mark.parametrize(("how", "code"), [("terminate", 130), ("kill", -9)])
+def test_ending_a_joblib_sweep_ends_its_workers(how, code):
     words = [
         *WALK,
         "model.drift=0,1",
@@ -63,9 +64,9 @@ def test_ending_a_joblib_sweep_ends_its_workers():
     process = start("run", *words, env={"TOY_PAUSE": "0.1", "TOY_LOG": "steps.log"})
     wait_for(Path("steps.log").exists, process)
     workers = psutil.Process(process.pid).children(recursive=True)
-    process.terminate()
-    assert finish(process).code == 130
-    _, left = psutil.wait_procs(workers, timeout=5)
+    getattr(process, how)()
+    assert process.wait(60) == code
+    _, left = psutil.wait_procs(workers, timeout=15)
     assert [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE] == []
 
 

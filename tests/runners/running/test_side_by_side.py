@@ -140,15 +140,13 @@ def test_a_refused_thread_gets_a_plain_error(foodweb, monkeypatch):
     assert "the system refused a thread" in done.err
 
 
-def test_a_job_reads_its_netcdf_input_only_while_no_other_writes(foodweb, monkeypatch):
-    """There are more communities than are cached, so the jobs' threads read them again."""
+def test_a_netcdf_input_is_read_only_while_no_other_thread_writes(foodweb, monkeypatch):
     source = Webworld(duration=0.2).run(replicates=10)
     job_files.write_job(source.assign_attrs(job_id="a"), Path("source.nc"))
     locked, usual = [], xr.open_dataset
 
     def spy(*arguments, **options):
-        if threading.current_thread() is not threading.main_thread():
-            locked.append(netcdf.HDF5._is_owned())
+        locked.append(netcdf.HDF5._is_owned())
         return usual(*arguments, **options)
 
     monkeypatch.setattr(xr, "open_dataset", spy)
@@ -217,3 +215,21 @@ def test_each_device_gets_one_batch():
     )
     assert done.returncode == 0, done.stderr
     assert sorted(re.findall(r"batch (\d) (\d)", done.stdout)) == [("4", "0"), ("4", "1")]
+
+
+def test_a_batch_that_fails_is_said_once_and_not_tried_again(
+    foodweb, accelerator, monkeypatch, caplog
+):
+    tried = []
+
+    def too_large(calls):
+        tried.append(len(calls))
+        raise RuntimeError("RESOURCE_EXHAUSTED: out of memory\nand much more")
+
+    monkeypatch.setattr(pooling, "_batch", too_large)
+    monkeypatch.setattr(pooling, "_TOO_LARGE", {})
+    words = ["model=metacommunity", *LATTICE, "model.iterations=400", "seed=0,1,2", "replicates=1"]
+    assert foodweb("run", *words, "-m", *PLAIN).code == 0
+    assert (tried, accelerator.count(3)) == ([3], 4)
+    (said,) = caplog.messages
+    assert "a batch of 3 jobs failed on the accelerator (RESOURCE_EXHAUSTED: out of memory)" in said

@@ -5,11 +5,13 @@ import shlex
 import signal
 import subprocess
 import sys
+import threading
 from pathlib import Path
 
 import pytest
 import xarray as xr
 
+from runners.storage.folder import locked
 from tests.runners.commands import PLAIN, WALK, finish, start, wait_for
 
 RUN = [*WALK, *PLAIN, "output=out", "-m"]
@@ -80,12 +82,32 @@ def test_the_old_manifest_stands_until_a_job_is_done(foodweb, steps, drifts):
     assert xr.load_dataset("out/results.nc").drift.values.tolist() == drifts
 
 
-def test_a_file_system_without_locks_costs_one_warning(foodweb, monkeypatch):
+@pytest.mark.parametrize("code", [errno.ENOLCK, errno.ENOSYS])
+def test_a_file_system_without_locks_costs_one_warning(foodweb, monkeypatch, code):
     def refuse(*_):
-        raise OSError(errno.ENOLCK, "No locks available")
+        raise OSError(code, "No locks available")
 
+    Path("out/.work").mkdir(parents=True)
+    Path("out/.work/report.lock").write_text("4242\nanother-host\n")  # of a killed command
     monkeypatch.setattr("fcntl.flock", refuse)
-    done = foodweb("run", *RUN, "model.drift=0,1", "tracking=mlflow")
+    done = foodweb("run", *RUN)
     assert (done.code, len(done.err.splitlines())) == (0, 1)
     assert "no locks" in done.err
-    assert xr.load_dataset("out/results.nc").sizes["drift"] == 2
+
+
+def test_a_long_wait_names_its_lock(monkeypatch):
+    said, holding, path = threading.Event(), threading.Event(), Path("a.lock")
+
+    def hold():
+        with locked(path):
+            holding.set()
+            said.wait(60)
+
+    monkeypatch.setattr("runners.storage.folder._QUIET_WAIT", 0.05)
+    monkeypatch.setattr("runners.storage.folder.warn", lambda text: "a.lock" in text and said.set())
+    holder = threading.Thread(target=hold)
+    holder.start()
+    holding.wait(60)
+    with locked(path):
+        assert said.is_set()
+    holder.join()

@@ -8,6 +8,7 @@ import pyproj
 import pytest
 import xarray as xr
 
+from runners.planning.versions import source_digest
 from runners.storage.job_files import read_job, write_job
 from tests.runners.commands import PLAIN, ROOT, TINY
 
@@ -33,6 +34,34 @@ def test_replay_names_what_differs(foodweb, job_file):
     result.lattice[0, 0, 0] += 1
     write_job(result, job_file)
     assert foodweb("replay", job_file)[:2] == (1, "Different: lattice.\n")
+
+
+@pytest.mark.parametrize(
+    ("factor", "code", "said"),
+    [
+        (1 + 1e-12, 0, "The same to rounding: the largest difference is 1.0e-12 of the value, in"),
+        (1 + 1e-7, 1, "Different: leading_eigenvalue."),
+        (float("nan"), 1, "Different: leading_eigenvalue."),
+    ],
+)
+def test_replay_tells_rounding_from_a_difference(foodweb, factor, code, said):
+    foodweb("run", "model=may72", "model.species=10", "replicates=3", *PLAIN, "output=out")
+    (file,) = Path("out/jobs").iterdir()
+    result = read_job(file)
+    result.leading_eigenvalue[0] *= factor
+    write_job(result, file)
+    done = foodweb("replay", file)
+    assert (done.code, done.out[: len(said)]) == (code, said)
+
+
+def test_a_job_records_our_version_and_a_digest_of_our_source(job_file):
+    found = json.loads(read_job(job_file).attrs["versions"])
+    assert found["foodweb-jax"] == "0.2.0"
+    copies = [shutil.copytree(ROOT / name, Path(name)) for name in ("foodweb_jax", "runners")]
+    assert source_digest(*copies) == found["foodweb-jax source"]
+    with Path("foodweb_jax/dynamics/allometry.py").open("a") as file:
+        file.write("changed = True")
+    assert source_digest(*copies) != found["foodweb-jax source"]
 
 
 def test_a_file_from_a_later_release_is_not_taken_for_damaged(foodweb, job_file):

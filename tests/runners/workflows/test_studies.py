@@ -2,6 +2,9 @@
 
 import io
 import json
+import os
+import subprocess
+import sys
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -17,6 +20,8 @@ import runners
 from foodweb_jax.analysis.sensitivity import partial_rank_correlation
 from runners.planning.composition import Composer
 from runners.planning.overrides import parse, spelt
+from runners.planning.plan import Plan
+from tests.runners.commands import PLAIN, ROOT, WALK
 from tests.test_all_models import passes_the_cf_checker
 
 SETTINGS = {"model": "robustness", "replicates": 3, "tracking": "none", "figures": False}
@@ -278,3 +283,59 @@ def test_seeds_add_no_points_and_crossed_keys_are_paired_at_each(foodweb):
 def test_no_point_or_key_of_a_study_is_lost(foodweb, sweep, message):
     with pytest.raises(runners.UserError, match=message):
         runners.study(SETTINGS, sweep)
+
+
+IN_A_NOTEBOOK = """
+import json, logging, os, sys, warnings
+import runners.workflows.studying  # what JAX and the rest set as they load is their own affair
+
+def state():
+    loggers = {name: logging.getLogger(name).level for name in ("", "alembic")}
+    return dict(os.environ), list(sys.path), loggers, warnings.showwarning, sys.getswitchinterval()
+
+before = state()
+runners.study({"model": "walk", "figures": False}, config_dir=sys.argv[1])
+assert state() == before, (set(os.environ) ^ set(before[0]), state()[1:], before[1:])
+assert "mlflow" in sys.modules and logging.getLogger("mlflow").level == logging.INFO
+"""
+
+
+def test_a_study_leaves_the_process_as_it_was():
+    plain = {k: v for k, v in os.environ.items() if not k.startswith(("MLFLOW_", "HDF5_"))}
+    env = plain | {"PYTHONPATH": str(ROOT), "XDG_CACHE_HOME": str(Path.cwd())}
+    done = subprocess.run(
+        [sys.executable, "-c", IN_A_NOTEBOOK, WALK[1]], env=env, capture_output=True, text=True
+    )
+    assert done.returncode == 0, done.stderr
+
+
+def test_a_measure_that_differs_only_by_rounding_has_no_correlation(foodweb):
+    """A chain comes to the same equilibrium from any start."""
+    words = [
+        "model=bioenergetic",
+        "web=chain",
+        "model.species=3",
+        "design=sobol",
+        "design.points=8",
+    ]
+    foodweb("run", *words, "model.initial_biomass=interval(0.2,1)", *PLAIN, "output=out")
+    assert 0 < np.ptp(xr.load_dataset("out/results.nc").total_biomass.values) < 1e-8
+    (table,) = json.loads(Path("out/findings.json").read_text(encoding="utf-8"))["tables"]
+    assert {row[3] for row in table["rows"]} == {"undefined"}
+
+
+def test_the_jobs_of_a_sweep_share_one_copy_of_each_file():
+    np.save("map.npy", np.arange(100).reshape(10, 10))
+    files = [
+        f"web.{key}={ROOT}/docs/examples/pond{end}.csv"
+        for key, end in (("path", ""), ("traits", "_traits"))
+    ]
+    words = ["model=metacommunity", "seed=0,1,2", "landscape=file", "landscape.path=map.npy"]
+    words += ["landscape.threshold=range(1,11)", "web=file", *files]
+    words += ["perturbation=habitat_loss", "perturbation.path=later.npy"]
+    np.save("later.npy", np.eye(10) * 50)
+    parts = [job.parts for job in Plan.of(Composer(words)).jobs]
+    assert len(parts) == 30
+    assert len({id(part["landscape"].mapped) for part in parts}) == 10
+    assert len({id(part["perturbation"].later.mapped) for part in parts}) == 10
+    assert len({id(part["web"].web) for part in parts}) == 1

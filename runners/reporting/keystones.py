@@ -1,0 +1,92 @@
+"""A sweep over the species to remove or introduce, ranked by their effect on the others."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from foodweb_jax.analysis.estimates import Estimate
+from runners.reporting.findings import Finding, Picture, SpeciesTable
+from runners.reporting.percent_lost import impact
+from runners.storage.outline import Outline
+from runners.storage.results import Results
+from runners.storage.settings import label
+
+SPECIES = "perturbation.species"
+_MOST_TABLES = 24
+_COLUMNS = {
+    "impact": "change in the others over their total ± SE",
+    "secondary_extinctions": "secondary extinctions ± SE",
+    "net_loss": "net loss of species ± SE",
+    "total_loss": "share of the others' total lost ± SE",
+    "rescues": "rescues ± SE",
+}
+
+
+class _Effect(NamedTuple):
+    estimates: dict[str, Estimate]
+    replicates: int
+    struck: int  # the replicates in which it was there to remove, or was introduced
+    failed: int  # those in which only the perturbed run had no result
+
+    @property
+    def rank(self) -> tuple[float, ...]:
+        """A run that the event sends beyond all bounds is the largest change of all."""
+        sizes = (self.estimates[name].value for name in ("impact", "net_loss"))
+        return -self.failed / self.replicates, *(-np.nan_to_num(size) for size in sizes)
+
+
+def keystones(
+    results: Results, jobs: list[tuple[dict[str, Any], Outline]], named: bool, note: str
+) -> Iterator[Finding]:
+    """A figure and a table for each setting of the sweep's other keys."""
+    from runners.reporting.figures import perturbations as figures
+
+    groups: dict[str, dict[str, Outline]] = {}
+    for point, job in jobs:
+        rest = label({key: value for key, value in point.items() if key != SPECIES})
+        groups.setdefault(rest, {})[", ".join(job.parameters[SPECIES])] = job
+    for n, (rest, group) in enumerate(list(groups.items())[:_MOST_TABLES]):
+        effects = {name: _effect(results, job) for name, job in group.items()}
+        ranked = dict(sorted(effects.items(), key=lambda pair: pair[1].rank))
+        where = f", at {rest}" if rest else ""
+        caption = (
+            f"The keystones{where}, by how much each changes the other species, up or down.{note}"
+        )
+        if not results.manifest.analysis:
+            drawn = {_marked(name, effect): effect.estimates for name, effect in ranked.items()}
+            picture = partial(figures.keystones, drawn)
+            yield Picture(f"losses-by-keystone-{n + 1}.png", caption, picture)
+        invasion = any("established" in job.columns for job in group.values())
+        yield _table(caption.rstrip("."), ranked, "introduced" if invasion else "removed", named)
+
+
+def _effect(results: Results, job: Outline) -> _Effect:
+    result = results.load(job.id)
+    return _Effect(
+        job.estimates() | {"impact": impact(result)},
+        result.sizes["replicate"],
+        int(result.affected.any("species").sum()),
+        int(job.failed_after_event.sum()),
+    )
+
+
+def _marked(name: str, effect: _Effect) -> str:
+    if effect.failed:
+        return f"(no result in {effect.failed}) {name}"
+    return name if effect.struck else f"(already dead) {name}"
+
+
+def _table(caption: str, ranked: dict[str, _Effect], verb: str, named: bool) -> SpeciesTable:
+    columns, brief = ["species", *_COLUMNS.values(), f"{verb} in"], [0, 2, len(_COLUMNS)]
+    rows = [
+        [name, *(str(one.estimates[key]) for key in _COLUMNS), f"{one.struck} of {one.replicates}"]
+        for name, one in ranked.items()
+    ]
+    if any(one.failed for one in ranked.values()):
+        columns.append("only the perturbed run diverged or gave up in")
+        brief.append(len(_COLUMNS) + 1)
+        for row, one in zip(rows, ranked.values(), strict=True):
+            row.append(f"{one.failed} of {one.replicates}")
+    return SpeciesTable(caption, columns, rows, named, tuple(brief))

@@ -1,0 +1,68 @@
+"""Which results of earlier releases were wrong. `docs/upgrading.md` lists them for users."""
+
+import json
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from foodweb_jax.webs import FoodWeb, trophic
+from runners.storage.job_files import read_job
+from runners.storage.outline import Outline
+
+# The release that corrected them. It is a part of the IDs of the jobs that they concern.
+CORRECTED_IN = "0.2.0"
+
+
+class Case(NamedTuple):
+    """What decides whether a job's result was corrected."""
+
+    model: str  # the packaged model that it is, or derives from
+    settings: Mapping[str, Any]  # by the keys of the command line
+    invasion: bool
+    loops: bool  # whether its web may have a feeding loop
+    weights: bool  # whether its web's links may differ in weight
+
+    def corrections(self) -> list[str]:
+        """What was wrong with its result, each as the end of a sentence."""
+        model, settings = self.model, self.settings
+        order = settings.get("model.order" if model == "robustness" else "perturbation.order")
+        newcomer_changed_rules = (
+            model == "bioenergetic"
+            or (model == "metacommunity" and settings.get("model.extinction_by_level", 1) != 1)
+            or (model == "keitt97" and self.weights)
+        )
+        faults = {
+            "attack rates and handling times at a temperature were wrong": (
+                model == "bioenergetic" and settings.get("model.temperature") is not None
+            ),
+            "an invasion's control was not the web without the newcomer": (
+                self.invasion and newcomer_changed_rules
+            ),
+            "consumers in a loop could live on one another": (
+                model == "metacommunity" and self.loops
+            ),
+            "ties in the order of species went to the first, not at random": (
+                order not in (None, "random")
+            ),
+            "biomass_cv rested on too few records, and settled could be true too soon": (
+                model in ("bioenergetic", "lotka_volterra")
+            ),
+        }
+        return [fault for fault, applies in faults.items() if applies]
+
+
+def has_loop(web: FoodWeb) -> bool:
+    return bool(trophic.in_a_loop(*trophic.links(web), len(web.names)).any())
+
+
+def of_stored(job: Outline, path: Path) -> list[str]:
+    """The faults that a job file may have, as far as the file itself can tell."""
+    if json.loads(job.attrs["versions"]).get("foodweb-jax") != "0.1.0":
+        return []
+    model, config = job.attrs["model"], json.loads(job.attrs["config"])
+    web = config.get("web", {}).get("_target_", "").removeprefix("foodweb_jax.")
+    loops = web not in ("Cascade", "Chain")
+    if model == "metacommunity" and loops and "eats" in job.layouts:
+        loops = any(has_loop(FoodWeb(eats)) for eats in read_job(path).eats.values)
+    weights = web not in ("RandomWeb", "Cascade", "Niche", "Chain")
+    return Case(model, job.parameters, "established" in job.columns, loops, weights).corrections()

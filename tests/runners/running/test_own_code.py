@@ -1,0 +1,125 @@
+"""A user who edits their own model never gets the old model's numbers."""
+
+import importlib
+import sys
+import types
+from pathlib import Path
+
+import pytest
+import xarray as xr
+
+import runners
+from runners.planning.job import Job
+from tests.runners.commands import PLAIN
+from tests.runners.reporting.test_tracking import logged
+
+MODEL = """
+import os
+from dataclasses import dataclass
+import numpy as np, xarray as xr
+from foodweb_jax.randomness import replicate_keys
+from foodweb_jax.replicates import OneStep, run_replicates
+{imports}
+
+@dataclass(frozen=True)
+class Model:
+    def run(self, seed, replicates, observer):
+        keys = replicate_keys(seed, replicates)
+
+        def compute(key):
+            if os.environ.get("STOP") and (key == keys[-1]).all():
+                raise KeyboardInterrupt
+            return dict(x=np.array([{value}]))
+
+        set_up = lambda keys: OneStep(lambda: compute(keys[0]))
+        found = run_replicates(set_up, keys, steps=1, workers=1, observer=observer)
+        return xr.Dataset(dict(x=("replicate", found["x"])))
+"""
+RUN = ["-cd", "my", "model=own", "replicates=3", "output=out"]
+
+
+@pytest.fixture
+def edit(monkeypatch):
+    """Write the model and its helper, as they would be for a new process."""
+    Path("my/model").mkdir(parents=True)
+    Path("my/model/own.yaml").write_text("_target_: edited.Model")
+    monkeypatch.syspath_prepend(Path.cwd())
+    monkeypatch.setattr(sys, "dont_write_bytecode", True)
+
+    def write(value="RATE", rate=1, imports="from rates import RATE"):
+        Path("edited.py").write_text(MODEL.format(value=value, imports=imports))
+        Path("rates.py").write_text(f"RATE = {rate}")
+        for name in ("edited", "rates"):
+            sys.modules.pop(name, None)
+        importlib.invalidate_caches()
+
+    write()
+    return write
+
+
+def numbers():
+    return xr.load_dataset("out/results.nc").x.values.tolist()
+
+
+@pytest.mark.parametrize("change", [{"value": "2 * RATE"}, {"rate": 2}], ids=["model", "helper"])
+def test_the_same_command_computes_an_edited_model_again(foodweb, edit, change):
+    foodweb("run", *RUN)
+    (file,), (figure,) = Path("out/jobs").iterdir(), Path("out/figures").iterdir()
+    old_file, old_figure = file.read_bytes(), figure.read_bytes()
+    edit()
+    assert "1 of 1 jobs were already done" in foodweb("run", *RUN).out
+    edit(**change)
+    assert "0 done, and 1 to do" in foodweb("run", *RUN, "--plan").out
+    done = foodweb("run", *RUN)
+    assert (done.code, done.err) == (0, "")
+    assert "1 of 1 jobs are computed again: your own code has changed" in done.out
+    assert numbers() == [2, 2, 2]
+    assert figure.read_bytes() != old_figure
+    (kept,) = Path("out/superseded").iterdir()
+    assert kept.read_bytes() == old_file
+    assert "Your own code has changed" in foodweb("replay", kept).out
+    assert foodweb("report", "out").code == 0
+    runs = {run.data.metrics["x"]: run.info.run_name for run in logged()[2]}
+    assert (runs, len(logged()[2])) == ({1: "own (earlier code)", 2: "own"}, 2)
+
+
+@pytest.mark.parametrize("change", ["nothing", "code", "device", "versions"])
+def test_checkpoints_belong_to_their_code_and_their_device(foodweb, edit, monkeypatch, change):
+    edit(value='RATE + int(os.environ.get("STOP", 0))')
+    monkeypatch.setenv("STOP", "10")
+    assert foodweb("run", *RUN, *PLAIN).code == 130
+    monkeypatch.delenv("STOP")
+    if change == "code":
+        edit()
+    elif change != "nothing":
+        usual = Job.provenance
+        monkeypatch.setattr(Job, "provenance", lambda job: usual(job) | {change: "{}"})
+    done = foodweb("run", *RUN, *PLAIN)
+    if change == "nothing":
+        assert (numbers(), "starts again" in done.out) == ([11, 11, 1], False)
+    else:
+        (line,) = (line for line in done.out.splitlines() if "starts again" in line)
+        assert (numbers(), change in line) == ([1, 1, 1], True)
+
+
+def test_a_module_that_is_edited_but_not_reloaded_keeps_its_old_digest(foodweb, edit):
+    foodweb("run", *RUN, *PLAIN)
+    Path("rates.py").write_text("RATE = 200")
+    assert "the old code is still in use" in foodweb("run", *RUN, *PLAIN).err
+    for name in ("rates", "edited"):
+        importlib.reload(sys.modules[name])
+    assert foodweb("run", *RUN, *PLAIN).err == ""
+    assert numbers() == [200] * 3
+
+
+def test_a_model_that_is_typed_into_a_notebook(edit, monkeypatch, capsys):
+    def study(value, rate):
+        notebook = types.ModuleType("edited")
+        monkeypatch.setitem(sys.modules, "edited", notebook)
+        exec(MODEL.format(value=value, imports=f"def rate(): return {rate}"), vars(notebook))
+        settings = {"model": "own", "tracking": "none", "figures": False}
+        return runners.study(settings, output="out", config_dir="my").x.item()
+
+    assert [study("rate()", 1), study("rate()", 1)] == [1, 1]
+    assert "already done" in capsys.readouterr().out
+    assert [study("rate()", 2), study("3 * rate()", 2)] == [2, 6]
