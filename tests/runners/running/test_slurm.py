@@ -1,4 +1,4 @@
-"""A real one-node Slurm, whose arrays hold four tasks, in a network namespace of its own."""
+"""A real one-node Slurm, whose arrays hold four tasks, in namespaces of its own."""
 
 import os
 import re
@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import psutil
 import pytest
 
 from tests.runners.commands import PLAIN, ROOT, WALK
@@ -25,15 +26,20 @@ def beside_slurm(*command, **environment):
     Path(state).chmod(0o755)
     script = str(Path(__file__).with_name("slurm.sh"))
     host = socket.gethostname().split(".")[0]
+    # Tasks that are still winding up outlive Slurm's daemons, but not their PID namespace.
+    apart = ["unshare", "--net", "--pid", "--kill-child", "--mount-proc"]
     try:
-        return subprocess.run(
-            ["unshare", "-n", "bash", script, state, host, *command],
+        done = subprocess.run(
+            [*apart, "bash", script, state, host, *command],
             env=os.environ | {"PYTHONPATH": str(ROOT)} | environment,
             capture_output=True,
             text=True,
         )
     finally:
         shutil.rmtree(state)
+    everyone = (process.info for process in psutil.process_iter(["environ", "name"]))
+    assert [one["name"] for one in everyone if state in str(one["environ"])] == []
+    return done
 
 
 def test_it_gives_the_same_results(foodweb):
