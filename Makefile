@@ -1,15 +1,19 @@
 PYTHON ?= python3
 BIN := .venv/bin
+PYTEST := $(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
 # uv leaves the bytecode to the first run, which must be able to keep it.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint benchmark
+.PHONY: run test test-all lint benchmark
 
 run: .venv/installed
 	$(BIN)/python -m runners.run model=keitt97 landscape=fbm -m
 
 test: .venv/installed-dev
-	$(BIN)/python -m pytest -q -n auto --maxprocesses 4 --dist loadgroup
+	$(PYTEST) -m "not (long or slow or slurm)"
+
+test-all: test
+	$(PYTEST) -m "(long or slow) and not slurm"
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

@@ -15,17 +15,17 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import best_times, cores, measure_process, show
 from foodweb_jax import Bioenergetic, Niche
-from foodweb_jax.dynamics.communities import RECORDS, Communities, Community
+from foodweb_jax.dynamics.communities import RECORDS, Communities, Replicate
 from foodweb_jax.dynamics.integrator import Limits
-from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import stack
+from foodweb_jax.engine.batches import stack
+from foodweb_jax.engine.randomness import replicate_keys
 
 WEBS, MANY = 48, 2000
 TIMES = np.linspace(0, 2000, 101)
 THRESHOLD = TOLERANCE = 1e-6
 
 
-def lsoda(community: Community, bare: bool = False) -> np.ndarray:
+def lsoda(community: Replicate, bare: bool = False) -> np.ndarray:
     """The times of extinction, after each of which the solver starts anew. If `bare`, none dies."""
     (r, _, _), (w, half, _, intake, e), loss, _ = community.system
     net = r - loss
@@ -52,7 +52,7 @@ def lsoda(community: Community, bare: bool = False) -> np.ndarray:
         died[np.where(alive, b, np.inf).argmin()] = now
 
 
-def ours(webs: list[Community]) -> np.ndarray:
+def ours(webs: list[Replicate]) -> np.ndarray:
     limits = Limits._make(
         map(
             np.asarray,
@@ -63,7 +63,7 @@ def ours(webs: list[Community]) -> np.ndarray:
     return batch.advance(batch.start(), 0)[0]["died"]
 
 
-def with_diffrax(webs: list[Community]) -> Callable[[], object]:
+def with_diffrax(webs: list[Replicate]) -> Callable[[], object]:
     import diffrax
 
     def solve(system: Any, start: jax.Array) -> Any:

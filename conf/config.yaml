@@ -1,3 +1,4 @@
+# `foodweb run model=NAME --help` explains the keys of a model, and of what it is given.
 defaults:
   - _self_
   # Each model replaces these three with its own defaults, so it must come after them.

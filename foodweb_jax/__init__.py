@@ -1,6 +1,11 @@
 """Food web models: parameters and a seed in, an xarray Dataset out."""
 
+from foodweb_jax.datasets import Status, Use, dataset, variable
 from foodweb_jax.dynamics import Bioenergetic, LotkaVolterra
+from foodweb_jax.engine.batches import Batch, OneStep
+from foodweb_jax.engine.machine import Need
+from foodweb_jax.engine.randomness import generator, jax_key, replicate_keys
+from foodweb_jax.engine.scheduling import run_replicates
 from foodweb_jax.landscapes import FBM, FileLandscape, Gradient, Percolation, Scattered, Uniform
 from foodweb_jax.lattice import Dispersal, Jump, Keitt95, Keitt95Kinetics, Keitt95Phase, Keitt97
 from foodweb_jax.matrices import (
@@ -14,7 +19,9 @@ from foodweb_jax.matrices import (
     stability,
 )
 from foodweb_jax.metacommunity import Kernel, Metacommunity
-from foodweb_jax.parameters import ParameterError, Range, Role, check_fields
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.notes import Note
+from foodweb_jax.parameters import About, ParameterError, Range, Role, check_fields
 from foodweb_jax.perturbations import HabitatLoss, Invasion, Removal
 from foodweb_jax.topology import Robustness
 from foodweb_jax.webs import Cascade, Chain, FileWeb, FoodWeb, Niche, RandomWeb
@@ -30,6 +37,8 @@ __version__ = "0.2.0"
 
 __all__ = [
     "FBM",
+    "About",
+    "Batch",
     "Bioenergetic",
     "Cascade",
     "Chain",
@@ -50,7 +59,11 @@ __all__ = [
     "LotkaVolterra",
     "May72",
     "Metacommunity",
+    "Model",
+    "Need",
     "Niche",
+    "Note",
+    "OneStep",
     "ParameterError",
     "Percolation",
     "RandomLinks",
@@ -61,9 +74,12 @@ __all__ = [
     "Role",
     "Rozdilsky04",
     "Scattered",
+    "Setup",
     "Signs",
+    "Status",
     "Strengths",
     "Uniform",
+    "Use",
     "Variant",
     "Webworld",
     "WebworldEvolution",
@@ -71,5 +87,11 @@ __all__ = [
     "WebworldReduction",
     "Wilmers02",
     "check_fields",
+    "dataset",
+    "generator",
+    "jax_key",
+    "replicate_keys",
+    "run_replicates",
     "stability",
+    "variable",
 ]

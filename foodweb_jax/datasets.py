@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 
 
 class Status(enum.IntEnum):
-    """How a replicate ended. The codes are stored in files, so they never change."""
+    """How a replicate ended, as `Status.OK` or a reason. The codes never change."""
 
     OK = 0
     MISSING = 1
@@ -36,13 +36,59 @@ ADVICE = {
 }
 
 
+class Use(enum.StrEnum):
+    """What a variable is for. The report's general tables and figures go by this, not by names.
+
+    It is stored as the attribute `role`. Each has the dimension `replicate`, and then:
+
+    FINAL_RICHNESS: none. The number of species that are left.
+    SERIES: time. A curve to show beside the control's.
+    AMOUNT: species. Its final biomass or occupancy. With EXTINCTION_TIME, species get a table.
+    INDIVIDUALS: species. The same as a count, which gets a table only under a perturbation.
+    AMOUNT_SERIES: time, species. Its attribute `total` may name the sum over the species.
+    EXTINCTION_TIME: species. It is NaN for a survivor.
+    TROPHIC_LEVEL: species.
+    LINKS: species, partner. Whether the species eats the partner.
+    HABITAT: y, x. Whether the cell is habitat.
+    MAP: y, x. A number for each cell, at the end.
+    LATTICE: y, x. The species in each cell at the end: 0 for none, and −1 off the habitat.
+    """
+
+    FINAL_RICHNESS = enum.auto()
+    SERIES = enum.auto()
+    AMOUNT = enum.auto()
+    INDIVIDUALS = enum.auto()
+    AMOUNT_SERIES = enum.auto()
+    EXTINCTION_TIME = enum.auto()
+    TROPHIC_LEVEL = enum.auto()
+    LINKS = enum.auto()
+    HABITAT = enum.auto()
+    MAP = enum.auto()
+    LATTICE = enum.auto()
+
+
 def variable(
-    dims: str, values: ArrayLike, long_name: str, units: str = "1", **attrs: Any
+    dims: str,
+    values: ArrayLike,
+    long_name: str,
+    units: str = "1",
+    role: Use | None = None,
+    **attrs: Any,
 ) -> xr.Variable:
-    """A described array. `dims` holds the dimensions' names, separated by spaces."""
+    """A described array, for `dataset`.
+
+    Args:
+        dims: The names of its dimensions, separated by spaces, as in "replicate time".
+        values: An array of that shape. Booleans are stored as 0 and 1.
+        long_name: What it is, in words that suit an axis or a headline.
+        units: Its unit, or "1" for none.
+        role: What the report may use it for.
+        attrs: Further attributes, such as a `comment`.
+    """
     values = np.asarray(values)
     if values.dtype == bool:
         values = values.astype(np.int8)  # NetCDF has no booleans
+    attrs |= {"role": role.value} if role else {}
     return xr.Variable(dims.split(), values, {"long_name": long_name, "units": units, **attrs})
 
 
@@ -60,14 +106,28 @@ def dataset(
     variables: Mapping[str, xr.Variable],
     coords: Mapping[str, xr.Variable],
     *,
-    status: ArrayLike,
-    model: str,
-    title: str,
-    references: str,
-    precision: str,
     measures: str,
+    model: str,
+    title: str = "",
+    references: str = "",
+    precision: str = "",
+    status: ArrayLike | None = None,
 ) -> xr.Dataset:
-    """A model's result. `measures` names the headline variables, the main one first."""
+    """A model's result, in the form that files, reports and MLflow expect.
+
+    Args:
+        variables: Each from `variable`, by name. Most have `replicate` as their first dimension.
+        coords: The labels of the other dimensions, such as `time` and `species`, likewise.
+        measures: The names of the headline variables, separated by spaces, the main one first.
+            Each has one value for each replicate.
+        model: The model's short name.
+        title: The title of the report. By default, that name.
+        references: What its users should cite.
+        precision: How exactly it computes, as in "float64".
+        status: A `Status` for each replicate. By default all are ok.
+    """
+    if status is None:
+        status = np.zeros(variables[measures.split()[0]].sizes["replicate"])
     ended = status_variable("replicate", status)
     numbers = variable("replicate", np.arange(ended.size, dtype=np.int32), "replicate")
     return xr.Dataset(
@@ -75,7 +135,7 @@ def dataset(
         {"replicate": numbers, **coords},
         {
             "model": model,
-            "title": title,
+            "title": title or model,
             "references": references,
             "precision": precision,
             "measures": measures,

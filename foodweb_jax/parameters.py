@@ -1,9 +1,9 @@
 """Self-checking parameters.
 
-Models, landscapes, treatments and webs are frozen dataclasses whose annotations say what is
-allowed, and whose `__post_init__` calls `check_fields`:
+Models, landscapes, treatments and webs are frozen dataclasses. Each field's annotation says what is
+allowed, and `check_fields` holds it to that:
 
-    connectance: Annotated[float, Range(0, 1)] = 0.3
+    connectance: Annotated[float, Range(0, 1), About("C")] = 0.3
 """
 
 import dataclasses
@@ -21,7 +21,7 @@ import numpy as np
 
 
 class ParameterError(ValueError):
-    """A setting that cannot be used. The message names the key, its value and what is allowed."""
+    """A setting that cannot be used: its `key`, its `value`, and the `problem` with it."""
 
     def __init__(self, key: str, value: object, problem: str) -> None:
         super().__init__(key, value, problem)
@@ -33,7 +33,10 @@ class ParameterError(ValueError):
 
 @dataclasses.dataclass(frozen=True)
 class Range:
-    """The numbers from `low` to `high`. Both ends are included, unless `above` excludes `low`."""
+    """The numbers that a field allows, for its annotation: `Annotated[float, Range(0, 1)]`.
+
+    They run from `low` to `high`. Both ends are included, unless `above` excludes `low`.
+    """
 
     low: float
     high: float = math.inf
@@ -50,8 +53,32 @@ class Range:
         return f"from {self.low} to {self.high}"
 
 
+@dataclasses.dataclass(frozen=True, repr=False)
+class About:
+    """How a field is written in equations and on axes, for its annotation: `About("K", "g/m²")`.
+
+    Fields:
+        symbol: Its letter in the equations.
+        unit: Its unit.
+        label: Its name on an axis. By default that is the field's own name.
+        meaning: What it is. That is mostly said under "Fields:" in the docstring of its class, as
+            here; give it this way for an annotation that several classes share.
+    """
+
+    symbol: str = ""
+    unit: str = ""
+    label: str = ""
+    meaning: str = ""
+
+    def __repr__(self) -> str:
+        return "About(…)"  # the whole would fill the signatures that `help()` prints
+
+
 class Role(enum.Enum):
-    """Marks a field that does not define the system, and so has no part in the random keys."""
+    """Marks a field that does not define the system, and so has no part in the random keys.
+
+    An `OBSERVATION` says how long to watch, or what to keep. An `EXECUTION` changes no result.
+    """
 
     OBSERVATION = "how long the system is watched, and what is kept"
     EXECUTION = "how the same result is computed"
@@ -67,7 +94,10 @@ PerSpecies = float | tuple[float, ...] | str
 
 
 def check_fields(parameters: Any) -> None:
-    """Check each field of a dataclass against its annotation, and store it as that plain type."""
+    """Check each field of the dataclass `parameters` against its annotation, or refuse it.
+
+    The value is then stored as that plain type. Call it in `__post_init__`.
+    """
     for name, annotation in _annotations(parameters.__class__).items():
         object.__setattr__(parameters, name, checked(name, getattr(parameters, name), annotation))
 
@@ -83,25 +113,46 @@ def checked(key: str, value: Any, annotation: Any) -> Any:
         number = _as_number(value, kind)
         if number is not None and (limits is None or number in limits):
             return number
-        allowed = f"{'a whole number' if kind is int else 'a finite number'} {limits or ''}"
     elif kind is bool:
         if isinstance(value, bool | np.bool_):
             return bool(value)
-        allowed = "true or false"
     elif kind is str:
         if isinstance(value, str | os.PathLike) or type(value) is int:
             return str(value)
-        allowed = "text (quote a name that looks like a number)"
     elif typing.get_origin(kind) is Literal:
         if isinstance(value, str) and value in typing.get_args(kind):
             return str(value)
-        allowed = "one of " + ", ".join(typing.get_args(kind))
     elif typing.get_origin(kind) is tuple:
         items = value if isinstance(value, list | tuple | range | np.ndarray) else [value]
         return tuple(checked(key, item, typing.get_args(kind)[0]) for item in items)
     else:
         return value
-    raise ParameterError(key, value, f"must be {allowed.strip()}{', or null' if optional else ''}")
+    hint = " (quote a name that looks like a number)" if kind is str else ""
+    problem = f"must be {allowed(annotation)}{hint}{', or null' if optional else ''}"
+    raise ParameterError(key, value, problem)
+
+
+def allowed(annotation: Any) -> str:
+    """What an annotation allows apart from None, in words. It is empty if that is not known."""
+    kind, limits, _ = _unpack(annotation)
+    if kind in (int, float, PerSpecies):
+        text = f"{'a whole number' if kind is int else 'a finite number'} {limits or ''}".strip()
+        return f"{text}, or one for each species" if kind == PerSpecies else text
+    if typing.get_origin(kind) is Literal:
+        return "one of " + ", ".join(typing.get_args(kind))
+    if typing.get_origin(kind) is tuple:
+        return f"a list, in which each is {allowed(typing.get_args(kind)[0])}"
+    return {bool: "true or false", str: "text"}.get(kind, "")
+
+
+def kind_of(parameters: Any) -> Any:
+    """Its class; or, where a subclass only carries data for another, the one that it stands for."""
+    return getattr(parameters, "stands_for", type(parameters))
+
+
+def values_of(parameters: Any) -> dict[str, Any]:
+    """Each field's value, by name."""
+    return {f.name: getattr(parameters, f.name) for f in dataclasses.fields(kind_of(parameters))}
 
 
 def identity(parameters: Any, without: tuple[Role, ...], defaults: bool = False) -> dict[str, Any]:
@@ -110,9 +161,9 @@ def identity(parameters: Any, without: tuple[Role, ...], defaults: bool = False)
     Fields at their `defaults` are left out unless asked for, so a release can add a parameter
     without changing anyone's random keys or job IDs. So too a released default never changes.
     """
-    described: dict[str, Any] = {"class": type(parameters).__name__}
+    described: dict[str, Any] = {"class": kind_of(parameters).__name__}
     annotations = _annotations(parameters.__class__)
-    for field in dataclasses.fields(parameters):
+    for field in dataclasses.fields(kind_of(parameters)):
         value = getattr(parameters, field.name)
         marks = getattr(annotations[field.name], "__metadata__", ())
         if (defaults or value != field.default) and not any(mark in without for mark in marks):

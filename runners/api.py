@@ -19,7 +19,9 @@ def study(
 ) -> "xr.Dataset":
     """The `run` command, with its keys. Returns the merged results, or raises a `UserError`.
 
+    `settings` maps keys to their values, as {"model": "keitt97", "model.species": 20}.
     `sweep` maps keys to lists, or to text such as "interval(1,2)"; or it has a row for each point.
+    `output` is the study's folder, and `config_dir` a folder of your own configs.
     """
     from runners.workflows.studying import run_study
 
@@ -27,7 +29,7 @@ def study(
 
 
 def plot(result: "xr.Dataset") -> "Figure":
-    """The figure of one job: a model's Dataset, a job file's, or one point of a study's."""
+    """The figure of one job's `result`: a model's Dataset, a job file's, or a study's point."""
     from runners.workflows.studying import figure_of
 
     return figure_of(result)

@@ -7,16 +7,14 @@ import os
 import platform
 import re
 import sys
-import uuid
 import warnings
+import zlib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any
 
-_MOST_BYTES = 500e6
-# A Zstandard frame starts with these four bytes, and then a byte of flags (RFC 8878).
-_ZSTANDARD_MAGIC, _HAS_CHECKSUM = b"\x28\xb5\x2f\xfd", 0b100
-_FAULT = re.compile(r"Error (reading|writing) persistent compilation cache entry for '([\w.<>-]+)'")
+# All of it is checked when a command starts, which takes about a millisecond for each megabyte.
+_MOST_BYTES = 100e6
+_FAULT = r"Error (reading|writing) persistent compilation cache entry"
 
 
 def cache_folder(name: str) -> Path | None:
@@ -40,8 +38,8 @@ def keeping_compiled_code() -> Iterator[None]:
     try:
         yield
     finally:
-        for path in _without_checksum(folder) if folder else ():
-            _add_checksum(path)
+        if folder:
+            _note_checksums(folder)
 
 
 @functools.cache
@@ -51,61 +49,53 @@ def _folder_for_compiled_code() -> Path | None:
     settings = jax.config.values
     if not settings["jax_enable_compilation_cache"] or settings["jax_compilation_cache_dir"]:
         return None
-    if not (folder := cache_folder(f"compiled-{jax.__version__}-{_processor()}")):
+    folder = cache_folder(f"compiled-{jax.__version__}-{_processor()}")
+    if folder is None:
         return None
     with contextlib.suppress(OSError):
         _prune(folder.parent)
-    for path in _without_checksum(folder):  # as a killed command leaves them
-        with contextlib.suppress(OSError):
-            path.unlink()
+    _remove_damaged(folder)
     jax.config.update("jax_compilation_cache_dir", str(folder))
     # On a GPU, XLA would keep files of its own there, whose faults JAX does not catch.
     jax.config.update("jax_persistent_cache_enable_xla_caches", "none")
     if "JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS" not in os.environ:
         jax.config.update("jax_persistent_cache_min_compile_time_secs", 0.05)
-    show = warnings.showwarning
-
-    def mend_or_show(message: Any, *rest: Any, **more: Any) -> None:
-        """JAX warns of a damaged entry each time, and never replaces it."""
-        if not (fault := _FAULT.match(str(message))):
-            show(message, *rest, **more)
-        elif fault[1] == "reading":
-            with contextlib.suppress(OSError):
-                for path in folder.glob(f"{fault[2]}*"):
-                    path.unlink()
-
-    warnings.filterwarnings("always", _FAULT.pattern)
-    warnings.showwarning = mend_or_show
+    warnings.filterwarnings("ignore", _FAULT)
     return folder
 
 
-def _without_checksum(folder: Path) -> Iterator[Path]:
-    """Where `zstandard` is installed, JAX compresses with it, and asks for no checksum.
+def _remove_damaged(folder: Path) -> None:
+    """JAX never replaces a damaged entry, and under `zstandard` it may even run one.
 
-    Damage to such an entry would go unnoticed, and its code would be run.
+    So each has its checksum in the name of an empty file. One that has none goes too.
     """
-    for path in folder.glob("[!.]*") if sys.modules.get("zstandard") else ():
-        try:
-            with path.open("rb") as file:
-                start = file.read(5)
-        except OSError:
-            continue
-        if start[:-1] == _ZSTANDARD_MAGIC and not start[-1] & _HAS_CHECKSUM:
-            yield path
+    sound = set()
+    for path in folder.glob("*-cache"):
+        with contextlib.suppress(OSError):
+            mark = _mark(path, path.read_bytes())
+            if mark.exists():
+                sound.add(mark)
+            else:
+                path.unlink()
+    for mark in set(folder.glob("*.crc")) - sound:
+        with contextlib.suppress(OSError):
+            mark.unlink()
 
 
-def _add_checksum(path: Path) -> None:
-    """JAX's reader checks one if it is there."""
-    import zstandard
+def _note_checksums(folder: Path) -> None:
+    """For the new entries, unless they were cut short, as by a full disk."""
+    marked = {mark.name.rsplit(".", 2)[0] for mark in folder.glob("*.crc")}
+    unpack = sys.modules.get("zstandard") or zlib  # as JAX chooses
+    for path in folder.glob("*-cache"):
+        if path.name not in marked:
+            with contextlib.suppress(Exception):  # each library has its own errors
+                content = path.read_bytes()
+                unpack.decompress(content)
+                _mark(path, content).touch()
 
-    partial = path.with_name(f".{uuid.uuid4().hex}.partial")
-    with contextlib.suppress(OSError, zstandard.ZstdError):
-        try:
-            code = zstandard.decompress(path.read_bytes())
-            partial.write_bytes(zstandard.ZstdCompressor(write_checksum=True).compress(code))
-            partial.replace(path)
-        finally:
-            partial.unlink(missing_ok=True)
+
+def _mark(entry: Path, content: bytes) -> Path:
+    return entry.with_name(f"{entry.name}.{zlib.crc32(content):08x}.crc")
 
 
 def _processor() -> str:

@@ -13,7 +13,8 @@ from runners.planning.catalogue import listing
 _EXAMPLES = """examples:
   foodweb run model=keitt97 landscape=fbm
   foodweb run model.connectance=0.1,0.3,0.5 treatment=local,global -m
-  foodweb run model=keitt97 --cfg          (shows every key that can be set)
+  foodweb run model=bioenergetic --help    (explains each of its keys)
+  foodweb run model=keitt97 --cfg          (shows the whole config)
 """
 
 
@@ -23,6 +24,10 @@ def main(argv: Sequence[str] | None = None) -> None:
         description=__doc__,
         epilog=f"{_EXAMPLES}\n{listing()}",
         formatter_class=argparse.RawDescriptionHelpFormatter,
+        add_help=False,
+    )
+    parser.add_argument(
+        "-h", "--help", action="store_true", help="show this or, with model=…, that model's keys"
     )
     parser.add_argument("overrides", nargs="*", metavar="key=value", help="Hydra overrides")
     parser.add_argument("-m", "--multirun", action="store_true", help="sweep over key=a,b,c")
@@ -30,6 +35,9 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("-c", "--cfg", action="store_true", help="show the config and exit")
     parser.add_argument("--plan", action="store_true", help="list the jobs, and compute nothing")
     arguments = parser.parse_intermixed_args(argv)
+    if arguments.help and not arguments.overrides:
+        parser.print_help()
+        return
     if arguments.cfg:  # Hydra's own spelling is --cfg job
         arguments.overrides = [word for word in arguments.overrides if word != "job"]
     with plain_errors():
@@ -37,6 +45,11 @@ def main(argv: Sequence[str] | None = None) -> None:
             from runners.planning.composition import Composer
 
         composer = Composer(arguments.overrides, arguments.config_dir)
+        if arguments.help:
+            from runners.workflows.explaining import explained
+
+            print(explained(composer))
+            return
         if arguments.cfg:
             print(composer.as_yaml(), end="")
             return

@@ -1,4 +1,3 @@
-import copy
 import gc
 import os
 import sys
@@ -15,9 +14,8 @@ os.environ["JAX_NUMPY_RANK_PROMOTION"] = "raise"
 os.environ["OPENBLAS_NUM_THREADS"] = "1"
 
 # Much of the tests' time is compiling, which their processes, and later runs, can share.
-os.environ["JAX_COMPILATION_CACHE_DIR"] = str(Path(sys.prefix, "compiled-for-tests"))
 os.environ["XDG_CACHE_HOME"] = str(Path(sys.prefix, "cache-for-tests"))
-os.environ["JAX_PERSISTENT_CACHE_MIN_COMPILE_TIME_SECS"] = "0.1"
+os.environ.pop("JAX_COMPILATION_CACHE_DIR", None)
 
 # With all the libraries loaded, each search for garbage is long.
 gc.set_threshold(100_000)
@@ -34,23 +32,16 @@ settings.load_profile("seeded")
 
 
 @pytest.fixture(scope="session", autouse=True)
-def _compose_packaged_files_once():
-    """Hydra takes 0.1 s for each choice of groups, and the tests make a few choices very often."""
-    from runners.planning.config_files import ConfigFiles
+def _with_the_commands_cache():
+    from runners.caches import keeping_compiled_code
 
-    composed, known = ConfigFiles.composed, {}
-
-    def remembered(self, words):
-        # Hydra's own keys can read the environment, and a user's files can change.
-        if self._paths or any("hydra" in word for word in words):
-            return composed(self, words)
-        if words in known and words not in self._composed:
-            self._composed[words] = copy.deepcopy(known[words])
-            self._composed[words]["hydra"]["runtime"]["cwd"] = str(Path.cwd())
-        config = composed(self, words)
-        known.setdefault(words, self._composed[words])
-        return config
-
-    with pytest.MonkeyPatch.context() as patch:
-        patch.setattr(ConfigFiles, "composed", remembered)
+    with keeping_compiled_code():
         yield
+
+
+@pytest.fixture
+def as_a_gpu(monkeypatch):
+    """Call it to make the CPU pass for a GPU, so that the paths for accelerators are taken."""
+    import jax
+
+    return lambda: monkeypatch.setattr(jax, "default_backend", lambda: "gpu")

@@ -23,3 +23,28 @@ SMALL = {
     "webworld_island": ["model.community=island_a", "model.immigrants=60"],
     "webworld_reduction": ["model.community=island_a", "model.rate=0.5"],
 }
+# The setting that makes each run shorter, and the functions that it compiles for a device.
+LATTICE = ["lattice.simulation.iterate"]
+SHORTER_AND_KERNELS = {
+    "keitt97": ("model.iterations=140", LATTICE),
+    "keitt95": ("model.iterations=140", LATTICE),
+    "keitt95_kinetics": ("model.iterations=10", LATTICE),
+    "keitt95_phase": ("model.times=[1]", LATTICE),
+    "metacommunity": ("model.iterations=140", ["metacommunity.step.iterate"]),
+    "bioenergetic": ("model.duration=275", ["dynamics.integrator.integrate"]),
+    "lotka_volterra": ("model.duration=275", ["dynamics.integrator.integrate"]),
+    "robustness": (None, []),
+    "may72": (None, ["matrices.may72.random_matrices"]),
+    "rozdilsky04": (
+        None,
+        [
+            *(f"matrices.competition.{name}" for name in ("draw_alpha", "equilibrium")),
+            *(f"matrices.biomass.{name}" for name in ("quick_variance", "simulated_cv")),
+        ],
+    ),
+    "wilmers02": ("model.iterations=550", ["matrices.assembly.assemble"]),
+    "webworld": ("model.duration=14", ["webworld.leap.leap"]),
+    "webworld_evolution": ("model.events=110", ["webworld.equilibrium.euler"]),
+    "webworld_island": ("model.immigrants=55", ["webworld.leap.leap"]),
+    "webworld_reduction": ("model.final_resources=20", ["webworld.leap.leap"]),
+}

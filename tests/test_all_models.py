@@ -3,6 +3,7 @@
 import functools
 import importlib
 import json
+import re
 from pathlib import Path
 
 import jax
@@ -12,9 +13,8 @@ import xarray as xr
 from compliance_checker.runner import CheckSuite, ComplianceChecker
 
 import runners
-from foodweb_jax.calling import _config
 from foodweb_jax.datasets import Status
-from foodweb_jax.progress import Progress
+from foodweb_jax.engine.progress import Progress
 from runners.errors import UserError
 from runners.planning.catalogue import config_folder
 from runners.planning.composition import Composer
@@ -27,33 +27,8 @@ from runners.storage.folder import Folder
 from runners.storage.job_files import read_job, write_job
 from tests.readers.test_maps import geotiff
 from tests.runners.commands import call, mlflow_store
-from tests.small_models import SMALL
+from tests.small_models import SHORTER_AND_KERNELS, SMALL
 
-# The setting that makes each run shorter, and the functions that it compiles for a device.
-LATTICE = ["lattice.simulation.iterate"]
-SHORTER_AND_KERNELS = {
-    "keitt97": ("model.iterations=140", LATTICE),
-    "keitt95": ("model.iterations=140", LATTICE),
-    "keitt95_kinetics": ("model.iterations=10", LATTICE),
-    "keitt95_phase": ("model.times=[1]", LATTICE),
-    "metacommunity": ("model.iterations=140", ["metacommunity.step.iterate"]),
-    "bioenergetic": ("model.duration=275", ["dynamics.integrator.integrate"]),
-    "lotka_volterra": ("model.duration=275", ["dynamics.integrator.integrate"]),
-    "robustness": (None, []),
-    "may72": (None, ["matrices.may72.random_matrices"]),
-    "rozdilsky04": (
-        None,
-        [
-            *(f"matrices.competition.{name}" for name in ("draw_alpha", "equilibrium")),
-            *(f"matrices.biomass.{name}" for name in ("quick_variance", "simulated_cv")),
-        ],
-    ),
-    "wilmers02": ("model.iterations=550", ["matrices.assembly.assemble"]),
-    "webworld": ("model.duration=14", ["webworld.leap.leap"]),
-    "webworld_evolution": ("model.events=110", ["webworld.equilibrium.euler"]),
-    "webworld_island": ("model.immigrants=55", ["webworld.leap.leap"]),
-    "webworld_reduction": ("model.final_resources=20", ["webworld.leap.leap"]),
-}
 every_model = pytest.mark.parametrize("model", SMALL)
 pytestmark = pytest.mark.xdist_group("all models")  # so that each is compiled once
 
@@ -100,13 +75,13 @@ def test_a_job_takes_the_replicates_that_are_done(model, before, after, tmp_path
     whole = result(model) if after == 3 else second.run(1, None)
     write_job(result(model) if before == 3 else first.run(1, None), tmp_path / f"{first.id}.nc")
     write_job(whole, tmp_path / "at_once.nc")
-    computed, run = [], Job.run
+    computed, begin = [], Job.begin
 
     def spy(job, workers, observer, first):
         computed.append(job.replicates - first)
-        return run(job, workers, observer, first)
+        return begin(job, workers, observer, first)
 
-    monkeypatch.setattr(Job, "run", spy)
+    monkeypatch.setattr(Job, "begin", spy)
     order = Order(second.id, second.config, {}, [tmp_path / f"{first.id}.nc"], {})
     Worker(Folder(tmp_path), 1, 30).execute(second, order, Bar(None, 1))
     assert computed == ([2] if after == 3 or model == "webworld_evolution" else [])
@@ -151,7 +126,7 @@ def test_its_variables_are_described(model):
 
 @every_model
 def test_bad_and_oversized_input_is_refused(model, monkeypatch):
-    monkeypatch.setattr("foodweb_jax.machine.usable_memory", lambda: 8e9)
+    monkeypatch.setattr("foodweb_jax.engine.machine.usable_memory", lambda: 8e9)
     with pytest.raises(UserError, match="replicates=2000000000: the job needs"):
         job(model, "replicates=2000000000")
     treatment = "none" if "treatment" in job(model).parts else "local"
@@ -169,7 +144,7 @@ def test_bad_and_oversized_input_is_refused(model, monkeypatch):
 
 
 @pytest.mark.parametrize("model", [m for m, (_, kernels) in SHORTER_AND_KERNELS.items() if kernels])
-def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch):
+def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch, as_a_gpu):
     lowered = {}
 
     def spy(path):
@@ -188,14 +163,7 @@ def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch):
 
         monkeypatch.setattr(f"{module}.{name}", export)
 
-    for module in (
-        "lattice.simulation",
-        "metacommunity.model",
-        "dynamics.simulation",
-        "matrices.wilmers02",
-        "webworld.leap",
-    ):
-        monkeypatch.setattr(f"foodweb_jax.{module}.on_accelerator", lambda: True)
+    as_a_gpu()
     kernels = SHORTER_AND_KERNELS[model][1]
     for path in kernels:
         spy(path)
@@ -207,11 +175,17 @@ def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch):
 @every_model
 def test_a_result_of_the_library_can_be_plotted(model):
     parts = dict(job(model).parts)
-    own = parts.pop("model")
-    found = result(model).assign_attrs(
-        config=_config({"model": own, "seed": 0, "replicates": 3} | parts)
-    )
+    found = parts.pop("model").run(**parts, replicates=3, workers=1)
+    xr.testing.assert_equal(found, result(model))
     assert runners.plot(found).get_suptitle().startswith(model)
+
+
+@every_model
+def test_the_help_of_run_names_every_variable(model):
+    said = type(job(model).parts["model"]).run.__doc__.partition("The Dataset holds:")[2]
+    named = re.findall(r"\w+…?", "".join(re.findall(r"(?m)^    ([^:]+:)", said)))
+    starts = tuple(name[:-1] for name in named if name.endswith("…"))
+    assert [n for n in result(model).data_vars if n not in named and not n.startswith(starts)] == []
 
 
 def passes_the_cf_checker(path):
@@ -260,7 +234,7 @@ def test_it_leaves_files_a_figure_and_metrics_and_replays(
     (run,) = client.search_runs([experiment], f"params.model = '{model}'")
     main = result(model).attrs["measures"].split()[0]
     assert run.data.metrics[main] == pytest.approx(float(result(model)[main].mean()))
-    monkeypatch.setattr("foodweb_jax.replicates.usable_cores", lambda: 1)
+    monkeypatch.setattr("foodweb_jax.engine.machine.usable_cores", lambda: 1)
     assert call(capsys, "replay", file).code == 0
 
 

@@ -13,11 +13,13 @@ ROOT = Path(__file__).parents[1]
 # A folder or a top-level module imports only from the floors before its own.
 FLOORS = {
     "foodweb_jax": [
-        "parameters hashing kernels pooling netcdf",
-        "randomness machine datasets timetable sightings seats",
-        "replicates readers analysis",
-        "landscapes webs progress",
-        "perturbations calling",
+        "parameters notes",
+        "descriptions datasets",
+        "engine",
+        "readers analysis randomness replicates",
+        "landscapes webs",
+        "perturbations",
+        "model",
         "lattice metacommunity dynamics topology matrices webworld",
         "__init__",
     ],

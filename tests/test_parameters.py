@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from foodweb_jax import FBM, Dispersal, Keitt97, ParameterError
-from foodweb_jax.randomness import replicate_keys
+from foodweb_jax.engine.randomness import replicate_keys
 
 
 @pytest.mark.parametrize(

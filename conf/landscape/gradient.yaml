@@ -1,5 +1,5 @@
 # The probability of habitat falls from left to right.
 _target_: foodweb_jax.Gradient
-gamma: 1.0 # the fall over the whole width
+gamma: 1.0
 height: 100
 width: 100

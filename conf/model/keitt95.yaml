@@ -5,13 +5,13 @@ defaults:
   - override /treatment@_global_.treatment: local
 
 _target_: foodweb_jax.Keitt95
-prey: 0.3 # the starting shares of the habitat
+prey: 0.3
 predators: 0.1
-predator_mortality: 0.1 # in an iteration without prey
-prey_reproduction: 1.0 # the probability of an offspring on moving to an empty cell
-predator_reproduction: 1.0 # the probability of an offspring on eating
-like_meeting: nothing # on meeting its own kind: nothing, or one_lost
+predator_mortality: 0.1
+prey_reproduction: 1.0
+predator_reproduction: 1.0
+like_meeting: nothing
 iterations: 1000
-record_every: null # for the cross-correlation; null: at most 100 intervals
-frame_every: null # null: keep the final lattice only
+record_every: null
+frame_every: null
 scheduler: auto

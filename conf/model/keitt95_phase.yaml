@@ -7,9 +7,9 @@ defaults:
 _target_: foodweb_jax.Keitt95Phase
 starts: 10000
 times: [1, 10, 100, 1000]
-bins: 20 # along each side of the vector field
-predator_mortality: 0.1 # in an iteration without prey
-prey_reproduction: 1.0 # the probability of an offspring on moving to an empty cell
-predator_reproduction: 1.0 # the probability of an offspring on eating
-like_meeting: nothing # on meeting its own kind: nothing, or one_lost
+bins: 20
+predator_mortality: 0.1
+prey_reproduction: 1.0
+predator_reproduction: 1.0
+like_meeting: nothing
 scheduler: auto

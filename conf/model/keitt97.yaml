@@ -7,15 +7,15 @@ defaults:
 
 _target_: foodweb_jax.Keitt97
 species: 254
-connectance: 0.3 # C: the probability that a coefficient is not zero
-strength: 1.0 # P: the mean square of the coefficients that are not zero
-distribution: sign # of their sizes: sign (all √P), normal or uniform
-paired_links: false # whether a link sets both a_ij and a_ji
-reproduction: 1.0 # the probability of leaving a copy on moving to an empty cell
+connectance: 0.3
+strength: 1.0
+distribution: sign
+paired_links: false
+reproduction: 1.0
 iterations: 5000
-record_every: null # null: at most 100 intervals
+record_every: null
 record_abundance: true
 record_web: false
-record_structure: null # of the surviving web; null: unless web=random
-frame_every: null # null: keep the final lattice only
-scheduler: auto # auto, serial or subsweeps; the result is the same
+record_structure: null
+frame_every: null
+scheduler: auto

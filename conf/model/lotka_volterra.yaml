@@ -5,13 +5,13 @@ defaults:
 
 _target_: foodweb_jax.LotkaVolterra
 species: 100
-mean: -1.0 # μ: a coefficient's mean is μ/S
-strength: 1.0 # σ: its variance is σ²/S
-correlation: 0.0 # γ: between the two coefficients of a pair
-growth_rate: 1.0 # one number, a list, or a column of traits
-initial_biomass: null # likewise; null is uniform on 0.05 to 1
+mean: -1.0
+strength: 1.0
+correlation: 0.0
+growth_rate: 1.0
+initial_biomass: null
 duration: 500.0
-threshold: 1.0e-6 # a species dies on reaching this biomass
-record_every: null # null: at most 100 intervals
-tolerance: 1.0e-6 # of the solver, relative
+threshold: 1.0e-6
+record_every: null
+tolerance: 1.0e-6
 max_steps: 1000000

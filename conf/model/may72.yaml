@@ -7,5 +7,5 @@ defaults:
 _target_: foodweb_jax.May72
 species: 50
 connectance: 0.2
-strength: 0.3 # s: the SD of a link
+strength: 0.3
 record_spectrum: false

@@ -5,5 +5,5 @@ defaults:
 
 _target_: foodweb_jax.Robustness
 species: 50
-connectance: 0.15 # L/S² of a generated web
-order: most_linked # or least_linked, random or highest_level
+connectance: 0.15
+order: most_linked

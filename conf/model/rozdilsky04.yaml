@@ -7,8 +7,8 @@ defaults:
 _target_: foodweb_jax.Rozdilsky04
 species: 12
 connectance: 0.1
-strength: 0.4 # γ
-strength_noise: 0.0 # each link is uniform on γ ± this
-growth_rate: 0.5 # r
-process_noise: 0.01 # σ
-simulated_steps: null # of Eq. 6, for a simulated CV beside the stationary one
+strength: 0.4
+strength_noise: 0.0
+growth_rate: 0.5
+process_noise: 0.01
+simulated_steps: null

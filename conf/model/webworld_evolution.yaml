@@ -5,5 +5,5 @@ defaults:
 
 _target_: foodweb_jax.WebworldEvolution
 resources: 100000.0
-competition: 0.5 # c: the α between species that share no feature
+competition: 0.5
 events: 5000

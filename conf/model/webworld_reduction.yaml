@@ -5,9 +5,9 @@ defaults:
 
 _target_: foodweb_jax.WebworldReduction
 community: mainland
-community_replicate: 0 # of a result file
-rate: 0.08 # the share of the resources lost in a unit of time
+community_replicate: 0
+rate: 0.08
 final_resources: 10.0
 step: 0.02
 ess_sweeps: 3
-mutation: 0.1 # μ, in variant II
+mutation: 0.1

@@ -5,6 +5,6 @@ defaults:
 
 _target_: foodweb_jax.Wilmers02
 connectance: 0.05
-strength: 0.4 # σ
+strength: 0.4
 iterations: 20000
-burn_in: null # steps left out of the measures; null: a tenth, at most 10,000
+burn_in: null

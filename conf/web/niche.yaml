@@ -1,3 +1,3 @@
 # Williams and Martinez's niche model. model.connectance is then L/S².
 _target_: foodweb_jax.Niche
-connected: false # whether to redraw a web that is in several pieces
+connected: false

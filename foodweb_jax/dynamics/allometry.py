@@ -30,6 +30,13 @@ def body_masses(model: Any, eats: np.ndarray, newcomers: np.ndarray) -> np.ndarr
     return mass if model.temperature else mass / mass[producer].min()
 
 
+def typical_growth_rate(model: Any) -> float:
+    """About that of the fastest producer, from the settings alone."""
+    if model.growth_rate is not None:
+        return np.max(model.growth_rate)
+    return np.exp(-15.68) * np.min(model.body_mass or 1) ** -0.25 if model.temperature else 1
+
+
 def preferences(eats: np.ndarray, newcomers: np.ndarray) -> np.ndarray:
     """w, which is 1 over a consumer's number of prey.
 

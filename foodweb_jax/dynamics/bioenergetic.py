@@ -1,26 +1,23 @@
 """The bioenergetic model. `docs/dynamics.md` has its equations."""
 
 import dataclasses
-import functools
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.dynamics import allometry, nutrients, settings, simulation
-from foodweb_jax.dynamics.communities import Community
+from foodweb_jax.dynamics.communities import Replicate
 from foodweb_jax.dynamics.simulation import Amount
-from foodweb_jax.parameters import PerSpecies, Probability, Range, Role, check_fields
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.parameters import About, PerSpecies, Range, Role
 from foodweb_jax.perturbations import Perturbation
-from foodweb_jax.perturbations.comparison import compared
-from foodweb_jax.perturbations.plan import Plan, newcomers
-from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import Arrays, Observer
+from foodweb_jax.perturbations.plan import EventPlan, newcomers
 from foodweb_jax.webs import Niche, Web, per_species, trophic
-from foodweb_jax.webs.web import web_species
+from foodweb_jax.webs.web import Connectance, RecordWeb, sized
 
 REFERENCE = (
     "Yodzis, P. and Innes, S. (1992). Body size and consumer-resource dynamics. American "
@@ -31,98 +28,144 @@ _NO_BOUND = 1e88
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bioenergetic:
-    """Biomass flows up a web, at rates that scale with body mass. None is the usual rate."""
+class Bioenergetic(Model):
+    """The bioenergetic model: biomass flows up a food web, at rates that scale with body mass.
+
+    A value for each species is a list in the web's order, or the name of a column of its traits.
+    A rate that is None has its usual value. One that you give is not scaled by mass.
+
+    Fields:
+        response: The functional response: how what a consumer eats depends on its prey.
+        mass_ratio: A consumer's mass over its prey's. Each mass is Z^(prey-averaged level − 1).
+        body_mass: The masses, in place of Z. They may be in any unit, and are divided by the
+            lightest producer's. With a temperature they must be in grams.
+        vertebrate: Whether to use an ectotherm vertebrate's rates. It is true or false, for all
+            species or for each, or a column of cheddar's or GATEWAy's categories.
+        hill: The Hill exponent. 1 gives a type II response, and 2 a type III.
+        interference: How much a consumer is hindered by others of its own species.
+        half_saturation: The biomass of prey at which a consumer eats at half of its top rate, in
+            the bioenergetic response. Usually 0.5.
+        max_consumption: That top rate, as a multiple of its metabolism. Usually 8, or 4 for a
+            vertebrate.
+        attack_rate: A consumer's rate of attack on each of its prey, in the classic response.
+            Usually 50·M_i^0.45·M_j^0.15, with no M_j if the prey is a producer.
+        handling_time: The time that it needs for a unit of prey, in the classic response. Usually
+            0.3·M_i^−0.48·M_j^−0.66.
+        efficiency: The share of a prey that is assimilated. Usually 0.45 of a producer, and else
+            0.85.
+        growth_rate: A producer's growth rate when it is rare. Usually M^−¼.
+        carrying_capacity: The biomass that a producer reaches on its own. Usually 1.
+        producer_competition: How much other producers count against K.
+        metabolism: The rate at which biomass is lost to respiration. Usually M^−¼ times 0.314, or
+            0.88 for a vertebrate, and 0 for a producer. A single number is for the consumers alone.
+        mortality: The rate of any further loss of biomass.
+        nutrients: How many nutrients limit growth in place of K; or true, for one for each
+            producer.
+        nutrient_turnover: The rate at which a nutrient is renewed: one value, or one for each
+            nutrient. Usually 0.25.
+        nutrient_supply: Its concentration in the supply, given in the same way. Usually 4.
+        nutrient_content: How much of it a unit of growth takes up. Each nutrient's value may itself
+            be a list or a column, for each species. Usually 0.5.
+        nutrient_half_saturation: The concentration at which growth is at half of its top rate,
+            given in that way too. Usually 0.15.
+        initial_nutrients: The starting concentration: one value, or one for each nutrient. Usually
+            that of the supply.
+        temperature: The temperature in kelvin, from 200 to 400. It needs the classic response, and
+            time is then in seconds.
+        duration: The length of the run. Usually 2,000; with a temperature it must be given.
+    """
 
     species: simulation.Species = 50
-    connectance: Probability = 0.15
+    connectance: Connectance = 0.15
     response: Literal["bioenergetic", "classic"] = "bioenergetic"
-    mass_ratio: Annotated[float, Range(1e-6, 1e9)] = 10.0
-    body_mass: Annotated[PerSpecies | None, Range(1e-30, 1e30)] = None
+    mass_ratio: Annotated[float, Range(1e-6, 1e9), About("Z", label="body mass ratio")] = 10.0
+    body_mass: Annotated[PerSpecies | None, Range(1e-30, 1e30), About("M")] = None
     vertebrate: bool | tuple[bool, ...] | str = False
-    hill: Annotated[float, Range(0.1, 10)] = 2.0
-    interference: Annotated[PerSpecies, Range(0, 1e30)] = 0.0
-    half_saturation: Amount = None
-    max_consumption: Amount = None
-    attack_rate: Amount = None
-    handling_time: Amount = None
-    efficiency: Annotated[PerSpecies | None, Range(0, 1)] = None
-    growth_rate: Amount = None
-    carrying_capacity: Amount = None
-    producer_competition: Annotated[float, Range(0, 1e30)] = 0.0
-    metabolism: Amount = None
-    mortality: Annotated[PerSpecies, Range(0, 1e30)] = 0.0
+    hill: Annotated[float, Range(0.1, 10), About("h", label="Hill exponent")] = 2.0
+    interference: Annotated[PerSpecies, Range(0, 1e30), About("c")] = 0.0
+    half_saturation: Annotated[Amount, About("B0")] = None
+    max_consumption: Annotated[Amount, About("y")] = None
+    attack_rate: Annotated[Amount, About("a")] = None
+    handling_time: Annotated[Amount, About("τ")] = None
+    efficiency: Annotated[PerSpecies | None, Range(0, 1), About("e")] = None
+    growth_rate: Annotated[Amount, About("r")] = None
+    carrying_capacity: Annotated[Amount, About("K")] = None
+    producer_competition: Annotated[float, Range(0, 1e30), About("α")] = 0.0
+    metabolism: Annotated[Amount, About("x")] = None
+    mortality: Annotated[PerSpecies, Range(0, 1e30), About("d")] = 0.0
     nutrients: bool | int = False
-    nutrient_turnover: Any = None
-    nutrient_supply: Any = None
-    nutrient_content: Any = None
-    nutrient_half_saturation: Any = None
+    nutrient_turnover: Annotated[Any, About("D")] = None
+    nutrient_supply: Annotated[Any, About("s")] = None
+    nutrient_content: Annotated[Any, About("v")] = None
+    nutrient_half_saturation: Annotated[Any, About("k")] = None
     initial_nutrients: Any = None
-    temperature: float | None = None
-    initial_biomass: Amount = None
+    temperature: Annotated[float | None, About(unit="K")] = None
+    initial_biomass: simulation.InitialBiomass = None
     threshold: simulation.Threshold = 1e-6
     duration: Annotated[float | None, Range(1e-9, 1e30), Role.OBSERVATION] = None
     record_every: simulation.Interval = None
-    record_web: Annotated[bool, Role.OBSERVATION] = True
+    record_web: RecordWeb = True
     tolerance: simulation.Tolerance = 1e-6
     max_steps: simulation.Steps = 1_000_000
 
+    takes = {"web": Niche(), "perturbation": None}
+
     def __post_init__(self) -> None:
-        check_fields(self)
+        super().__post_init__()
         object.__setattr__(self, "nutrients", nutrients.checked_count(self.nutrients))
         object.__setattr__(self, "vertebrate", settings.checked_classes(self.vertebrate))
         for name in nutrients.KEYS:
             object.__setattr__(self, name, nutrients.checked_setting(name, getattr(self, name)))
         settings.refuse_unused(self)
 
-    def check(
-        self, *, web: Web = Niche(), perturbation: Perturbation | None = None, replicates: int = 10
-    ) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
-        sized = dataclasses.replace(self, species=web_species(web, self), duration=self._duration)
-        simulation.check_size(sized, replicates, bool(perturbation), self.nutrients)
-        simulation.plan(sized, perturbation, web)
+    def prepare(self, web: Web, perturbation: Perturbation | None) -> Setup:
+        """Set up to run on this `web`, with any `perturbation`.
+
+        Each replicate draws its own web and starting biomasses. The Dataset holds:
+            persistence, final_richness, richness(time): The share and the number alive.
+            biomass(time, species), final_biomass(species), total_biomass: Their biomass.
+            extinction_time(species): NaN for a survivor.
+            biomass_cv: Of total biomass, over the last tenth of the run.
+            settled, fastest_change, leading_eigenvalue: Whether it is at a stable equilibrium.
+            trophic_level(species), eats(species, partner): Of the web, if it has feeding links.
+            solver_steps, status: A replicate that diverged or ran out of steps has NaN for results.
+            body_mass(species), concentration(time, nutrient): M, and any nutrients.
+            starving(species): Whether a survivor has no living chain down to a producer.
+        """
+        # A web that is too large is refused before one is drawn.
+        simulation.memory(dataclasses.replace(sized(self, web), duration=self._duration))
         settings.check_web(web, self)
-        settings.check_divisors(self.resolved(web), web)
+        model = self.resolved(web)
+        settings.check_divisors(model, web)
+        return simulation.setup(
+            model,
+            web,
+            perturbation,
+            model._dataset,
+            pace=allometry.typical_growth_rate(model),
+            scale=_NO_BOUND,
+            notes=settings.notes(model, trophic.fixed_web(web)),
+            nutrients=int(model.nutrients),
+        )
 
     def resolved(self, web: Web) -> "Bioenergetic":
-        """These parameters, with the web's number of species, and numbers for its traits' names."""
-        fixed, species = trophic.fixed_web(web), web_species(web, self)
-        model = dataclasses.replace(self, species=species, duration=self._duration)
+        """These parameters, with the `web`'s number of species, and numbers for its traits."""
+        fixed = trophic.fixed_web(web)
+        model = per_species.for_web(self, web, as_lists=("metabolism",))
         # Each replicate of a generated web has its own producers, and like nutrients act as one.
-        producers = species - len(set(trophic.links(fixed)[0])) if fixed else 1
+        producers = model.species - len(set(trophic.links(fixed)[0])) if fixed else 1
         return dataclasses.replace(
-            per_species.resolved(model, "model", fixed, species, as_lists=("metabolism",)),
-            vertebrate=settings.vertebrates(self.vertebrate, fixed, species),
+            model,
+            duration=self._duration,
+            vertebrate=settings.vertebrates(self.vertebrate, fixed, model.species),
             **nutrients.resolved(model, fixed, producers),
         )
 
-    def remarks(self, web: Web) -> list[str]:
-        """What the rules make of this web and these settings, where that may surprise."""
-        return settings.remarks(self, trophic.fixed_web(web))
+    def community(self, web: Web, key: np.ndarray, plan: EventPlan | None = None) -> Replicate:
+        """A resolved model's equations and start, for one replicate's `key` on this `web`.
 
-    @convenient
-    def run(
-        self,
-        *,
-        web: Web = Niche(),
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Run the replicates. Each draws its own web and starting biomasses."""
-        self.check(web=web, perturbation=perturbation, replicates=replicates)
-        model = self.resolved(web)
-        keys = replicate_keys(seed, replicates, model, web)
-        plan = simulation.plan(model, perturbation, web)
-        set_up = functools.partial(model.community, web, plan=plan)
-        arrays, times = simulation.simulate(model, set_up, keys, plan, _NO_BOUND, workers, observer)
-        return compared(arrays, plan, lambda run: model._dataset(run, times, web))
-
-    def community(self, web: Web, key: np.ndarray, plan: Plan | None = None) -> Community:
-        """One replicate of a resolved model: its equations and its start."""
+        Under the `plan` of an invasion, the residents have the rates of their own web.
+        """
         drawn = trophic.draw_trophic(web, self, key)
         eats, held_out = drawn.links.toarray() > 0, newcomers(plan, drawn, key)
         level, producer = trophic.prey_averaged_levels(eats), trophic.producers(eats)
@@ -133,7 +176,8 @@ class Bioenergetic:
         kept = {"trophic_level": level, "body_mass": mass} | (
             {"eats": eats} if self.record_web else {}
         )
-        return Community(system, start, system.producers.rate[~held_out].max(initial=0), eats, kept)
+        fastest = system.producers.rate[~held_out].max(initial=0)
+        return Replicate(system, start, fastest, eats, kept, held_out.sum())
 
     @property
     def _duration(self) -> float:

@@ -7,12 +7,12 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from foodweb_jax import seats
 from foodweb_jax.datasets import Status
 from foodweb_jax.dynamics import equilibrium, integrator, moments
 from foodweb_jax.dynamics.integrator import Limits, State
+from foodweb_jax.engine.batches import Arrays, Stretch, stack
+from foodweb_jax.engine.calls import Call
 from foodweb_jax.perturbations.fork import Event
-from foodweb_jax.replicates import Arrays, stack
 from foodweb_jax.webs import FoodWeb, trophic
 
 # The most records that one call can make.
@@ -21,7 +21,7 @@ RECORDS = 128
 SETTLED = 1e-6
 
 
-class Community(NamedTuple):
+class Replicate(NamedTuple):
     """One replicate. `start` holds the species' biomasses, and then any nutrients."""
 
     system: Any
@@ -29,12 +29,13 @@ class Community(NamedTuple):
     fastest_growth: float
     eats: np.ndarray  # booleans: who eats whom
     kept: Arrays  # for the result
+    newcomers: int = 0  # the species that an invasion holds out
 
 
 class Communities:
     def __init__(
         self,
-        replicates: Sequence[Community],
+        replicates: Sequence[Replicate],
         times: np.ndarray,
         limits: Limits,
         stretch: int,
@@ -43,32 +44,42 @@ class Communities:
         self.replicates, self.times, self.limits = replicates, times, limits
         self.stretch, self.vectorised = stretch, vectorised
         self.species, self.first = np.count_nonzero(limits.threshold), 0
+        self.members = np.array([self.species - one.newcomers for one in replicates])
 
     def start(self) -> Arrays:
         states = [integrator.begin(one.start, self.limits.threshold) for one in self.replicates]
         state = stack(states)._asdict()
         return state | {"now": state["y"]}
 
-    def advance(
-        self, state: Arrays, done: int, until: int | None = None
-    ) -> tuple[Arrays, int, Arrays]:
+    def advance(self, state: Arrays, done: int, until: int | None = None) -> Stretch | Call:
         """`now` is the state at the last time, which the solver's own `y` may not have reached."""
         stop = min(done + self.stretch, len(self.times) - 1 if until is None else until)
         due = self.times[done + 1 : stop + 1]
         times = np.append(due, np.full(RECORDS - len(due), self.times[stop]))
         solver = State._make(state[name] for name in State._fields)
+
+        def stretch(outputs: tuple[State, np.ndarray]) -> Stretch:
+            solver, records = jax.device_get(outputs)
+            history = records[:, : len(due)]
+            if done == self.first:
+                history = np.concatenate([state["now"][:, None], history], axis=1)
+            return solver._asdict() | {"now": history[:, -1]}, stop, {"history": history}
+
+        systems = [one.system for one in self.replicates]
         if self.vectorised:
-            systems = stack([one.system for one in self.replicates])
-            solver, records = jax.device_get(self._integrate(systems, solver, times))
-        else:
-            each = [
-                self._integrate(one.system, State._make(part[n] for part in solver), times)
-                for n, one in enumerate(self.replicates)
-            ]
-            solver, records = stack(each)
-        first = [state["now"][:, None]] * (done == self.first)
-        history = np.concatenate([*first, records[:, : len(due)]], axis=1)
-        return solver._asdict() | {"now": history[:, -1]}, stop, {"history": history}
+            arguments = stack(systems), solver, times, self.limits
+            return Call(integrator.integrate, arguments, {"vectorised": True}, stretch)
+        each = [
+            integrator.integrate(
+                system,
+                State._make(part[n] for part in solver),
+                times,
+                self.limits,
+                vectorised=False,
+            )
+            for n, system in enumerate(systems)
+        ]
+        return stretch(stack(each))
 
     def finish(self, state: Arrays, records: Arrays) -> Arrays:
         ends = [
@@ -81,6 +92,7 @@ class Communities:
             **stack([one.kept | end for one, end in zip(self.replicates, ends, strict=True)]),
             "extinction_time": np.where(failed, np.nan, state["died"][:, : self.species]),
             "biomass_cv": np.where(failed[:, 0], np.nan, cv),
+            "members": self.members,
             "status": state["status"],
             "steps": state["steps"],
         }
@@ -91,10 +103,12 @@ class Communities:
     def web(self, state: Arrays, replicate: int) -> FoodWeb:
         return FoodWeb(self.replicates[replicate].eats)
 
-    def struck(self, state: Arrays, events: list[Event], done: int) -> tuple["Communities", Arrays]:
+    def perturbed(
+        self, state: Arrays, events: list[Event], done: int
+    ) -> tuple["Communities", Arrays]:
         """The solver starts anew from the event."""
         batch, y = copy.copy(self), state["now"].copy()
-        batch.first = done
+        batch.first, batch.members = done, self.members + [len(one.arrivals) for one in events]
         for row, event in zip(y, events, strict=True):
             row[: self.species][event.removed] = 0
             row[list(event.arrivals)] = list(event.arrivals.values())
@@ -106,12 +120,7 @@ class Communities:
         new = new._replace(moments=gathered, recorded_moments=gathered)
         return batch, new._asdict() | {"now": new.y}
 
-    def _integrate(self, system: Any, state: State, times: np.ndarray) -> tuple[State, Any]:
-        return seats.together(
-            integrator.integrate, system, state, times, self.limits, vectorised=self.vectorised
-        )
-
-    def _ending(self, community: Community, y: np.ndarray) -> dict[str, float]:
+    def _ending(self, community: Replicate, y: np.ndarray) -> dict[str, float]:
         """Whether the survivors have come to rest and, if so, how stable they are."""
         if np.isnan(y).any():
             return dict.fromkeys(("fastest_change", "settled", "leading_eigenvalue"), np.nan)

@@ -14,7 +14,7 @@ import numpy as np
 
 from foodweb_jax.datasets import Status
 from foodweb_jax.dynamics import moments
-from foodweb_jax.kernels import UNSPLIT, one_kernel
+from foodweb_jax.engine.kernels import UNSPLIT, one_kernel
 
 _STAGES = (
     (1 / 5,),

@@ -1,27 +1,24 @@
 """Lotka-Volterra communities: random ones (Bunin 2017; Galla 2018), or a user's signed matrix."""
 
-import dataclasses
-import functools
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.dynamics import simulation
-from foodweb_jax.dynamics.communities import Community
+from foodweb_jax.dynamics.communities import Replicate
 from foodweb_jax.dynamics.equations import Interactions
-from foodweb_jax.parameters import ParameterError, PerSpecies, Range, check_fields
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.notes import Note
+from foodweb_jax.parameters import About, ParameterError, PerSpecies, Range, Role
 from foodweb_jax.perturbations import Perturbation
-from foodweb_jax.perturbations.comparison import compared
-from foodweb_jax.perturbations.plan import Plan, newcomers
-from foodweb_jax.randomness import generator, replicate_keys
+from foodweb_jax.perturbations.plan import EventPlan, newcomers
 from foodweb_jax.readers.files import listed
-from foodweb_jax.replicates import Arrays, Observer
 from foodweb_jax.webs import FoodWeb, RandomWeb, Web, per_species, trophic
-from foodweb_jax.webs.web import web_species
 
 REFERENCE = (
     "Bunin, G. (2017). Ecological communities with Lotka-Volterra dynamics. Physical Review E 95, "
@@ -30,36 +27,45 @@ REFERENCE = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class LotkaVolterra:
-    """dN_i/dt = N_i·(r_i + Σ_j A_ij·N_j). A signed file gives the whole of A.
+class LotkaVolterra(Model):
+    """A Lotka-Volterra community: dN_i/dt = N_i·(r_i + Σ_j A_ij·N_j).
 
-    In a random community A_ii = −1. The others are normal, with the mean `mean`/S, the variance
-    `strength`²/S, and the `correlation` between A_ij and A_ji.
+    A signed file gives the whole of A. In a random community A_ii = −1, and the rest are normal.
+
+    Fields:
+        mean: The mean of a random coefficient is μ/S.
+        strength: The variance of a random coefficient is σ²/S.
+        correlation: The correlation between the two coefficients of a pair, A_ij and A_ji.
+        growth_rate: The growth rate of a species that is rare and alone.
+        duration: The length of the run.
     """
 
     species: simulation.Species = 100
-    mean: Annotated[float, Range(-1e30, 1e30)] = -1.0
-    strength: Annotated[float, Range(0, 1e30)] = 1.0
-    correlation: Annotated[float, Range(-1, 1)] = 0.0
-    growth_rate: Annotated[PerSpecies, Range(-1e30, 1e30)] = 1.0
-    initial_biomass: simulation.Amount = None
+    mean: Annotated[float, Range(-1e30, 1e30), About("μ", label="mean interaction")] = -1.0
+    strength: Annotated[float, Range(0, 1e30), About("σ", label="interaction strength")] = 1.0
+    correlation: Annotated[float, Range(-1, 1), About("γ")] = 0.0
+    growth_rate: Annotated[PerSpecies, Range(-1e30, 1e30), About("r")] = 1.0
+    initial_biomass: simulation.InitialBiomass = None
     threshold: simulation.Threshold = 1e-6
-    duration: simulation.Duration = 500.0
+    duration: Annotated[float, Range(1e-9, 1e30), Role.OBSERVATION] = 500.0
     record_every: simulation.Interval = None
     tolerance: simulation.Tolerance = 1e-6
     max_steps: simulation.Steps = 1_000_000
 
-    def __post_init__(self) -> None:
-        check_fields(self)
+    takes = {"web": RandomWeb(), "perturbation": None}
 
-    def check(
-        self,
-        *,
-        web: Web = RandomWeb(),
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-    ) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
+    def prepare(self, web: Web, perturbation: Perturbation | None) -> Setup:
+        """Set up to run on this `web`, with any `perturbation`.
+
+        Each replicate draws its own coefficients and starting biomasses. The Dataset holds:
+            persistence, final_richness, richness(time): The share and the number alive.
+            biomass(time, species), final_biomass(species), total_biomass: Their biomass.
+            extinction_time(species): NaN for a survivor.
+            biomass_cv: Of total biomass, over the last tenth of the run.
+            settled, fastest_change, leading_eigenvalue: Whether it is at a stable equilibrium.
+            trophic_level(species), eats(species, partner): Of the web, if it has feeding links.
+            solver_steps, status: A replicate that diverged or ran out of steps has NaN for results.
+        """
         fixed = trophic.fixed_web(web)
         if fixed is None and not isinstance(web, RandomWeb):
             raise ParameterError("web", web, "lotka_volterra takes random, or a signed file")
@@ -68,54 +74,31 @@ class LotkaVolterra:
                 "it holds feeding links, not signed coefficients; model=bioenergetic takes those"
             )
             raise ParameterError("web.path", getattr(web, "path", ""), problem)
-        for name in ("species", "mean", "strength", "correlation") if fixed else ():
-            allowed = (
-                getattr(LotkaVolterra, name),
-                web_species(web, self) if name == "species" else None,
-            )
-            if getattr(self, name) not in allowed:
-                problem = "the file gives all the coefficients; leave it out"
-                raise ParameterError(f"model.{name}", getattr(self, name), problem)
-        simulation.check_size(self.resolved(web), replicates, bool(perturbation))
-        simulation.plan(self, perturbation, web)
+        model, notes, weakest = self.resolved(web), [], 1.0
+        if fixed:
+            self._refuse_keys_of_a_random_web(model.species)
+            notes, weakest = model._notes(fixed), np.abs(fixed.links.data).min(initial=1)
+        pace = np.abs(model.growth_rate).max()
+        return simulation.setup(
+            model, web, perturbation, model._dataset, pace=pace, scale=pace / weakest, notes=notes
+        )
 
     def resolved(self, web: Web) -> "LotkaVolterra":
-        """These parameters, with the web's number of species, and numbers for its traits' names."""
-        model = dataclasses.replace(self, species=web_species(web, self))
-        return per_species.resolved(model, "model", trophic.fixed_web(web), model.species)
+        """These parameters, with the `web`'s number of species, and numbers for its traits."""
+        return per_species.for_web(self, web)
 
-    def remarks(self, web: Web) -> list[str]:
-        """Which species would grow for ever on their own."""
-        if (fixed := trophic.fixed_web(web)) is None:
-            return []
-        free = (fixed.links.diagonal() >= 0) & (np.asarray(self.growth_rate) > 0)
-        note = (
-            "These species grow, and the diagonal does not limit them: {}. See model.growth_rate."
-        )
-        return [note.format(listed(np.array(fixed.names)[free], 5))] if free.any() else []
+    def _refuse_keys_of_a_random_web(self, species: int) -> None:
+        for name in ("species", "mean", "strength", "correlation"):
+            value = getattr(self, name)
+            if value != getattr(LotkaVolterra, name) and (name, value) != ("species", species):
+                problem = "the file gives all the coefficients; leave it out"
+                raise ParameterError(f"model.{name}", value, problem)
 
-    @convenient
-    def run(
-        self,
-        *,
-        web: Web = RandomWeb(),
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Run the replicates. Each draws its own coefficients and starting biomasses."""
-        self.check(web=web, perturbation=perturbation, replicates=replicates)
-        model = self.resolved(web)
-        keys = replicate_keys(seed, replicates, model, web)
-        plan = simulation.plan(model, perturbation, web)
-        set_up = functools.partial(model.community, web, plan=plan)
-        fixed = trophic.fixed_web(web)
-        weakest = np.abs(fixed.links.data).min(initial=1) if fixed else 1
-        scale = np.abs(model.growth_rate).max() / weakest
-        arrays, times = simulation.simulate(model, set_up, keys, plan, scale, workers, observer)
-        return compared(arrays, plan, lambda run: model._dataset(run, times, web))
+    def _notes(self, web: FoodWeb) -> list[Note]:
+        free = (web.links.diagonal() >= 0) & (np.asarray(self.growth_rate) > 0)
+        names = listed(np.array(web.names)[free], 5)
+        text = f"These species grow, and the diagonal does not limit them: {names}."
+        return [Note("unlimited", f"{text} See model.growth_rate.")] if names else []
 
     def _dataset(self, arrays: Arrays, times: np.ndarray, web: Web) -> xr.Dataset:
         fixed, replicates = trophic.fixed_web(web), len(arrays["status"])
@@ -141,8 +124,11 @@ class LotkaVolterra:
             measures=simulation.MEASURES,
         )
 
-    def community(self, web: Web, key: np.ndarray, plan: Plan | None = None) -> Community:
-        """One replicate of a resolved model: its equations and its start."""
+    def community(self, web: Web, key: np.ndarray, plan: EventPlan | None = None) -> Replicate:
+        """A resolved model's equations and start, for one replicate's `key` on this `web`.
+
+        Under the `plan` of an invasion, only the residents set the pace that `settled` goes by.
+        """
         fixed = trophic.fixed_web(web)
         a = fixed.links.toarray() if fixed else self._random_matrix(generator(key, "web"))
         r = np.full(self.species, self.growth_rate)
@@ -150,7 +136,7 @@ class LotkaVolterra:
         eats = (a > 0) & (a.T < 0)
         own = r[~newcomers(plan, FoodWeb(eats), key)] if plan else r
         fastest = own.max(initial=0) or -own.min(initial=0)
-        return Community(Interactions(r, a), start, fastest, eats, {})
+        return Replicate(Interactions(r, a), start, fastest, eats, {}, len(r) - len(own))
 
     def _random_matrix(self, rng: np.random.Generator) -> np.ndarray:
         z, gamma = rng.standard_normal((self.species, self.species)), self.correlation

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from foodweb_jax.dynamics import nutrients
+from foodweb_jax.notes import Note
 from foodweb_jax.parameters import ParameterError, PerSpecies, checked
 from foodweb_jax.readers.files import listed, plain
 from foodweb_jax.webs import Chain, FoodWeb, Web, per_species, trophic
@@ -110,30 +111,29 @@ def vertebrates(given: Any, web: FoodWeb | None, species: int) -> bool | tuple[b
     return found[0] if len(set(found)) == 1 else tuple(found)
 
 
-def remarks(model: Any, web: FoodWeb | None) -> list[str]:
-    notes = []
+def notes(model: Any, web: FoodWeb | None) -> list[Note]:
+    """What the rules make of this web and these settings, where that may surprise."""
+    found = []
     if model.temperature:
-        notes.append("With a temperature, masses are in grams and time is in seconds.")
-    given = model.metabolism is not None and model.response == "bioenergetic"
-    if given and model.mass_ratio != type(model).mass_ratio:
-        notes.append("model.metabolism is given, so the mass ratio changes no rate.")
-    classic = model.response == "classic"
-    if (
-        model.metabolism is not None
-        and (classic or model.max_consumption is not None)
-        and model.vertebrate
-    ):
-        notes.append("The rates that set vertebrates apart are given, so the class changes none.")
-    if web is None:
-        return notes
-    names = np.array(web.names)
-    notes += trophic.unlinked_note(web)
-    if len(set(web.links.data)) > 1:
-        notes.append("The links' weights are not used: a consumer prefers all its prey equally.")
-    warm = web.traits.map(lambda value: plain(str(value))).isin(map(plain, _ENDOTHERMS))
-    if endotherms := listed(names[warm.any(axis=1).to_numpy()], 5):
-        notes.append(
-            f"The model has no rates for endotherms, such as {endotherms}; model.metabolism can "
-            "set them."
+        found.append(
+            Note("units", "With a temperature, masses are in grams and time is in seconds.")
         )
-    return notes
+    classic, has_metabolism = model.response == "classic", model.metabolism is not None
+    if has_metabolism and not classic and model.mass_ratio != type(model).mass_ratio:
+        text = "model.metabolism is given, so the mass ratio changes no rate."
+        found.append(Note("idle_mass_ratio", text))
+    if has_metabolism and (classic or model.max_consumption is not None) and model.vertebrate:
+        text = "The rates that set vertebrates apart are given, so the class changes none."
+        found.append(Note("idle_class", text))
+    if web is None:
+        return found
+    found += trophic.web_notes(web)
+    if len(set(web.links.data)) > 1:
+        text = "The links' weights are not used: a consumer prefers all its prey equally."
+        found.append(Note("idle_weights", text))
+    words = web.traits.select_dtypes(exclude="number").map(lambda value: plain(str(value)))
+    warm = words.isin(list(map(plain, _ENDOTHERMS))).any(axis=1).to_numpy()
+    if names := listed(np.array(web.names)[warm], 5):
+        text = f"The model has no rates for endotherms, such as {names}"
+        found.append(Note("endotherms", f"{text}; model.metabolism can set them."))
+    return found

@@ -6,54 +6,66 @@ from typing import Annotated, Any
 import numpy as np
 import xarray as xr
 
-from foodweb_jax import timetable
-from foodweb_jax.datasets import variable
-from foodweb_jax.dynamics.communities import RECORDS, Communities, Community
+from foodweb_jax.datasets import Use, variable
+from foodweb_jax.dynamics.communities import RECORDS, Communities
 from foodweb_jax.dynamics.integrator import FINEST_TOLERANCE, Limits
-from foodweb_jax.machine import Need, require_memory, results_need
-from foodweb_jax.parameters import PerSpecies, Range, Role
-from foodweb_jax.perturbations import Invasion, Perturbation, Removal, fork
-from foodweb_jax.perturbations.plan import Plan, plan_for
-from foodweb_jax.randomness import generator
-from foodweb_jax.replicates import Arrays, Observer, on_accelerator
-from foodweb_jax.webs import RandomWeb
+from foodweb_jax.engine import timetable
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.machine import Need, on_accelerator, require_memory
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.model import Setup
+from foodweb_jax.notes import Note
+from foodweb_jax.parameters import About, PerSpecies, Range, Role
+from foodweb_jax.perturbations import Invasion, Perturbation, Removal
+from foodweb_jax.perturbations.plan import plan_for
+from foodweb_jax.webs import RandomWeb, Web
+from foodweb_jax.webs.web import SPECIES
 
-Species = Annotated[int, Range(1, 10_000)]
+Species = Annotated[int, Range(1, 10_000), SPECIES]
 Amount = Annotated[PerSpecies | None, Range(0, 1e30)]
-Threshold = Annotated[float, Range(1e-100, 1e30)]
-Duration = Annotated[float, Range(1e-9, 1e30), Role.OBSERVATION]
-Interval = Annotated[float | None, Range(0, above=True), Role.OBSERVATION]
-Tolerance = Annotated[float, Range(FINEST_TOLERANCE, 0.001), Role.OBSERVATION]
-Steps = Annotated[int, Range(1, 10**12), Role.OBSERVATION]
+InitialBiomass = Annotated[
+    Amount, About(meaning="The starting biomass. By default, uniform on 0.05 to 1.")
+]
+Threshold = Annotated[
+    float,
+    Range(1e-100, 1e30),
+    About(meaning="A species dies when its biomass first falls to this."),
+]
+Interval = Annotated[
+    float | None,
+    Range(0, above=True),
+    Role.OBSERVATION,
+    About(meaning="The time between two records. By default there are at most 100 intervals."),
+]
+Tolerance = Annotated[
+    float,
+    Range(FINEST_TOLERANCE, 0.001),
+    Role.OBSERVATION,
+    About(meaning="The solver's relative tolerance. The absolute one is that times the threshold."),
+]
+Steps = Annotated[
+    int,
+    Range(1, 10**12),
+    Role.OBSERVATION,
+    About(meaning="After so many steps, the solver gives up."),
+]
 
 MEASURES = "persistence total_biomass settled"
 _BYTES_PER_PAIR = 120
 
 
-def plan(model: Any, perturbation: Perturbation | None, web: Any) -> Plan | None:
-    return plan_for(
-        perturbation,
-        model,
-        takes=(Removal, Invasion),
-        end=model.duration,
-        web=web,
-        has_links=not isinstance(web, RandomWeb),
-    )
-
-
-def check_size(model: Any, replicates: int, perturbed: bool, nutrients: int = 0) -> None:
-    """Refuse a job too large for the machine."""
+def memory(model: Any, nutrients: int = 0) -> tuple[Need, float]:
+    """What one replicate needs while it runs, and the bytes of its results. Refuses too much."""
     species = model.species
     working = Need("model.species", species, _BYTES_PER_PAIR * species**2)
     samples = model.duration / model.record_every if model.record_every else 100
-    size = (samples + 2) * (18 * (species + nutrients) + 100) * (1 + perturbed)
+    size = (samples + 2) * (18 * (species + nutrients) + 100)
     require_memory(
         working,
         Need("model.record_every", model.record_every, size),
         advice="raise it" if size > working.size else "reduce it",
     )
-    web = 3 * species**2 * getattr(model, "record_web", False)
-    require_memory(working, results_need(replicates, size + web + 100 * species))
+    return working, size + 3 * species**2 * getattr(model, "record_web", False) + 100 * species
 
 
 def starting_biomass(model: Any, key: np.ndarray) -> np.ndarray:
@@ -62,52 +74,68 @@ def starting_biomass(model: Any, key: np.ndarray) -> np.ndarray:
     return np.full(model.species, model.initial_biomass, float)
 
 
-def simulate(
+def setup(
     model: Any,
-    set_up: Callable[[np.ndarray], Community],
-    keys: np.ndarray,
-    plan: Plan | None,
+    web: Web,
+    perturbation: Perturbation | None,
+    label: Callable[[Arrays, np.ndarray, Web], xr.Dataset],
+    *,
+    pace: float,
     scale: float,
-    workers: int | None,
-    observer: Observer | None,
-) -> tuple[Arrays, np.ndarray]:
-    """Run a community for each key. Returns the results, and the times of their records.
+    notes: list[Note],
+    nutrients: int = 0,
+) -> Setup:
+    """For a resolved model, whose `community` makes each replicate. `label` is given the times too.
 
-    `scale` is the largest biomass that the settings suggest. 10¹² times that has diverged.
+    `pace` is about the fastest growth rate. `scale` is the largest biomass that the settings
+    suggest, and 10¹² times that has diverged.
     """
-    times, first = timetable.moments(model.duration, model.record_every), set_up(keys[0])
-    stops = np.union1d(times, plan.time) if plan else times
-    threshold = np.where(np.arange(len(first.start)) < model.species, model.threshold, 0.0)
-    scale = max(
-        scale,
-        1,
-        np.max(model.initial_biomass or 0),
-        getattr(plan and plan.perturbation, "amount", 0),
+    working, result_size = memory(model, nutrients)
+    event = plan_for(
+        perturbation,
+        model,
+        kinds=(Removal, Invasion),
+        end=model.duration,
+        tick=0,
+        web=web,
+        has_links=not isinstance(web, RandomWeb),
     )
+    stops = times = timetable.moments(model.duration, model.record_every)
+    if event:  # it may fall between two records
+        stops = np.union1d(times, event.time)
+        event = event._replace(step=int(np.searchsorted(stops, event.time)))
+    threshold = np.repeat([model.threshold, 0.0], [model.species, nutrients])
+    scale = max(scale, 1, np.max(model.initial_biomass or 0), getattr(perturbation, "amount", 0))
     ceiling, last_tenth = 1e12 * scale, 0.9 * model.duration
     settings = threshold, model.tolerance, model.threshold, model.max_steps, ceiling, last_tenth
-    limits, vectorised = Limits._make(map(np.asarray, settings)), on_accelerator()
+    limits = Limits._make(map(np.asarray, settings))
     # About what a replicate takes on a CPU. It sizes the batches and stretches, and no result.
-    seconds = 5e-10 * (model.species**2 + 500) * (100 + model.duration * first.fastest_growth)
+    seconds = 5e-10 * (model.species**2 + 500) * (100 + model.duration * pace)
     stretch = int(np.clip(len(times) / seconds, 1, RECORDS))
-    largest = 2**24 // model.species**2 if vectorised else int(min(0.2 / seconds, 64))
-    arrays = fork.run(
-        lambda keys: Communities([*map(set_up, keys)], stops, limits, stretch, vectorised),
-        keys,
-        plan,
-        stops.tolist().index,
+
+    def batch(keys: np.ndarray) -> Communities:
+        replicates = [model.community(web, key, event) for key in keys]
+        return Communities(replicates, stops, limits, stretch, on_accelerator())
+
+    def labelled(arrays: Arrays) -> xr.Dataset:
+        if len(stops) > len(times):
+            arrays = arrays | {"history": np.compress(np.isin(stops, times), arrays["history"], 1)}
+        return label(arrays, times, web)
+
+    return Setup(
+        batch=batch,
+        label=labelled,
         steps=len(stops) - 1,
-        largest_batch=largest,
-        memory=_BYTES_PER_PAIR * model.species**2,
+        resolved={"model": model},
+        memory=[working],
+        result_size=result_size * (2 if event else 1),
+        notes=notes,
+        largest_batch=int(min(0.2 / seconds, 64)),
+        accelerator_batch=max(2**24 // model.species**2, 1),
         float64=True,
-        pooled=vectorised,
-        workers=workers,
-        observer=observer,
+        shares_calls=True,
+        event=event,
     )
-    if len(stops) > len(times):  # the event fell between two records
-        for name in ("history", f"{fork.CONTROL}history"):
-            arrays[name] = np.compress(np.isin(stops, times), arrays[name], axis=1)
-    return arrays, times
 
 
 def variables(arrays: Arrays, species: int) -> dict[str, xr.Variable]:
@@ -115,25 +143,33 @@ def variables(arrays: Arrays, species: int) -> dict[str, xr.Variable]:
     biomass = arrays["history"][:, :, :species]
     total = biomass.sum(axis=2)
     richness = np.where(np.isnan(total), np.nan, np.count_nonzero(biomass, axis=2))
-    found = {
-        "persistence": ("", richness[:, -1] / species, "share of the species that persist"),
-        "final_richness": ("", richness[:, -1], "final richness"),
-        "total_biomass": ("", total[:, -1], "final total biomass"),
-        "biomass_cv": ("", arrays["biomass_cv"], "CV of total biomass in the last tenth"),
-        "settled": ("", arrays["settled"], "share settled"),
-        "fastest_change": ("", arrays["fastest_change"], "largest |dB/dt|/B at the end"),
+    # In the control of an invasion, the newcomers are no part of the web.
+    members = np.where(arrays["members"], arrays["members"], np.nan)
+    single: dict[str, tuple[Any, ...]] = {
+        "persistence": (richness[:, -1] / members, "share of the species that persist"),
+        "final_richness": (richness[:, -1], "final richness", "1", Use.FINAL_RICHNESS),
+        "total_biomass": (total[:, -1], "final total biomass"),
+        "biomass_cv": (arrays["biomass_cv"], "CV of total biomass in the last tenth"),
+        "settled": (arrays["settled"], "share settled"),
+        "fastest_change": (arrays["fastest_change"], "largest |dB/dt|/B at the end"),
         "leading_eigenvalue": (
-            "",
             arrays["leading_eigenvalue"],
             "largest real part among the survivors, if they have settled",
         ),
-        "solver_steps": ("", arrays["steps"].astype(float), "steps of the solver"),
-        "richness": ("time", richness, "richness"),
-        "biomass": ("time species", biomass, "biomass"),
-        "final_biomass": ("species", biomass[:, -1], "final biomass"),
-        "extinction_time": ("species", arrays["extinction_time"], "time of extinction"),
+        "solver_steps": (arrays["steps"].astype(float), "steps of the solver"),
     }
-    return {
-        name: variable(f"replicate {dims}", values, text)
-        for name, (dims, values, text) in found.items()
+    each = "replicate species"
+    return {name: variable("replicate", *described) for name, described in single.items()} | {
+        "richness": variable("replicate time", richness, "richness", role=Use.SERIES),
+        "biomass": variable(
+            "replicate time species",
+            biomass,
+            "biomass",
+            role=Use.AMOUNT_SERIES,
+            total="total biomass",
+        ),
+        "final_biomass": variable(each, biomass[:, -1], "final biomass", role=Use.AMOUNT),
+        "extinction_time": variable(
+            each, arrays["extinction_time"], "time of extinction", role=Use.EXTINCTION_TIME
+        ),
     }

@@ -1,28 +1,37 @@
 """Segmented fractional Brownian surfaces (Keitt 1997, section 2.2.2)."""
 
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 
-from foodweb_jax.landscapes.landscape import Side, highest_share
-from foodweb_jax.machine import Need, require_memory
-from foodweb_jax.parameters import ParameterError, Probability, Share, check_fields
+from foodweb_jax.descriptions import Parameters
+from foodweb_jax.engine.machine import Need, require_memory
+from foodweb_jax.landscapes.landscape import Height, Width, highest_share
+from foodweb_jax.parameters import (
+    About,
+    ParameterError,
+    Probability,
+    Share,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class FBM:
-    """The cells of a fractal surface at or above its mean, or exactly its highest `share`.
+class FBM(Parameters):
+    """A landscape of fractal patches: the high ground of a fractional Brownian surface.
 
-    A Hurst exponent of 0 gives many small patches, and 1 a few large ones.
+    Fields:
+        hurst: 0 gives many small patches, and 1 a few large ones.
+        share: An exact share of habitat. By default, the cells at or above the mean.
     """
 
-    hurst: Probability = 0.5
-    share: Share | None = None
-    height: Side = 100
-    width: Side = 100
+    hurst: Annotated[Probability, About("H", label="Hurst exponent of the landscape")] = 0.5
+    share: Annotated[Share | None, About(label="share of the land that is habitat")] = None
+    height: Height = 100
+    width: Width = 100
 
     def __post_init__(self) -> None:
-        check_fields(self)
+        super().__post_init__()
         if self.share is not None and round(self.share * self.height * self.width) == 0:
             raise ParameterError("share", self.share, "leaves no cell of habitat; raise it")
         longer = "height" if self.height > self.width else "width"
@@ -34,10 +43,11 @@ class FBM:
         return 24 * 4 ** self._levels()
 
     def surface(self, rng: np.random.Generator) -> np.ndarray:
-        """Heights of shape (height, width), cropped from the next square of side 2^k + 1."""
+        """Heights of shape (height, width) from `rng`, cut from a square of side 2^k + 1."""
         return midpoint_displacement(self._levels(), self.hurst, rng)[: self.height, : self.width]
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """Booleans of shape (height, width), true on habitat, drawn with this `rng`."""
         surface = self.surface(rng)
         if self.share is None:
             return surface >= surface.mean()

@@ -1,35 +1,45 @@
 """A landscape from the user's map. `docs/own-data.md` says how each kind of file is read."""
 
 import dataclasses
+import functools
 import hashlib
 from contextvars import ContextVar
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from foodweb_jax.landscapes.landscape import highest_share
-from foodweb_jax.parameters import ParameterError, check_fields
+from foodweb_jax.parameters import ParameterError
 from foodweb_jax.readers import files
 from foodweb_jax.readers.maps.raster import Place, Raster
 from foodweb_jax.readers.maps.reading import read_map
 from foodweb_jax.readers.maps.settings import MapSettings
 
-# Where it is set, the maps that are drawn note themselves in it.
+# Where it is set, the maps that are drawn note themselves in it. Only so can a user's landscape
+# that opens its map inside `draw` keep that map's coordinates.
 DRAWN: ContextVar[list["FileLandscape"]] = ContextVar("drawn")
+
+
+class _Read(NamedTuple):
+    raster: Raster
+    notes: tuple[str, ...]
+    digest: str
 
 
 @dataclass(frozen=True, kw_only=True)
 class FileLandscape(MapSettings):
-    """Habitat is the `classes`, the values from `threshold` up, the highest `share`, or above 0.
+    """Your own map: a GeoTIFF, an ASCII grid, a PNG, NetCDF, .npy, a table, or a list of points.
 
-    No-data cells are outside the landscape: they are not habitat, and do not count as area.
+    Habitat is given by one of `classes`, `threshold` and `share`, or else is the values above 0.
+    No-data cells are outside the landscape: they are not habitat, and do not count as area. The
+    fields that say how to read the file are worked out if they are None.
     """
 
     contents: str = dataclasses.field(default="", init=False, compare=False)
 
     def __post_init__(self) -> None:
-        check_fields(self)
+        super().__post_init__()
         rules = [
             name
             for name in ("classes", "threshold", "share")
@@ -39,57 +49,81 @@ class FileLandscape(MapSettings):
             raise ParameterError(
                 rules[1], getattr(self, rules[1]), f"cannot be used with {rules[0]}"
             )
-        raster, notes, digest = files.load(self, "path", _read)
-        vars(self).update(contents=digest, _raster=raster, _notes=notes)
+        object.__setattr__(self, "contents", self._read.digest)
 
     @classmethod
     def of(cls, habitat: Any) -> "FileLandscape":
-        """Booleans that are at hand, as if they had been read. Masked cells have no data."""
+        """A `habitat` of booleans that is at hand, as if it was read. Masked cells have no data."""
         cells = np.ma.asarray(habitat)
         if cells.dtype != bool or cells.ndim != 2 or not cells.filled(False).any():
             problem = "must be booleans in rows and columns, with some habitat, as from `map > 0`"
             raise ParameterError("landscape", f"{cells.dtype} of shape {cells.shape}", problem)
         raster = Raster(np.array(cells.filled(False)), ~np.ma.getmaskarray(cells))
-        given = object.__new__(cls)
-        vars(given).update(path="an array", contents=_digest(raster), _raster=raster, _notes=[])
-        return given
+        return _MapAtHand(path="an array", given=raster)
 
     @property
     def height(self) -> int:
+        """The number of rows."""
         return self.mapped.shape[0]
 
     @property
     def width(self) -> int:
+        """The number of columns."""
         return self.mapped.shape[1]
 
     @property
     def mapped(self) -> np.ndarray:
         """Booleans of shape (height, width), false on no-data cells."""
-        return vars(self)["_raster"].mapped
+        return self._read.raster.mapped
 
     @property
     def place(self) -> Place | None:
-        return vars(self)["_raster"].place
+        """Its corner, the size of its cells and its CRS, if the file has them."""
+        return self._read.raster.place
 
     @property
     def notes(self) -> list[str]:
         """How the file was understood, in words."""
-        return vars(self)["_notes"]
+        return list(self._read.notes)
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """Booleans that are true on habitat. Under a `share`, the `rng` breaks ties."""
         DRAWN.get([]).append(self)
-        values = vars(self)["_raster"].values
+        values = self._read.raster.values
         if self.share is None:
             return values.copy()
         habitat = np.zeros_like(self.mapped)
         habitat[self.mapped] = highest_share(values[self.mapped], self.share, rng)
         return habitat
 
+    @functools.cached_property
+    def file_readings(self) -> dict[str, files.Reading]:
+        """The files that it has read, by the keys that name them."""
+        return {"path": files.load(self, "path", _read_file)}
 
-def _read(settings: FileLandscape) -> tuple[Raster, list[str], str]:
+    @property
+    def _read(self) -> _Read:
+        return self.file_readings["path"].found
+
+
+@dataclass(frozen=True, kw_only=True)
+class _MapAtHand(FileLandscape):
+    given: Raster = dataclasses.field(repr=False, compare=False)
+    stands_for = FileLandscape
+
+    def __post_init__(self) -> None:
+        files.refuse_keys_of_files(self, "map", "an array")
+        super().__post_init__()
+
+    @functools.cached_property
+    def file_readings(self) -> dict[str, files.Reading]:
+        return {"path": files.Reading(_Read(self.given, (), _digest(self.given)), [])}
+
+
+def _read_file(settings: FileLandscape) -> _Read:
     notes: list[str] = []
     raster = read_map(settings, notes)
-    return raster, notes, _digest(raster)
+    return _Read(raster, tuple(notes), _digest(raster))
 
 
 def _digest(raster: Raster) -> str:

@@ -4,9 +4,10 @@ from typing import Annotated, Protocol, runtime_checkable
 
 import numpy as np
 
-from foodweb_jax.parameters import ParameterError, Range
+from foodweb_jax.parameters import About, ParameterError, Range
 
-Side = Annotated[int, Range(1, 1_000_000)]
+Height = Annotated[int, Range(1, 1_000_000), About(unit="cells", meaning="The number of rows.")]
+Width = Annotated[int, Range(1, 1_000_000), About(unit="cells", meaning="The number of columns.")]
 # The lattice engine's table of visits has 16-bit rows and columns.
 MOST_CELLS = 2**28
 
@@ -16,13 +17,15 @@ class Landscape(Protocol):
     """A frozen dataclass with a size, that draws one replicate's habitat."""
 
     @property
-    def height(self) -> int: ...
+    def height(self) -> int:
+        """The number of rows."""
 
     @property
-    def width(self) -> int: ...
+    def width(self) -> int:
+        """The number of columns."""
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
-        """Booleans of shape (height, width), true on habitat."""
+        """Booleans of shape (height, width), true on habitat, drawn with this `rng`."""
 
 
 def draw_habitat(landscape: Landscape, rng: np.random.Generator) -> np.ndarray:

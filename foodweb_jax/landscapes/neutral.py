@@ -5,51 +5,62 @@ from typing import Annotated
 
 import numpy as np
 
-from foodweb_jax.landscapes.landscape import Side, highest_share
-from foodweb_jax.parameters import ParameterError, Probability, Range, Share, check_fields
+from foodweb_jax.descriptions import Parameters
+from foodweb_jax.landscapes.landscape import Height, Width, highest_share
+from foodweb_jax.parameters import (
+    About,
+    ParameterError,
+    Probability,
+    Range,
+    Share,
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Uniform:
-    """Every cell is habitat."""
+class Uniform(Parameters):
+    """A landscape in which every cell is habitat."""
 
-    height: Side = 100
-    width: Side = 100
-
-    def __post_init__(self) -> None:
-        check_fields(self)
+    height: Height = 100
+    width: Width = 100
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """Booleans of shape (height, width), true on habitat, drawn with this `rng`."""
         return np.ones((self.height, self.width), bool)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Percolation:
-    """Each cell is habitat with probability `p`. Habitat spans the lattice above p = 0.5927."""
+class Percolation(Parameters):
+    """A landscape whose cells are habitat by chance. It spans the lattice above p = 0.5927.
 
-    p: Probability = 0.5
-    height: Side = 100
-    width: Side = 100
+    Fields:
+        p: The probability that a cell is habitat.
+    """
+
+    p: Annotated[Probability, About(label="probability that a cell is habitat")] = 0.5
+    height: Height = 100
+    width: Width = 100
 
     def __post_init__(self) -> None:
-        check_fields(self)
+        super().__post_init__()
         if self.p == 0:
             raise ParameterError("p", self.p, "leaves no habitat; it must be above 0")
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """Booleans of shape (height, width), true on habitat, drawn with this `rng`."""
         return rng.random((self.height, self.width)) < self.p
 
 
 @dataclass(frozen=True, kw_only=True)
-class Gradient:
-    """The probability of habitat falls from left to right, by `gamma` over the lattice's width."""
+class Gradient(Parameters):
+    """A landscape in which the probability of habitat falls from left to right.
 
-    gamma: Annotated[float, Range(0)] = 1.0
-    height: Side = 100
-    width: Side = 100
+    Fields:
+        gamma: The fall in that probability over the whole width.
+    """
 
-    def __post_init__(self) -> None:
-        check_fields(self)
+    gamma: Annotated[float, Range(0), About("γ", label="steepness of the gradient")] = 1.0
+    height: Height = 100
+    width: Width = 100
 
     def probability(self) -> np.ndarray:
         """The probability of habitat at the centre of each column."""
@@ -57,21 +68,27 @@ class Gradient:
         return np.clip(0.5 + self.gamma * (0.5 - x), 0, 1)
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """Booleans of shape (height, width), true on habitat, drawn with this `rng`."""
         return rng.random((self.height, self.width)) < self.probability()
 
 
 @dataclass(frozen=True, kw_only=True)
-class Scattered:
-    """Exactly this `share` of the cells is habitat, at random: `Percolation` with a fixed area."""
+class Scattered(Parameters):
+    """A landscape with an exact share of habitat, at random: `Percolation` with a fixed area.
 
-    share: Share = 0.5
-    height: Side = 100
-    width: Side = 100
+    Fields:
+        share: The exact share of habitat.
+    """
+
+    share: Annotated[Share, About(label="share of the land that is habitat")] = 0.5
+    height: Height = 100
+    width: Width = 100
 
     def __post_init__(self) -> None:
-        check_fields(self)
+        super().__post_init__()
         if round(self.share * self.height * self.width) == 0:
             raise ParameterError("share", self.share, "leaves no cell of habitat; raise it")
 
     def draw(self, rng: np.random.Generator) -> np.ndarray:
+        """Booleans of shape (height, width), true on habitat, drawn with this `rng`."""
         return highest_share(np.zeros((self.height, self.width)), self.share, rng)

@@ -7,7 +7,7 @@ look at the whole lattice only when all the witnesses of some species have chang
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.kernels import at
+from foodweb_jax.engine.kernels import at
 from foodweb_jax.lattice.board import NOWHERE, Board
 
 # With no more species than this, comparing is quicker than tallying, and than any witness.

@@ -1,27 +1,26 @@
 """Run a user's own rule set on the lattice engine. `docs/extending.md` has an example."""
 
+import functools
 from typing import Protocol
 
 import numpy as np
 import xarray as xr
 
-from foodweb_jax import timetable
-from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.engine import timetable
+from foodweb_jax.engine.batches import Arrays, Observer
+from foodweb_jax.engine.randomness import generator
 from foodweb_jax.landscapes import Landscape, measures
-from foodweb_jax.landscapes.coordinates import locate
 from foodweb_jax.landscapes.dispersal import Dispersal
+from foodweb_jax.landscapes.landscape import size_of
 from foodweb_jax.lattice import recording
 from foodweb_jax.lattice.rule import Rule
-from foodweb_jax.lattice.simulation import Simulation, Start, working_memory
+from foodweb_jax.lattice.simulation import Simulation, Start
 from foodweb_jax.lattice.treatments import Jump
-from foodweb_jax.machine import require_memory, results_need
+from foodweb_jax.model import Scenario, Setup
 from foodweb_jax.parameters import ParameterError
 from foodweb_jax.perturbations import Perturbation
-from foodweb_jax.perturbations.comparison import compared
-from foodweb_jax.perturbations.plan import Plan, plan_for
-from foodweb_jax.randomness import generator, replicate_keys
-from foodweb_jax.replicates import Arrays, Observer
+from foodweb_jax.perturbations.plan import plan_for
 
 
 class RuleSet(Protocol):
@@ -37,36 +36,6 @@ class RuleSet(Protocol):
         """One replicate's starting lattice, with 0 for empty and 1 to `species`, and its rule."""
 
 
-def check(
-    model: RuleSet,
-    *,
-    landscape: Landscape,
-    treatment: Dispersal | Jump,
-    perturbation: Perturbation | None = None,
-    replicates: int = 10,
-) -> Plan | None:
-    """Refuse what the engine does not take, and a job too large for the machine."""
-    if not isinstance(treatment, Dispersal | Jump) or vars(treatment).get("mortality"):
-        raise ParameterError(
-            "treatment", treatment, "use local, global or jump; deaths are the rule's"
-        )
-    working = working_memory(landscape, model.species)
-    require_memory(
-        *working,
-        results_need(replicates, 9 * landscape.height * landscape.width + 1500 * model.species),
-    )
-    return plan_for(
-        perturbation,
-        model,
-        end=model.iterations,
-        tick=1,
-        landscape=landscape,
-        apart=True,
-        has_links=False,
-    )
-
-
-@convenient
 def simulate(
     model: RuleSet,
     *,
@@ -77,15 +46,32 @@ def simulate(
     seed: int = 0,
     workers: int | None = None,
     observer: Observer | None = None,
+    progress: bool = False,
 ) -> xr.Dataset:
-    """Richness and abundances over time, and the final lattice. The treatment gives the moves."""
-    plan = check(
-        model,
-        landscape=landscape,
-        treatment=treatment,
-        perturbation=perturbation,
-        replicates=replicates,
-    )
+    """Run a `model` that has only its rule on the lattice. Write `run = simulate` in its class.
+
+    The `treatment` gives the moves. `landscape`, `perturbation`, `replicates`, `seed`, `workers`,
+    `observer` and `progress` are as for `Keitt97.run`, and so are the Dataset's richness,
+    abundances, extinction times and lattice.
+    """
+    given = {"landscape": landscape, "treatment": treatment, "perturbation": perturbation}
+    scenario = Scenario.of(model, functools.partial(prepare, model), given, replicates)
+    return scenario.run(seed, workers, observer, progress)
+
+
+def prepare(
+    model: RuleSet,
+    landscape: Landscape,
+    treatment: Dispersal | Jump,
+    perturbation: Perturbation | None,
+) -> Setup:
+    """What `Model.prepare` is for a model that derives from that."""
+    if not isinstance(treatment, Dispersal | Jump) or vars(treatment).get("mortality"):
+        raise ParameterError(
+            "treatment", treatment, "use local, global or jump; deaths are the rule's"
+        )
+    _, _, cells = size_of(landscape)
+    event = plan_for(perturbation, model, landscape=landscape, apart=True, has_links=False)
 
     def populate(key: np.ndarray, habitat: np.ndarray) -> Start:
         lattice, rule = model.populate(generator(key, "individuals"), habitat)
@@ -99,39 +85,22 @@ def simulate(
             raise ParameterError("model", type(model).__name__, problem)
         return Start(np.asarray(lattice, int), rule)
 
-    times = timetable.times(model.iterations, timetable.interval(model.iterations, None))
+    times = timetable.times(model.iterations, None)
     kept, scheduler = recording.Recording(times, True, {}), getattr(model, "scheduler", "auto")
-    arrays = Simulation(
-        populate, model.species, landscape, treatment, model.iterations, kept, scheduler, plan
-    ).run(replicate_keys(seed, replicates, model, landscape, treatment), workers, observer)
-    return locate(compared(arrays, plan, lambda run: _dataset(model, run, kept)), landscape)
+    return Simulation(populate, landscape, treatment, kept, scheduler, model.species).setup(
+        lambda arrays: _dataset(model, arrays, kept),
+        result_size=9 * cells + 1500 * model.species,
+        event=event,
+    )
 
 
 def _dataset(model: RuleSet, arrays: Arrays, kept: recording.Recording) -> xr.Dataset:
-    variables = {
-        "final_richness": variable("replicate", arrays["richness"][:, -1], "final richness"),
-        "richness": variable("replicate time", arrays["richness"], "richness"),
-        "abundance": variable(
-            "replicate time species", arrays["abundance"], "number of individuals"
-        ),
-        "final_abundance": variable(
-            "replicate species", arrays["final_abundance"], "final number of individuals"
-        ),
-        "extinction_time": variable(
-            "replicate species",
-            arrays["extinction_time"],
-            "iteration in which the species died out",
-        ),
-        **recording.spatial_variables(arrays, "and n is the nth species"),
-    }
     numbers = variable("species", np.arange(1, model.species + 1, dtype=np.int32), "species")
     return dataset(
-        variables,
+        recording.species_variables(arrays),
         recording.coordinates(kept) | {"species": numbers},
         status=measures.habitat_status(arrays),
         model=type(model).__name__,
-        title=type(model).__name__,
-        references="",
         precision="integer states",
         measures="final_richness",
     )

@@ -6,21 +6,21 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.kernels import UNSPLIT
+from foodweb_jax.engine.kernels import UNSPLIT
+from foodweb_jax.engine.randomness import jax_key
 from foodweb_jax.lattice import census, serial, subsweeps
 from foodweb_jax.lattice.board import Board
 from foodweb_jax.lattice.movement import Movement
 from foodweb_jax.lattice.plan import KEY_WORDS, Habitat, plan_block
 from foodweb_jax.lattice.rule import Rule
-from foodweb_jax.randomness import jax_key
 
 SCHEDULERS = {"serial": serial, "subsweeps": subsweeps}
-# The most iterations that one call can run, unless it is given more `room`.
+# The most iterations that one call can run, unless it is given another `longest`.
 STRETCH = 128
 
 
 @functools.partial(
-    jax.jit, static_argnames=("board", "scheduler", "room"), compiler_options=UNSPLIT
+    jax.jit, static_argnames=("board", "scheduler", "longest"), compiler_options=UNSPLIT
 )
 def iterate(
     grids: jax.Array,
@@ -34,18 +34,18 @@ def iterate(
     *,
     board: Board,
     scheduler: str,
-    room: int = STRETCH,
+    longest: int = STRETCH,
 ) -> tuple[jax.Array, jax.Array]:
-    """Run `iterations` more, at most `room`, on lattices that have had `done`.
+    """Run `iterations` more, at most `longest`, on lattices that have had `done`.
 
     The first four arguments have the replicate as their first axis. Returns the grids, and the
-    abundances after each iteration, of shape (replicate, room, species). Where `counted` is
+    abundances after each iteration, of shape (replicate, longest, species). Where `counted` is
     given and false, 1 stands for any number; that is for rules under which no species comes back.
     """
     schedule = SCHEDULERS[scheduler]
 
     def run(grid: jax.Array, habitat: Habitat, rule: Rule, key: jax.Array) -> tuple[jax.Array, ...]:
-        words = iteration_keys(key, done + jnp.arange(room, dtype=jnp.uint32))
+        words = iteration_keys(key, done + jnp.arange(longest, dtype=jnp.uint32))
 
         cells = jnp.asarray(habitat.cells)
 
@@ -65,7 +65,7 @@ def iterate(
 
         first: tuple[Any, ...] = (
             schedule.with_room(grid),
-            jnp.zeros((room, board.species), jnp.int32),
+            jnp.zeros((longest, board.species), jnp.int32),
             None if counted is None else census.find_witnesses(grid, cells, board),
         )
         grid, abundance, _ = jax.lax.fori_loop(0, iterations, one_iteration, first)

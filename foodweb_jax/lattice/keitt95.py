@@ -5,97 +5,77 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from foodweb_jax import timetable
-from foodweb_jax.calling import convenient
-from foodweb_jax.datasets import dataset, variable
-from foodweb_jax.landscapes import Landscape, Uniform, measures
-from foodweb_jax.landscapes.coordinates import locate
+from foodweb_jax.datasets import Use, dataset, variable
+from foodweb_jax.engine import timetable
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.machine import Need, require_memory
+from foodweb_jax.engine.timetable import Interval, Iterations
+from foodweb_jax.landscapes import Landscape, measures
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import predation, recording
 from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start
 from foodweb_jax.lattice.treatments import Jump
-from foodweb_jax.machine import Need, require_memory, results_need
-from foodweb_jax.parameters import ParameterError, Probability, check_fields
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.parameters import ParameterError, Probability
 from foodweb_jax.perturbations import HabitatLoss, Perturbation
-from foodweb_jax.perturbations.comparison import compared
-from foodweb_jax.perturbations.plan import Plan, plan_for
-from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import Arrays, Observer
-from foodweb_jax.timetable import Interval, Iterations
+from foodweb_jax.perturbations.plan import plan_for
 
 
 @dataclass(frozen=True, kw_only=True)
-class Keitt95:
-    """Counts of prey and predators over time. `prey` and `predators` are starting shares."""
+class Keitt95(Model):
+    """Keitt and Johnson's (1995) predators and prey, which diffuse on a fragmented lattice.
+
+    Fields:
+        prey: The share of the habitat that starts with a prey.
+        predators: The share that starts with a predator.
+    """
 
     prey: Probability = 0.3
     predators: Probability = 0.1
-    predator_mortality: Probability = 0.1
-    prey_reproduction: Probability = 1.0
-    predator_reproduction: Probability = 1.0
+    predator_mortality: predation.PredatorMortality = 0.1
+    prey_reproduction: predation.PreyReproduction = 1.0
+    predator_reproduction: predation.PredatorReproduction = 1.0
     like_meeting: predation.LikeMeeting = "nothing"
     iterations: Iterations = 1000
     record_every: Interval = None
-    frame_every: Interval = None
+    frame_every: recording.FrameEvery = None
     scheduler: Scheduler = "auto"
 
+    takes = predation.TAKES | {"perturbation": None}
+
     def __post_init__(self) -> None:
-        check_fields(self)
+        super().__post_init__()
         if self.prey + self.predators > 1 + 1e-12:
             problem = f"with predators={self.predators}, the starting shares add up to over 1"
             raise ParameterError("prey", self.prey, problem)
 
-    def check(
-        self,
-        *,
-        landscape: Landscape = Uniform(),
-        treatment: Dispersal | Jump = predation.LOCAL,
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-    ) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
-        working = predation.check_setting(landscape, treatment)
+    def prepare(
+        self, landscape: Landscape, treatment: Dispersal | Jump, perturbation: Perturbation | None
+    ) -> Setup:
+        """Set up to run on this `landscape` and `treatment`, with any `perturbation` of habitat.
+
+        The Dataset holds:
+            final_prey, final_predators, prey(time), predators(time): Counts, at every iteration.
+            cross_correlation(sample): Of a prey with a predator next to it, each `record_every`.
+            lattice(y, x), frames(frame, y, x), habitat(y, x): Who is where.
+            habitat_share, patches, largest_patch, edge_share, spanning: Of the landscape.
+            status: 0, unless the landscape had no habitat.
+        """
         counts = Need("model.iterations", self.iterations, 50 * self.iterations)
-        require_memory(*working, counts)
+        require_memory(*predation.check_setting(landscape, treatment), counts)
         frames = recording.frames_need(landscape, self.iterations, self.frame_every)
         require_memory(frames, advice="raise it")
-        each = counts.size + frames.size + 9 * landscape.height * landscape.width
-        require_memory(*working, results_need(replicates, each * (3 if perturbation else 1)))
-        self._plan(perturbation, landscape)
-
-    @convenient
-    def run(
-        self,
-        *,
-        landscape: Landscape = Uniform(),
-        treatment: Dispersal | Jump = predation.LOCAL,
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Run the replicates. The cross-correlation is taken every `record_every` iterations."""
-        self.check(
-            landscape=landscape,
-            treatment=treatment,
-            perturbation=perturbation,
-            replicates=replicates,
-        )
-        every = timetable.interval(self.iterations, self.record_every)
-        samples = timetable.times(self.iterations, every)
+        size = counts.size + frames.size + 9 * landscape.height * landscape.width
+        event = plan_for(perturbation, self, kinds=(HabitatLoss,), landscape=landscape)
+        samples = timetable.times(self.iterations, self.record_every)
         probes = recording.frame_probe(self.iterations, self.frame_every)
         probes["correlation"] = recording.Probe(samples, predation.cross_correlation)
         kept = recording.Recording(timetable.times(self.iterations, 1), True, probes)
-        plan = self._plan(perturbation, landscape)
-        arrays = Simulation(
-            self._populate, 2, landscape, treatment, self.iterations, kept, self.scheduler, plan
-        ).run(replicate_keys(seed, replicates, self, landscape, treatment), workers, observer)
-        return locate(compared(arrays, plan, lambda run: self._dataset(run, kept)), landscape)
-
-    def _plan(self, what: Perturbation | None, landscape: Landscape) -> Plan | None:
-        return plan_for(
-            what, self, takes=(HabitatLoss,), end=self.iterations, tick=1, landscape=landscape
+        simulation = Simulation(self._populate, landscape, treatment, kept, self.scheduler)
+        return simulation.setup(
+            lambda arrays: self._dataset(arrays, kept),
+            result_size=size * (3 if event else 1),
+            event=event,
         )
 
     def _dataset(self, arrays: Arrays, kept: recording.Recording) -> xr.Dataset:
@@ -104,8 +84,8 @@ class Keitt95:
         variables = {
             "final_prey": variable("replicate", prey[:, -1], "final number of prey"),
             "final_predators": variable("replicate", predators[:, -1], "final number of predators"),
-            "prey": variable("replicate time", prey, "prey"),
-            "predators": variable("replicate time", predators, "predators"),
+            "prey": variable("replicate time", prey, "prey", role=Use.SERIES),
+            "predators": variable("replicate time", predators, "predators", role=Use.SERIES),
             "cross_correlation": variable(
                 "replicate sample", arrays["correlation"], "prey-predator neighbour correlation"
             ),

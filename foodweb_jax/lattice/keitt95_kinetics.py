@@ -5,75 +5,64 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from foodweb_jax import timetable
 from foodweb_jax.analysis.kinetics import count_fitted_steps, reaction_order
-from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, dataset, variable
-from foodweb_jax.landscapes import Landscape, Uniform, measures
+from foodweb_jax.engine import timetable
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.machine import Need, require_memory
+from foodweb_jax.engine.timetable import Iterations
+from foodweb_jax.landscapes import Landscape, measures
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import predation, recording
 from foodweb_jax.lattice.predation import PREDATOR, PREY
 from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start
 from foodweb_jax.lattice.treatments import Jump
-from foodweb_jax.machine import Need, require_memory, results_need
-from foodweb_jax.parameters import Probability, check_fields
-from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import Observer
-from foodweb_jax.timetable import Iterations
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.parameters import Share
 
 
 @dataclass(frozen=True, kw_only=True)
-class Keitt95Kinetics:
-    """Two growth experiments on each replicate's landscape, both from the starting `density`.
+class Keitt95Kinetics(Model):
+    """Keitt and Johnson's (1995) reaction orders, from two growth experiments on each landscape.
 
     Prey grow alone (Eq. 7), and predators grow in a lattice that is otherwise full of prey
     (Eq. 8). The paper's lattices are 1000 × 1000; on a small one there is little to fit.
+
+    Fields:
+        density: The share of the habitat from which each grows.
     """
 
-    density: predation.Density = 1e-4
-    predator_mortality: Probability = 0.1
-    prey_reproduction: Probability = 1.0
-    predator_reproduction: Probability = 1.0
+    density: Share = 1e-4
+    predator_mortality: predation.PredatorMortality = 0.1
+    prey_reproduction: predation.PreyReproduction = 1.0
+    predator_reproduction: predation.PredatorReproduction = 1.0
     like_meeting: predation.LikeMeeting = "nothing"
     iterations: Iterations = 20
     scheduler: Scheduler = "auto"
 
-    def __post_init__(self) -> None:
-        check_fields(self)
+    takes = predation.TAKES
 
-    def check(
-        self,
-        *,
-        landscape: Landscape = Uniform(),
-        treatment: Dispersal | Jump = predation.LOCAL,
-        replicates: int = 10,
-    ) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
-        working = predation.check_setting(landscape, treatment)
+    def prepare(self, landscape: Landscape, treatment: Dispersal | Jump) -> Setup:
+        """Set up both experiments for each replicate, on this `landscape` and `treatment`.
+
+        The Dataset holds:
+            prey_order, predator_order, total_order: The fitted reaction orders (Eq. 9).
+            prey_fitted_steps, predator_fitted_steps: How many steps each fit rests on.
+            prey(time), predators(time), capacity: The growth curves, and the cells of habitat.
+            habitat_share, patches, largest_patch, edge_share, spanning: Of the landscape.
+            status: 0, unless there was no habitat, or too little growth to fit.
+        """
         counts = Need("model.iterations", self.iterations, 100 * self.iterations)
-        require_memory(*working, counts)
-        require_memory(*working, results_need(replicates, counts.size + 4000))
+        require_memory(*predation.check_setting(landscape, treatment), counts)
+        kept = recording.Recording(timetable.times(self.iterations, 1), True, {}, lattice=False)
+        simulation = Simulation(self._populate, landscape, treatment, kept, self.scheduler)
+        return simulation.setup(
+            lambda arrays: self._dataset(arrays, kept.times),
+            result_size=counts.size + 4000,
+            runs=_two_experiments,
+        )
 
-    @convenient
-    def run(
-        self,
-        *,
-        landscape: Landscape = Uniform(),
-        treatment: Dispersal | Jump = predation.LOCAL,
-        replicates: int = 10,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Run both experiments for each replicate, and fit their orders (Eq. 9)."""
-        self.check(landscape=landscape, treatment=treatment, replicates=replicates)
-        keys = replicate_keys(seed, replicates, self, landscape, treatment)
-        growers = np.tile(np.array([PREY, PREDATOR], np.uint32), len(keys))
-        plan = recording.Recording(timetable.times(self.iterations, 1), True, {}, lattice=False)
-        arrays = Simulation(
-            self._populate, 2, landscape, treatment, self.iterations, plan, self.scheduler
-        ).run(np.column_stack([keys.repeat(2, axis=0), growers]), workers, observer)
-
+    def _dataset(self, arrays: Arrays, times: np.ndarray) -> xr.Dataset:
         prey, predators = arrays["abundance"][0::2, :, 0], arrays["abundance"][1::2, :, 1]
         habitat = {name: values[0::2] for name, values in arrays.items()}
         capacity = habitat["capacity"]
@@ -97,7 +86,7 @@ class Keitt95Kinetics:
         status = np.select([capacity == 0, np.isnan(a + b)], [Status.NO_HABITAT, Status.NO_FIT])
         return dataset(
             variables,
-            {"time": variable("time", plan.times, "iterations")},
+            {"time": variable("time", times, "iterations")},
             status=status,
             model="keitt95_kinetics",
             title="Reaction orders of predators and prey on a lattice",
@@ -110,3 +99,9 @@ class Keitt95Kinetics:
         shares = (self.density, 0) if key[2] == PREY else (1, self.density)
         lattice = predation.scatter(key, habitat.shape, *shares)
         return Start(lattice, predation.rule(self), {"capacity": habitat.sum()})
+
+
+def _two_experiments(keys: np.ndarray) -> np.ndarray:
+    """Each key twice, with a third word that says who grows."""
+    growers = np.tile(np.array([PREY, PREDATOR], np.uint32), len(keys))
+    return np.column_stack([keys.repeat(2, axis=0), growers])

@@ -7,24 +7,29 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.analysis.phase_plane import centre, vector_field
-from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, dataset, variable
-from foodweb_jax.landscapes import Landscape, Uniform
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.machine import Need, require_memory
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.landscapes import Landscape
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import predation, recording
 from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start
 from foodweb_jax.lattice.treatments import Jump
-from foodweb_jax.machine import Need, require_memory, results_need
-from foodweb_jax.parameters import ParameterError, Probability, Range, Role, check_fields
-from foodweb_jax.randomness import generator, replicate_keys
-from foodweb_jax.replicates import Arrays, Observer
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.parameters import ParameterError, Range, Role
 
 
 @dataclass(frozen=True, kw_only=True)
-class Keitt95Phase:
-    """Run from `starts` random pairs of densities, and take each run's step into each of `times`.
+class Keitt95Phase(Model):
+    """Keitt and Johnson's (1995) phase plane, from runs that start at many pairs of densities.
 
-    The steps are averaged on a grid of `bins` × `bins`, at the densities that they start from.
+    Each run's step into each of `times` is averaged on a grid, at the densities it starts from.
+
+    Fields:
+        starts: The runs in a replicate.
+        times: The iterations at which the plane is measured.
+        bins: The number of bins along each side of the grid.
     """
 
     starts: Annotated[int, Range(1), Role.OBSERVATION] = 10_000
@@ -35,75 +40,66 @@ class Keitt95Phase:
         1000,
     )
     bins: Annotated[int, Range(1, 1000), Role.OBSERVATION] = 20
-    predator_mortality: Probability = 0.1
-    prey_reproduction: Probability = 1.0
-    predator_reproduction: Probability = 1.0
+    predator_mortality: predation.PredatorMortality = 0.1
+    prey_reproduction: predation.PreyReproduction = 1.0
+    predator_reproduction: predation.PredatorReproduction = 1.0
     like_meeting: predation.LikeMeeting = "nothing"
     scheduler: Scheduler = "auto"
 
+    takes = predation.TAKES
+    default_replicates = 1
+
     def __post_init__(self) -> None:
-        check_fields(self)
+        super().__post_init__()
         if not self.times:
             raise ParameterError("times", [], "must hold at least one iteration, as in [1,10]")
         object.__setattr__(self, "times", tuple(sorted(set(self.times))))
 
-    def check(
-        self,
-        *,
-        landscape: Landscape = Uniform(),
-        treatment: Dispersal | Jump = predation.LOCAL,
-        replicates: int = 1,
-    ) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
-        working = predation.check_setting(landscape, treatment)
+    def prepare(self, landscape: Landscape, treatment: Dispersal | Jump) -> Setup:
+        """Set up every start of every replicate, on this `landscape` and `treatment`.
+
+        The Dataset holds:
+            prey_change, predator_change, runs: The mean step, and the runs, in each bin and time.
+            centre_prey(time), centre_predators(time): Where neither density changes.
+            centre_prey_error, centre_predators_error: Their standard errors.
+            final_centre_prey, final_centre_predators: The same at the last time.
+            run_…(time, start): Each run's densities, steps and cross-correlation.
+            status: 0, unless a centre could not be fitted.
+        """
         runs = Need("model.starts", self.starts, self.starts * (4000 + 200 * len(self.times)))
         fields = Need("model.bins", self.bins, 100 * len(self.times) * self.bins**2)
-        require_memory(*working, runs, fields)
-        require_memory(*working, results_need(replicates, runs.size + fields.size))
-
-    @convenient
-    def run(
-        self,
-        *,
-        landscape: Landscape = Uniform(),
-        treatment: Dispersal | Jump = predation.LOCAL,
-        replicates: int = 1,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Run every start of every replicate. Each start draws its own landscape."""
-        self.check(landscape=landscape, treatment=treatment, replicates=replicates)
-        keys = [
-            generator(key, "starts").integers(2**32, size=(self.starts, 2), dtype=np.uint32)
-            for key in replicate_keys(seed, replicates, self, landscape, treatment)
-        ]
+        require_memory(*predation.check_setting(landscape, treatment), runs, fields)
         times = np.array(self.times, np.int32)
-        recorded = np.union1d(times - 1, times)
         probes = {"correlation": recording.Probe(times, predation.cross_correlation)}
-        plan = recording.Recording(recorded, True, probes, lattice=False)
-        arrays = Simulation(
-            self._populate, 2, landscape, treatment, self.times[-1], plan, self.scheduler
-        ).run(np.concatenate(keys), workers, observer)
+        kept = recording.Recording(np.union1d(times - 1, times), True, probes, lattice=False)
+        simulation = Simulation(self._populate, landscape, treatment, kept, self.scheduler)
+        return simulation.setup(
+            lambda arrays: self._dataset(self._steps(arrays, kept.times), times),
+            result_size=runs.size + fields.size,
+            runs=self._keys_of_starts,
+        )
 
-        density = arrays["abundance"] / np.maximum(arrays["capacity"], 1)[:, None, None]
-        before, after = (density[:, np.searchsorted(recorded, t)] for t in (times - 1, times))
-        runs = {
-            "density": before,
-            "change": after - before,
-            "correlation": arrays["correlation"],
-        }
-        # Each is now (replicate, time, start, ...).
-        runs = {
-            name: values.reshape(len(keys), self.starts, *values.shape[1:]).swapaxes(1, 2)
-            for name, values in runs.items()
-        }
-        return self._dataset(runs, times)
+    def _keys_of_starts(self, keys: np.ndarray) -> np.ndarray:
+        rngs = (generator(key, "starts") for key in keys)
+        return np.concatenate(
+            [rng.integers(2**32, size=(self.starts, 2), dtype=np.uint32) for rng in rngs]
+        )
 
     def _populate(self, key: np.ndarray, habitat: np.ndarray) -> Start:
         prey, predators, _ = generator(key, "densities").dirichlet([1, 1, 1])
         lattice = predation.scatter(key, habitat.shape, prey, predators)
         return Start(lattice, predation.rule(self), {"capacity": habitat.sum()})
+
+    def _steps(self, arrays: Arrays, recorded: np.ndarray) -> Arrays:
+        """Each run's densities and steps, in arrays of shape (replicate, time, start, …)."""
+        density = arrays["abundance"] / np.maximum(arrays["capacity"], 1)[:, None, None]
+        now = np.searchsorted(recorded, self.times)
+        before, after = density[:, now - 1], density[:, now]
+        runs = {"density": before, "change": after - before, "correlation": arrays["correlation"]}
+        return {
+            name: values.reshape(-1, self.starts, *values.shape[1:]).swapaxes(1, 2)
+            for name, values in runs.items()
+        }
 
     def _dataset(self, runs: Arrays, times: np.ndarray) -> xr.Dataset:
         planes = [

@@ -1,6 +1,5 @@
 """Keitt (1997): a food web of individuals on a lattice."""
 
-import dataclasses
 import functools
 from dataclasses import dataclass
 from typing import Annotated
@@ -8,30 +7,29 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
-from foodweb_jax import timetable
-from foodweb_jax.calling import convenient
-from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.datasets import Use, dataset, variable
+from foodweb_jax.engine import timetable
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.machine import Need, require_memory
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.engine.timetable import Interval, Iterations
 from foodweb_jax.landscapes import Landscape, Uniform, measures
-from foodweb_jax.landscapes.coordinates import locate
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import interactions, recording
 from foodweb_jax.lattice.board import EMPTY
 from foodweb_jax.lattice.rule import Outcomes
 from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start, working_memory
-from foodweb_jax.machine import Need, require_memory, results_need
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.notes import Note
 from foodweb_jax.parameters import (
+    About,
     ParameterError,
     Probability,
     Range,
     Role,
-    check_fields,
 )
 from foodweb_jax.perturbations import Perturbation
-from foodweb_jax.perturbations.comparison import compared
-from foodweb_jax.perturbations.plan import Plan, newcomers, plan_for
-from foodweb_jax.randomness import generator, replicate_keys
-from foodweb_jax.replicates import Arrays, Observer
-from foodweb_jax.timetable import Interval, Iterations
+from foodweb_jax.perturbations.plan import EventPlan, newcomers, plan_for
 from foodweb_jax.webs import FileWeb, FoodWeb, RandomWeb, Web
 from foodweb_jax.webs import web as webs
 from foodweb_jax.webs.generated import random_links
@@ -40,45 +38,97 @@ PAPER = (
     "Keitt, T. H. (1997). Stability and complexity on a lattice: coexistence of species in an "
     "individual-based food web model. Ecological Modelling 102, 243-258."
 )
-_DISPERSAL = Dispersal(mortality=0.05, global_moves=0.05)
+_CONSUMERS_NEED_NO_PREY = Note(
+    "no_prey_needed",
+    "In keitt97 every species breeds into empty space, so its consumers need no prey. For "
+    "consumers that do, use model=metacommunity.",
+)
 
 
 @dataclass(frozen=True, kw_only=True)
-class Keitt97:
-    """How many of `species` coexist, given the web's connectance (C) and strength (P)?"""
+class Keitt97(Model):
+    """Keitt's (1997) food web of individuals on a lattice: how many of its species coexist?
 
-    species: Annotated[int, Range(1, 32_000)] = 254
-    connectance: Probability = 0.3
-    strength: Probability = 1.0
+    Each cell holds one individual at most. It takes a neighbour's cell, and leaves a copy of itself
+    behind, with probabilities that follow from their two coefficients (Eqs. 7 and 8).
+
+    Fields:
+        strength: The mean square of the coefficients that are not zero.
+        distribution: How the sizes of the coefficients are drawn. Under `sign` all are √P. The
+            others are clipped at 1, and widened to keep P.
+        paired_links: Whether a random link sets both a_ij and a_ji.
+        reproduction: The probability of leaving a copy on moving to an empty cell.
+        record_abundance: Whether to keep each species' abundance over time.
+        record_structure: Whether to measure the surviving web. By default, unless it is random.
+    """
+
+    species: Annotated[int, Range(1, 32_000), webs.SPECIES] = 254
+    connectance: webs.Connectance = 0.3
+    strength: Annotated[Probability, About("P", label="interaction strength")] = 1.0
     distribution: interactions.Distribution = "sign"
     paired_links: bool = False
     reproduction: Probability = 1.0
     iterations: Iterations = 5000
     record_every: Interval = None
     record_abundance: Annotated[bool, Role.OBSERVATION] = True
-    record_web: Annotated[bool, Role.OBSERVATION] = False
+    record_web: webs.RecordWeb = False
     record_structure: Annotated[bool | None, Role.OBSERVATION] = None
-    frame_every: Interval = None
+    frame_every: recording.FrameEvery = None
     scheduler: Scheduler = "auto"
 
-    def __post_init__(self) -> None:
-        check_fields(self)
+    takes = {
+        "landscape": Uniform(),
+        "treatment": Dispersal(mortality=0.05, global_moves=0.05),
+        "web": RandomWeb(),
+        "perturbation": None,
+    }
+    resolved = webs.sized
 
-    def check(
+    def prepare(
         self,
-        *,
-        landscape: Landscape = Uniform(),
-        treatment: Dispersal = _DISPERSAL,
-        web: Web = RandomWeb(),
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-    ) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
+        landscape: Landscape,
+        treatment: Dispersal,
+        web: Web,
+        perturbation: Perturbation | None,
+    ) -> Setup:
+        """Set up to run on this `landscape`, `treatment` and `web`, with any `perturbation`.
+
+        Each replicate draws its own web, landscape and order of visits. The Dataset holds:
+            final_richness, richness(time), last_extinction: The species alive, and the last death.
+            final_abundance(species), abundance(time, species): Their individuals.
+            extinction_time(species): NaN for a survivor.
+            lattice(y, x), frames(frame, y, x), habitat(y, x): Who is where.
+            habitat_share, patches, largest_patch, edge_share, spanning: Of the landscape.
+            realised_connectance, directed_connectance: Of the web.
+            coefficients(species, partner), eats(species, partner): With `record_web`.
+            web_…: The structure of the surviving web, with `record_structure`.
+            status: 0, unless the landscape had no habitat.
+        """
+        self._check(treatment, web)
+        model = self.resolved(web)
+        event = plan_for(perturbation, model, web=web, landscape=landscape, apart=True)
+        result_size = model._result_size(landscape) * (3 if event else 1)
+        frames = recording.frame_probe(self.iterations, self.frame_every)
+        times = timetable.times(self.iterations, self.record_every)
+        kept = recording.Recording(times, self.record_abundance, frames)
+        populate = functools.partial(model._populate, web, treatment.mortality, event)
+        web_of = functools.partial(model._food_web, web)
+        has_links = web.web.eats.nnz if isinstance(web, FileWeb) else not isinstance(web, RandomWeb)
+        return Simulation(
+            populate, landscape, treatment, kept, self.scheduler, model.species, web_of
+        ).setup(
+            lambda arrays: model._dataset(arrays, kept, web),
+            resolved={"model": model},
+            result_size=result_size,
+            notes=[_CONSUMERS_NEED_NO_PREY] if has_links else [],
+            event=event,
+        )
+
+    def _check(self, treatment: Dispersal, web: Web) -> None:
         if not isinstance(treatment, Dispersal):
             allowed = "keitt97 takes dispersal, global, local or mortality"
             raise ParameterError("treatment", treatment, allowed)
         webs.check_web(web, self)
-        self.resolved(web)._plan(perturbation, landscape, web)
         if self.paired_links and not isinstance(web, RandomWeb):
             raise ParameterError("model.paired_links", True, "is for web=random alone")
         if isinstance(web, FileWeb) and web.signed:
@@ -88,96 +138,26 @@ class Keitt97:
                     f"keitt97 needs coefficients from −1 to 1, and one has the size {largest:g}"
                 )
                 raise ParameterError("web.path", web.path, problem)
-        species = webs.web_species(web, self)
-        working = working_memory(landscape, species)
-        cells = landscape.height * landscape.width
-        samples = self.iterations // timetable.interval(self.iterations, self.record_every) + 2
-        kept = samples * (4 + 4 * species * self.record_abundance)
-        records = [
-            Need("model.record_every", self.record_every, 3 * kept),
-            recording.frames_need(landscape, self.iterations, self.frame_every),
-        ]
-        require_memory(*working)
-        require_memory(*records, advice="raise it")
-        web_size = 9 * species**2 * self.record_web
-        each = sum(need.size for need in records) + 3 * (3 * cells + 12 * species + web_size)
-        each *= 3 if perturbation else 1
-        require_memory(*working, results_need(replicates, each), advice="reduce it, or record less")
 
-    @convenient
-    def run(
-        self,
-        *,
-        landscape: Landscape = Uniform(),
-        treatment: Dispersal = _DISPERSAL,
-        web: Web = RandomWeb(),
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Run the replicates. Each draws its own web, landscape and order of visits."""
-        self.check(
-            landscape=landscape,
-            treatment=treatment,
-            web=web,
-            perturbation=perturbation,
-            replicates=replicates,
+    def _result_size(self, landscape: Landscape) -> float:
+        """The bytes of one replicate. Records that are too many are refused by their own key."""
+        require_memory(*working_memory(landscape, self.species))
+        samples = timetable.count(self.iterations, self.record_every)
+        series = 12 * samples * (1 + self.species * self.record_abundance)
+        frames = recording.frames_need(landscape, self.iterations, self.frame_every)
+        require_memory(
+            Need("model.record_every", self.record_every, series), frames, advice="raise it"
         )
-        every = timetable.interval(self.iterations, self.record_every)
-        kept = recording.Recording(
-            timetable.times(self.iterations, every),
-            self.record_abundance,
-            recording.frame_probe(self.iterations, self.frame_every),
-        )
-        model = self.resolved(web)
-        plan = model._plan(perturbation, landscape, web)
-        populate = functools.partial(model._populate, web, treatment.mortality, plan)
-        web_of = functools.partial(model._food_web, web)
-        simulation = Simulation(
-            populate,
-            model.species,
-            landscape,
-            treatment,
-            self.iterations,
-            kept,
-            self.scheduler,
-            plan,
-            web_of,
-        )
-        keys = replicate_keys(seed, replicates, model, landscape, treatment, web)
-
-        def build(arrays: Arrays) -> xr.Dataset:
-            result = model._dataset(arrays, kept, web)
-            if self.record_structure or (self.record_structure is None and web != RandomWeb()):
-                alive = zip(keys, arrays["final_abundance"] > 0, strict=True)
-                surviving = [web_of(key).among(living) for key, living in alive]
-                result = result.assign(webs.structure_variables(surviving, "surviving web"))
-            return result
-
-        return locate(compared(simulation.run(keys, workers, observer), plan, build), landscape)
-
-    def resolved(self, web: Web) -> "Keitt97":
-        """These parameters, with the number of species that the web has."""
-        return dataclasses.replace(self, species=webs.web_species(web, self))
-
-    def remarks(self, web: Web) -> list[str]:
-        """What the rules make of this web, where that may surprise."""
-        if isinstance(web, RandomWeb) or (isinstance(web, FileWeb) and not web.web.eats.nnz):
-            return []
-        return [
-            "In keitt97 every species breeds into empty space, so its consumers need no prey. For "
-            "consumers that do, use model=metacommunity."
-        ]
-
-    def _plan(self, what: Perturbation | None, landscape: Landscape, web: Web) -> Plan | None:
-        return plan_for(
-            what, self, end=self.iterations, tick=1, web=web, landscape=landscape, apart=True
-        )
+        cells, web = landscape.height * landscape.width, 27 * self.species**2 * self.record_web
+        return series + frames.size + 9 * cells + 36 * self.species + web
 
     def _populate(
-        self, web: Web, mortality: float, plan: Plan | None, key: np.ndarray, habitat: np.ndarray
+        self,
+        web: Web,
+        mortality: float,
+        plan: EventPlan | None,
+        key: np.ndarray,
+        habitat: np.ndarray,
     ) -> Start:
         """Draw a web, and fill the lattice with species drawn uniformly."""
         if isinstance(web, RandomWeb):
@@ -197,7 +177,7 @@ class Keitt97:
             move=move, breed=breed, death=mortality, death_if_blocked=mortality
         )
         lattice = generator(key, "individuals").integers(1, self.species + 1, habitat.shape)
-        kept = webs.connectances(a, drawn)
+        kept = webs.connectances(a, drawn) | {"key": key}
         if self.record_web:
             kept |= {"coefficients": a, "eats": self._food_web(web, key).eats.toarray()}
         return Start(lattice, rule, kept)
@@ -217,42 +197,31 @@ class Keitt97:
             return FoodWeb(self._coefficients(generator(key, "web")), signed=True)
         return webs.draw_web(web, self, key)
 
-    def _dataset(self, arrays: Arrays, plan: recording.Recording, web: Web) -> xr.Dataset:
-        extinction = arrays["extinction_time"]
+    def _dataset(self, arrays: Arrays, kept: recording.Recording, web: Web) -> xr.Dataset:
+        last = np.nan_to_num(arrays["extinction_time"]).max(axis=1).astype(np.int32)
+        variables = recording.species_variables(arrays)
         variables = {
-            "final_richness": variable("replicate", arrays["richness"][:, -1], "final richness"),
-            "last_extinction": variable(
-                "replicate",
-                np.nan_to_num(extinction).max(axis=1).astype(np.int32),
-                "iteration of the last extinction",
-            ),
-            "richness": variable("replicate time", arrays["richness"], "richness"),
-            "final_abundance": variable(
-                "replicate species", arrays["final_abundance"], "final number of individuals"
-            ),
-            "extinction_time": variable(
-                "replicate species",
-                extinction,
-                "iteration in which the species died out",
-                comment="NaN for a survivor; 0 for a species that was never placed",
-            ),
-            **recording.spatial_variables(arrays, "and n is the nth species"),
+            "final_richness": variables["final_richness"],
+            "last_extinction": variable("replicate", last, "iteration of the last extinction"),
+            **variables,
+            **webs.web_variables(arrays),
         }
-        variables |= webs.web_variables(arrays)
         numbers = np.arange(1, self.species + 1, dtype=np.int32)
         labels = web.web.names if isinstance(web, FileWeb) else numbers
-        coords = recording.coordinates(plan)
-        coords["species"] = variable("species", labels, "species")
-        if self.record_abundance:
-            dims = "replicate time species"
-            variables["abundance"] = variable(dims, arrays["abundance"], "number of individuals")
+        coords = recording.coordinates(kept) | {"species": variable("species", labels, "species")}
         if self.record_web:
             coords["partner"] = variable("partner", labels, "species that has the effect")
+            pairs = "replicate species partner"
             variables["coefficients"] = variable(
-                "replicate species partner", arrays["coefficients"], "effect of partner on species"
+                pairs, arrays["coefficients"], "effect of partner on species"
             )
-            dims = "replicate species partner"
-            variables["eats"] = variable(dims, arrays["eats"], "whether species eats partner")
+            variables["eats"] = variable(
+                pairs, arrays["eats"], "whether species eats partner", role=Use.LINKS
+            )
+        if self.record_structure or (self.record_structure is None and web != RandomWeb()):
+            ends = zip(arrays["key"], arrays["final_abundance"] > 0, strict=True)
+            surviving = [self._food_web(web, key).among(alive) for key, alive in ends]
+            variables |= webs.structure_variables(surviving, "surviving web")
         return dataset(
             variables,
             coords,

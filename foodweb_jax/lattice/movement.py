@@ -6,7 +6,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.hashing import random_words
+from foodweb_jax.engine.hashing import random_words
 from foodweb_jax.lattice.board import NOWHERE, Board
 from foodweb_jax.lattice.draws import below
 

@@ -10,7 +10,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.hashing import random_words
+from foodweb_jax.engine.hashing import random_words
 from foodweb_jax.lattice import movement as moves
 from foodweb_jax.lattice import order
 from foodweb_jax.lattice.board import NOWHERE, Board
@@ -25,7 +25,7 @@ class Habitat(NamedTuple):
     size: np.ndarray | jax.Array
 
 
-class Plan(NamedTuple):
+class Visits(NamedTuple):
     """A block of consecutive visits. Idle visits have NOWHERE as their source."""
 
     source: jax.Array
@@ -40,7 +40,7 @@ def plan_block(
     key: jax.Array,
     first: jax.Array,
     length: int,
-) -> Plan:
+) -> Visits:
     """The visits of ranks `first` to `first + length`. Skip ranks outside the table.
 
     `first` is a uint32, and may have wrapped around from below zero.
@@ -60,4 +60,4 @@ def plan_block(
     rank = first + jnp.arange(length, dtype=jnp.uint32)
     target = movement.targets(board, source.astype(jnp.uint32), rank, move_key).astype(source.dtype)
     blocked = (target == source) | (source == NOWHERE)
-    return Plan(source, jnp.where(blocked, NOWHERE, target), random_words(rank, luck_key) >> 1)
+    return Visits(source, jnp.where(blocked, NOWHERE, target), random_words(rank, luck_key) >> 1)

@@ -1,18 +1,18 @@
 """The rules of Keitt and Johnson (1995, section 2.1), which its three models share."""
 
-from typing import Annotated, Literal, Protocol
+from typing import Annotated, Any, Literal
 
 import numpy as np
 
-from foodweb_jax.landscapes import Landscape
+from foodweb_jax.engine.machine import Need
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.landscapes import Landscape, Uniform
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice.board import EMPTY, MASKED
 from foodweb_jax.lattice.rule import Outcomes
 from foodweb_jax.lattice.simulation import working_memory
 from foodweb_jax.lattice.treatments import Jump
-from foodweb_jax.machine import Need
-from foodweb_jax.parameters import ParameterError, Range
-from foodweb_jax.randomness import generator
+from foodweb_jax.parameters import About, ParameterError, Probability
 
 PAPER = (
     "Keitt, T. H. and Johnson, A. R. (1995). Spatial heterogeneity and anomalous kinetics: "
@@ -21,25 +21,23 @@ PAPER = (
 )
 PRECISION = "integer states; probabilities to 31 bits"
 PREY, PREDATOR = 1, 2
-LOCAL = Dispersal()
+TAKES = {"landscape": Uniform(), "treatment": Dispersal()}
 
-# What happens when an individual moves onto one of its own kind.
-LikeMeeting = Literal["nothing", "one_lost"]
-Density = Annotated[float, Range(0, 1, above=True)]
-
-
-class Rates(Protocol):
-    @property
-    def predator_mortality(self) -> float: ...
-    @property
-    def prey_reproduction(self) -> float: ...
-    @property
-    def predator_reproduction(self) -> float: ...
-    @property
-    def like_meeting(self) -> LikeMeeting: ...
+PredatorMortality = Annotated[
+    Probability, About(meaning="A predator's probability of dying in an iteration without prey.")
+]
+PreyReproduction = Annotated[
+    Probability, About(meaning="The probability of an offspring on moving to an empty cell.")
+]
+PredatorReproduction = Annotated[
+    Probability, About(meaning="The probability of an offspring on eating.")
+]
+LikeMeeting = Annotated[
+    Literal["nothing", "one_lost"], About(meaning="What happens when one moves onto its own kind.")
+]
 
 
-def rule(rates: Rates) -> Outcomes:
+def rule(rates: Any) -> Outcomes:
     """The tables are indexed [actor, occupant]. Prey do not move onto a predator."""
     move, breed, death = np.zeros((3, 3, 3))
     move[PREY, EMPTY], breed[PREY, EMPTY] = 1, rates.prey_reproduction

@@ -1,17 +1,23 @@
 """What is kept of a lattice run, apart from its dynamics."""
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Annotated, NamedTuple
 
 import numpy as np
 import xarray as xr
 
-from foodweb_jax import timetable
-from foodweb_jax.datasets import variable
+from foodweb_jax.datasets import Use, variable
+from foodweb_jax.engine import timetable
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.machine import Need
 from foodweb_jax.landscapes import Landscape
 from foodweb_jax.landscapes.measures import habitat_variables
-from foodweb_jax.machine import Need
-from foodweb_jax.replicates import Arrays
+from foodweb_jax.parameters import About
+
+FrameEvery = Annotated[
+    timetable.Interval,
+    About(meaning="The iterations between two `frames` of the lattice. By default none is kept."),
+]
 
 
 class Probe(NamedTuple):
@@ -44,13 +50,47 @@ def spatial_variables(arrays: Arrays, cells: str) -> dict[str, xr.Variable]:
     """The final lattice, the frames, the habitat and its measures. `cells` explains the codes."""
     codes = f"-1 is not habitat, 0 is empty, {cells}"
     variables = {
-        "lattice": variable("replicate y x", arrays["lattice"], "final lattice", comment=codes),
-        "habitat": variable("replicate y x", arrays["lattice"] >= 0, "whether a cell is habitat"),
+        "lattice": variable(
+            "replicate y x", arrays["lattice"], "final lattice", role=Use.LATTICE, comment=codes
+        ),
+        "habitat": variable(
+            "replicate y x", arrays["lattice"] >= 0, "whether a cell is habitat", role=Use.HABITAT
+        ),
     }
     if "frames" in arrays:
         dims = "replicate frame y x"
         variables["frames"] = variable(dims, arrays["frames"], "lattice", comment=codes)
     return variables | habitat_variables(arrays)
+
+
+def species_variables(arrays: Arrays) -> dict[str, xr.Variable]:
+    """Richness, and each species' abundance and extinction."""
+    richness, each = arrays["richness"], "replicate species"
+    variables = {
+        "final_richness": variable(
+            "replicate", richness[:, -1], "final richness", role=Use.FINAL_RICHNESS
+        ),
+        "richness": variable("replicate time", richness, "richness", role=Use.SERIES),
+        "final_abundance": variable(
+            each, arrays["final_abundance"], "final number of individuals", role=Use.INDIVIDUALS
+        ),
+        "extinction_time": variable(
+            each,
+            arrays["extinction_time"],
+            "iteration in which the species died out",
+            role=Use.EXTINCTION_TIME,
+            comment="NaN for a survivor; 0 for a species that was never placed",
+        ),
+    }
+    if "abundance" in arrays:
+        variables["abundance"] = variable(
+            "replicate time species",
+            arrays["abundance"],
+            "number of individuals",
+            role=Use.AMOUNT_SERIES,
+            total="individuals",
+        )
+    return variables | spatial_variables(arrays, "and n is the nth species")
 
 
 def coordinates(recording: Recording) -> dict[str, xr.Variable]:

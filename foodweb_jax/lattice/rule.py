@@ -7,7 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 from numpy.typing import ArrayLike
 
-from foodweb_jax.kernels import take
+from foodweb_jax.engine.kernels import take
 from foodweb_jax.lattice.board import EMPTY
 from foodweb_jax.lattice.draws import CERTAIN, threshold
 
@@ -18,7 +18,7 @@ class Rule(Protocol):
     def meet(
         self, actor: jax.Array, occupant: jax.Array, luck: jax.Array
     ) -> tuple[jax.Array, jax.Array]:
-        """What is then in the actor's cell and in the target cell. A wall must stay a wall."""
+        """What is then in the cells of `actor` and `occupant`, given `luck`. A wall stays one."""
 
 
 class Outcomes(NamedTuple):
@@ -35,7 +35,8 @@ class Outcomes(NamedTuple):
     ) -> "Outcomes":
         """Tables indexed [actor, occupant], and `death_if_blocked[actor]`; index 0 is empty.
 
-        `move` is conditional on surviving, and `breed` on moving. All but `move` may be scalars.
+        They are probabilities: `death` comes first, `move` is conditional on surviving, and
+        `breed` on moving. All but `move` may be scalars.
         """
         kinds = len(np.asarray(move))
         survives = 1 - np.asarray(death, float)
@@ -51,6 +52,8 @@ class Outcomes(NamedTuple):
     def meet(
         self, actor: jax.Array, occupant: jax.Array, luck: jax.Array
     ) -> tuple[jax.Array, jax.Array]:
+        """What is then in the cells of `actor` and `occupant`, given the random bits `luck`."""
+
         def happens(column: int) -> jax.Array:
             # All ones or all zeros. From a comparison the compiler makes a branch, and mispredicts.
             margin = luck - take(self.thresholds, actor, occupant, column)

@@ -6,8 +6,8 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.kernels import one_kernel, put, take
-from foodweb_jax.lattice.plan import Plan
+from foodweb_jax.engine.kernels import one_kernel, put, take
+from foodweb_jax.lattice.plan import Visits
 from foodweb_jax.lattice.rule import Rule
 
 # A block's plan stays in the first-level cache.
@@ -26,7 +26,7 @@ def with_room(grid: jax.Array) -> jax.Array:
 
 
 def sweep(
-    grid: jax.Array, rule: Rule, plan: Callable[[jax.Array, int], Plan], visits: jax.Array
+    grid: jax.Array, rule: Rule, plan: Callable[[jax.Array, int], Visits], visits: jax.Array
 ) -> jax.Array:
     """Carry out one iteration's `visits`."""
     blocks = (visits + BLOCK - 1) // BLOCK
@@ -40,7 +40,7 @@ def sweep(
     return one_kernel(lambda grid: jax.lax.fori_loop(jnp.uint32(0), blocks, run_block, grid), grid)
 
 
-def _visit_in_turn(grid: jax.Array, rule: Rule, plan: Plan, start: jax.Array) -> jax.Array:
+def _visit_in_turn(grid: jax.Array, rule: Rule, plan: Visits, start: jax.Array) -> jax.Array:
     # The loop carries the next visit's two cells, read after this visit's writes. Were they read
     # at the top of the body, XLA would copy the grid. They share a word, as each carried value
     # costs a store.

@@ -6,8 +6,13 @@ from typing import Annotated, Any, Literal, NamedTuple
 
 import jax
 import numpy as np
+import xarray as xr
 
-from foodweb_jax import seats, sightings, timetable
+from foodweb_jax.engine import extinctions, timetable
+from foodweb_jax.engine.batches import Arrays, Stretch, stack
+from foodweb_jax.engine.calls import Call
+from foodweb_jax.engine.machine import Need, on_accelerator
+from foodweb_jax.engine.randomness import generator
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.landscapes.landscape import Landscape, draw_habitat, size_of
 from foodweb_jax.landscapes.measures import structure
@@ -20,16 +25,16 @@ from foodweb_jax.lattice.plan import Habitat
 from foodweb_jax.lattice.recording import Recording
 from foodweb_jax.lattice.rule import Outcomes, Rule
 from foodweb_jax.lattice.treatments import Jump, movement
-from foodweb_jax.machine import Need
-from foodweb_jax.parameters import Role
-from foodweb_jax.perturbations import fork
+from foodweb_jax.model import Setup
+from foodweb_jax.parameters import About, Role
 from foodweb_jax.perturbations.fork import Event
-from foodweb_jax.perturbations.plan import Plan
-from foodweb_jax.randomness import generator
-from foodweb_jax.replicates import Arrays, Observer, on_accelerator, stack
 from foodweb_jax.webs import FoodWeb
 
-Scheduler = Annotated[Literal["auto", "serial", "subsweeps"], Role.EXECUTION]
+Scheduler = Annotated[
+    Literal["auto", "serial", "subsweeps"],
+    Role.EXECUTION,
+    About(meaning="How the visits are computed. Each gives the same result."),
+]
 
 
 class Start(NamedTuple):
@@ -47,35 +52,34 @@ class Simulation(NamedTuple):
     """
 
     populate: Callable[[np.ndarray, np.ndarray], Start]
-    species: int
     landscape: Landscape
     treatment: Dispersal | Jump
-    iterations: int
-    recording: Recording
+    recording: Recording  # its last time is the end of the run
     scheduler: str = "auto"
-    plan: Plan | None = None
+    species: int = 2
     web_of: Callable[[np.ndarray], FoodWeb] | None = None  # a replicate's, from its key
 
-    def run(
-        self, keys: np.ndarray, workers: int | None = None, observer: Observer | None = None
-    ) -> Arrays:
-        """The records, and `lattice`, `final_abundance`, `extinction_time` and habitat measures."""
-        scheduler = self.scheduler
-        if scheduler == "auto":
-            scheduler = "subsweeps" if on_accelerator() else "serial"
+    @property
+    def iterations(self) -> int:
+        return int(self.recording.times[-1])
+
+    def _on_this_device(self) -> "Simulation":
+        best = "subsweeps" if on_accelerator() else "serial"
+        return self._replace(scheduler=best) if self.scheduler == "auto" else self
+
+    def setup(self, label: Callable[[Arrays], xr.Dataset], **more: Any) -> Setup:
+        """The arrays for `label` are the records, `lattice`, `final_abundance`, `extinction_time`
+        and the habitat's measures. `more` are further fields of the `Setup`."""
         cells = self.landscape.height * self.landscape.width
-        together = (2**25 if on_accelerator() else 2**18) // cells
-        return fork.run(
-            lambda keys: _Lattices(self._replace(scheduler=scheduler), keys),
-            keys,
-            self.plan,
-            round,
+        return Setup(
+            batch=lambda keys: _Lattices(self._on_this_device(), keys),
+            label=label,
             steps=self.iterations,
-            largest_batch=together if scheduler == "subsweeps" else 1,
-            memory=sum(need.size for need in working_memory(self.landscape, self.species)),
-            pooled=scheduler == "subsweeps",
-            workers=workers,
-            observer=observer,
+            memory=working_memory(self.landscape, self.species),
+            largest_batch=2**18 // cells if self.scheduler == "subsweeps" else 1,
+            accelerator_batch=1 if self.scheduler == "serial" else max(2**25 // cells, 1),
+            shares_calls=self.scheduler != "serial",
+            **more,
         )
 
 
@@ -113,39 +117,37 @@ class _Lattices:
         self.can_change = [r.can_change() if type(r) is Outcomes else None for r in rules]
         visits = 2**28 if on_accelerator() else 2**23
         longest = 8 * STRETCH if simulation.scheduler == "serial" else STRETCH
-        self.room = min(max(visits // self.grids.size, 1), longest)
+        self.longest = min(max(visits // self.grids.size, 1), longest)
 
     def start(self) -> Arrays:
         abundance = self._abundance(self.grids)
-        last_seen = sightings.at_start(abundance)
+        last_seen = extinctions.at_start(abundance)
         return {"grid": self.grids, "abundance": abundance, "last_seen": last_seen}
 
-    def advance(
-        self, state: Arrays, step: int, until: int | None = None
-    ) -> tuple[Arrays, int, Arrays]:
+    def advance(self, state: Arrays, step: int, until: int | None = None) -> Call:
         simulation = self.simulation
         until = simulation.iterations if until is None else until
         # Each call leaves its core idle for a moment, but only between calls is freezing noticed.
-        stop = min(step + min(max(STRETCH, step // 2), self.room), until)
+        stop = min(step + min(max(STRETCH, step // 2), self.longest), until)
         for times, _ in simulation.recording.probes.values():
             stop = min([stop, *times[np.searchsorted(times, step, "right") :][:1].tolist()])
-        grids, census = seats.together(
+        steps = np.uint32(step), np.int32(stop - step), self._counted(step, stop)
+        return Call(
             iterate,
-            state["grid"],
-            *self.constants,
-            np.uint32(step),
-            np.int32(stop - step),
-            self._counted(step, stop),
-            board=self.board,
-            scheduler=simulation.scheduler,
-            room=self.room,
+            (state["grid"], *self.constants, *steps),
+            {"board": self.board, "scheduler": simulation.scheduler, "longest": self.longest},
+            lambda outputs: self._stretch(state, step, stop, until, *outputs),
         )
+
+    def _stretch(
+        self, state: Arrays, step: int, stop: int, until: int, grids: Any, census: Any
+    ) -> Stretch:
         grids = np.asarray(grids)
         # history[:, k] holds the abundances at iteration step + k, or 1 if they are not counted.
         history = np.concatenate(
             [state["abundance"][:, None], np.asarray(census)[:, : stop - step]], axis=1
         )
-        last_seen = sightings.after(state["last_seen"], history, stop)
+        last_seen = extinctions.after(state["last_seen"], history, stop)
         if stop < until and (history[:, -1] == history[:, -2]).all() and self._all_frozen(grids):
             stop = until
         new = {"grid": grids, "abundance": history[:, -1], "last_seen": last_seen}
@@ -159,7 +161,7 @@ class _Lattices:
             **stack([structure(lattice != MASKED, self.mapped)._asdict() for lattice in lattices]),
             **({"lattice": lattices} if self.simulation.recording.lattice else {}),
             "final_abundance": state["abundance"],
-            "extinction_time": sightings.extinction_time(state["last_seen"], state["abundance"]),
+            "extinction_time": extinctions.extinction_time(state["last_seen"], state["abundance"]),
         }
 
     def amounts(self, state: Arrays) -> np.ndarray:
@@ -172,7 +174,9 @@ class _Lattices:
         assert self.simulation.web_of
         return self.simulation.web_of(self.keys[replicate])
 
-    def struck(self, state: Arrays, events: list[Event], step: int) -> tuple["_Lattices", Arrays]:
+    def perturbed(
+        self, state: Arrays, events: list[Event], step: int
+    ) -> tuple["_Lattices", Arrays]:
         lattices = self.board.unpack(state["grid"])
         for lattice, event in zip(lattices, events, strict=True):
             lattice[np.isin(lattice, 1 + np.flatnonzero(event.removed))] = EMPTY
@@ -191,7 +195,9 @@ class _Lattices:
             *rest,
         )
         abundance = self._abundance(batch.grids)
-        last_seen = sightings.across_event(state["last_seen"], state["abundance"], abundance, step)
+        last_seen = extinctions.across_event(
+            state["last_seen"], state["abundance"], abundance, step
+        )
         return batch, {"grid": batch.grids, "abundance": abundance, "last_seen": last_seen}
 
     def _counted(self, step: int, stop: int) -> np.ndarray | None:
@@ -203,7 +209,7 @@ class _Lattices:
             or any(can_change is None for can_change in self.can_change)
         ):
             return None
-        counted = np.zeros(self.room, bool)
+        counted = np.zeros(self.longest, bool)
         counted[max(stop - step - 2, 0) :] = True
         if simulation.recording.abundance:
             counted[timetable.due(simulation.recording.times, step, stop, -1) - step - 1] = True

@@ -11,10 +11,10 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 
+from foodweb_jax.engine.calls import largest_of_all
 from foodweb_jax.lattice.board import NOWHERE
-from foodweb_jax.lattice.plan import Plan
+from foodweb_jax.lattice.plan import Visits
 from foodweb_jax.lattice.rule import Rule
-from foodweb_jax.pooling import largest_of_all
 
 _REPLICATES = "replicates"
 
@@ -33,7 +33,7 @@ def block_length(cells: int) -> int:
 
 
 def sweep(
-    grid: jax.Array, rule: Rule, plan: Callable[[jax.Array, int], Plan], visits: jax.Array
+    grid: jax.Array, rule: Rule, plan: Callable[[jax.Array, int], Visits], visits: jax.Array
 ) -> jax.Array:
     """Carry out one iteration's `visits`."""
     length = block_length(len(grid))
@@ -52,7 +52,7 @@ def sweep(
 
 
 def _visit_in_parallel(
-    grid: jax.Array, claims: jax.Array, rule: Rule, plan: Plan, pending: jax.Array
+    grid: jax.Array, claims: jax.Array, rule: Rule, plan: Visits, pending: jax.Array
 ) -> tuple[jax.Array, ...]:
     source, target = plan.source.astype(jnp.int32), plan.target.astype(jnp.int32)
     rank = jnp.arange(len(source), dtype=jnp.int32)

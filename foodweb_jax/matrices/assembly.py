@@ -8,12 +8,12 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from foodweb_jax.engine.batches import Arrays, stack
+from foodweb_jax.engine.randomness import generator
 from foodweb_jax.matrices import shortcut
 from foodweb_jax.matrices.measures import Stability
-from foodweb_jax.matrices.shortcut import STABLE, UNDECIDED, UNSTABLE, Community
+from foodweb_jax.matrices.shortcut import STABLE, UNDECIDED, UNSTABLE, Residents
 from foodweb_jax.matrices.treatments import Strengths
-from foodweb_jax.randomness import generator
-from foodweb_jax.replicates import Arrays, stack
 
 # Random numbers are drawn in tiles of this many steps and residents, each tile from its own
 # generator. So a chain does not depend on the size of the buffers, nor on where it was stopped.
@@ -28,22 +28,24 @@ class Draws(NamedTuple):
 
 
 def draws(
-    key: np.ndarray, tile: int, room: int, connectance: float, strength: float, kind: Strengths
+    key: np.ndarray, tile: int, capacity: int, connectance: float, strength: float, kind: Strengths
 ) -> Draws:
     """A link sets both a_ij and a_ji, to independent draws."""
-    links = np.zeros((STEPS, room + RESIDENTS, 2))
-    for first in range(0, room, RESIDENTS):
+    links = np.zeros((STEPS, capacity + RESIDENTS, 2))
+    for first in range(0, capacity, RESIDENTS):
         rng = generator(key, f"links {tile} {first}")
         linked = rng.random((STEPS, RESIDENTS)) < connectance
         links[:, first : first + RESIDENTS][linked] = strength * kind.draw(
             rng, (int(linked.sum()), 2)
         )
-    return Draws(generator(key, f"victims {tile}").random(STEPS), links[:, :room].swapaxes(1, 2))
+    return Draws(
+        generator(key, f"victims {tile}").random(STEPS), links[:, :capacity].swapaxes(1, 2)
+    )
 
 
 class Chain(NamedTuple):
     step: jax.Array
-    community: Community
+    community: Residents
     verdict: jax.Array
     richness: jax.Array
 
@@ -66,11 +68,11 @@ def assemble(chains: Chain, draws: Draws, stop: int, fewest: int, together: bool
             return Chain(chain.step + 1, new, shortcut.verdict(new), richness)
 
         def can_go_on(chain: Chain) -> jax.Array:
-            size, room = chain.community.size, len(chain.community.matrix)
+            size, capacity = chain.community.size, len(chain.community.matrix)
             return (
                 (chain.step < stop)
                 & (chain.verdict != UNDECIDED)
-                & (size < room)
+                & (size < capacity)
                 & (size >= fewest)
             )
 
@@ -87,7 +89,7 @@ def _grain(size: int) -> int:
 
 
 class Chains:
-    """A batch of chains, as the driver wants it. `draw(key, tile, room)` gives their luck."""
+    """A batch of chains, as the driver wants it. `draw(key, tile, capacity)` gives their luck."""
 
     def __init__(
         self, keys: np.ndarray, draw: Callable[[np.ndarray, int, int], Draws], steps: int
@@ -111,18 +113,18 @@ class Chains:
         verdicts, at = state["verdict"], np.full(len(matrices), first, np.int32)
         richness = np.zeros((len(matrices), STEPS), np.int32)
         luck = functools.cache(
-            lambda room: stack([self.draw(key, tile, room) for key in self.keys])
+            lambda capacity: stack([self.draw(key, tile, capacity) for key in self.keys])
         )
         while at.min() < stop:
             largest = max(map(len, matrices))
             grain = _grain(largest + 3)
-            room = -(-(largest + 3) // grain) * grain
+            capacity = -(-(largest + 3) // grain) * grain
             # One chain moves to smaller buffers once it has room to spare in them.
-            fewest = 0 if len(matrices) > 1 else min(largest, room - grain - 10)
-            communities = stack([shortcut.community(matrix, room) for matrix in matrices])
+            fewest = 0 if len(matrices) > 1 else min(largest, capacity - grain - 10)
+            communities = stack([shortcut.community(matrix, capacity) for matrix in matrices])
             chains = Chain(at, communities, verdicts, richness)  # type: ignore[arg-type]
             at, ended, verdicts, richness = jax.device_get(
-                assemble(chains, luck(room), stop, fewest, together=len(matrices) > 1)
+                assemble(chains, luck(capacity), stop, fewest, together=len(matrices) > 1)
             )
             matrices = [m[:n, :n] for m, n in zip(ended.matrix, ended.size, strict=True)]
             verdicts = np.array(list(map(_settled, verdicts, matrices)), np.int32)

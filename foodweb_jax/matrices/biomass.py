@@ -4,7 +4,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.randomness import jax_key
+from foodweb_jax.engine.randomness import jax_key
 
 # Abundances are of order 1. Noise can take a small one just below zero and back, but one that falls
 # below this runs away, and its CV would swamp any mean.

@@ -6,9 +6,9 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from foodweb_jax.engine.randomness import jax_key
 from foodweb_jax.matrices.treatments import Compartments
 from foodweb_jax.parameters import ParameterError
-from foodweb_jax.randomness import jax_key
 
 # An abundance, or a pivot of α, below this is zero but for rounding.
 ZERO = 1e-9

@@ -1,6 +1,5 @@
 """May (1972): the stability of random community matrices."""
 
-import dataclasses
 import functools
 from dataclasses import dataclass
 from typing import Annotated, Any
@@ -10,14 +9,14 @@ import jax.numpy as jnp
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
-from foodweb_jax.machine import Need, require_memory, results_need
+from foodweb_jax.engine.batches import Arrays, OneStep, stack
+from foodweb_jax.engine.machine import Need
+from foodweb_jax.engine.randomness import generator, jax_key
 from foodweb_jax.matrices.measures import Stability
 from foodweb_jax.matrices.treatments import RandomLinks, Signs
-from foodweb_jax.parameters import Count, ParameterError, Probability, Range, Role, check_fields
-from foodweb_jax.randomness import generator, jax_key, replicate_keys
-from foodweb_jax.replicates import Arrays, Observer, OneStep, run_replicates, stack
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.parameters import About, Count, ParameterError, Range, Role
 from foodweb_jax.webs import RandomWeb, Web
 from foodweb_jax.webs import web as webs
 
@@ -25,61 +24,54 @@ PAPER = "May, R. M. (1972). Will a large complex system be stable? Nature 238, 4
 
 
 @dataclass(frozen=True, kw_only=True)
-class May72:
-    """The diagonal is −1. A link is normal with the SD `strength`, or half-normal with a sign."""
+class May72(Model):
+    """May's (1972) random community matrices: how often is a large, complex system stable?
 
-    species: Count = 50
-    connectance: Probability = 0.2
-    strength: Annotated[float, Range(0, 1e100)] = 0.3
+    The diagonal is −1. A link is normal, or half-normal where the treatment or the web gives signs.
+
+    Fields:
+        strength: The SD of a link.
+        record_spectrum: Whether to keep all eigenvalues.
+    """
+
+    species: Annotated[Count, webs.SPECIES] = 50
+    connectance: webs.Connectance = 0.2
+    strength: Annotated[float, Range(0, 1e100), About("s", label="interaction strength")] = 0.3
     record_spectrum: Annotated[bool, Role.OBSERVATION] = False
 
-    def __post_init__(self) -> None:
-        check_fields(self)
+    takes = {"treatment": RandomLinks(), "web": RandomWeb()}
+    default_replicates = 1000
+    resolved = webs.sized
 
-    def check(
-        self,
-        *,
-        treatment: RandomLinks | Signs = RandomLinks(),
-        web: Web = RandomWeb(),
-        replicates: int = 1000,
-    ) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
+    def prepare(self, treatment: RandomLinks | Signs, web: Web) -> Setup:
+        """Set up to draw and judge one matrix for each replicate, by this `treatment` and `web`.
+
+        The Dataset holds:
+            stable, neutral, leading_eigenvalue: The verdict, and the largest real part.
+            realised_connectance, directed_connectance: Of the matrix, and of the web behind it.
+            spectrum_real(rank), spectrum_imaginary(rank): With `record_spectrum`.
+            status: Always 0.
+        """
         if not isinstance(treatment, RandomLinks | Signs):
             allowed = "may72 takes random, predator_prey, competition, mutualism or mixture"
             raise ParameterError("treatment", treatment, allowed)
         webs.check_web(web, self)
         if not isinstance(web, RandomWeb) and treatment not in (RandomLinks(), Signs()):
             raise ParameterError("treatment", treatment, "this web sets the signs; use random")
-        species = webs.web_species(web, self)
-        each = 600 + 50 * species * self.record_spectrum
-        require_memory(
-            Need("model.species", species, 80 * species**2), results_need(replicates, each)
+        model = self.resolved(web)
+        together = max(2**18 // model.species**2, 1)
+        return Setup(
+            batch=lambda keys: OneStep(lambda: model._judge(keys, treatment, web)),
+            label=model._dataset,
+            resolved={"model": model},
+            memory=[Need("model.species", model.species, 80 * model.species**2)],
+            result_size=600 + 50 * model.species * self.record_spectrum,
+            largest_batch=together,
+            accelerator_batch=together,
+            float64=True,
         )
 
-    @convenient
-    def run(
-        self,
-        *,
-        treatment: RandomLinks | Signs = RandomLinks(),
-        web: Web = RandomWeb(),
-        replicates: int = 1000,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Draw and judge one matrix for each replicate."""
-        self.check(treatment=treatment, web=web, replicates=replicates)
-        model = self.resolved(web)
-        arrays = run_replicates(
-            lambda keys: OneStep(lambda: model._judge(keys, treatment, web)),
-            replicate_keys(seed, replicates, model, treatment, web),
-            steps=1,
-            largest_batch=2**18 // model.species**2,
-            memory=80 * model.species**2,
-            float64=True,
-            workers=workers,
-            observer=observer,
-        )
+    def _dataset(self, arrays: Arrays) -> xr.Dataset:
         variables = {
             "stable": variable("replicate", arrays["stable"], "share stable"),
             "neutral": variable("replicate", arrays["neutral"], "share neutral"),
@@ -88,7 +80,7 @@ class May72:
         }
         coords = {}
         if self.record_spectrum:
-            ranks = np.arange(1, model.species + 1, dtype=np.int32)
+            ranks = np.arange(1, self.species + 1, dtype=np.int32)
             coords["rank"] = variable("rank", ranks, "rank of the eigenvalue, by real part")
             for part, text in ((np.real, "real"), (np.imag, "imaginary")):
                 values = part(arrays["spectrum"])
@@ -96,17 +88,12 @@ class May72:
         return dataset(
             variables,
             coords,
-            status=np.zeros(len(arrays["stable"])),
             model="may72",
             title="The stability of random community matrices",
             references=PAPER,
             precision="float64",
             measures="stable leading_eigenvalue",
         )
-
-    def resolved(self, web: Web) -> "May72":
-        """These parameters, with the number of species that the web has."""
-        return dataclasses.replace(self, species=webs.web_species(web, self))
 
     def _judge(self, keys: np.ndarray, treatment: RandomLinks | Signs, web: Web) -> Arrays:
         if isinstance(web, RandomWeb):

@@ -18,13 +18,17 @@ TOLERANCE = 1e-9
 
 @dataclass(frozen=True)
 class Stability:
-    """The measures of one matrix, or of each of a stack. Each is computed when first asked for."""
+    """The measures of one matrix, or of each of a stack. Each is computed when first asked for.
+
+    `stability` makes it from a `matrix` and a `tolerance`, and explains them.
+    """
 
     matrix: np.ndarray
     tolerance: float = TOLERANCE
 
     @functools.cached_property
     def eigenvalues(self) -> np.ndarray:
+        """All of them, as complex numbers."""
         return np.linalg.eigvals(self.matrix).astype(complex)
 
     @property
@@ -34,10 +38,12 @@ class Stability:
 
     @property
     def stable(self) -> np.ndarray:
+        """Whether the largest real part is below zero."""
         return self.leading_eigenvalue < -self._zero
 
     @property
     def unstable(self) -> np.ndarray:
+        """Whether it is above zero."""
         return self.leading_eigenvalue > self._zero
 
     @property
@@ -57,6 +63,7 @@ class Stability:
 
     @property
     def reactive(self) -> np.ndarray:
+        """Whether some perturbation grows at first."""
         return self.reactivity > self._zero
 
     @functools.cached_property
@@ -69,7 +76,10 @@ class Stability:
 
 
 def stability(matrix: ArrayLike, tolerance: float = TOLERANCE) -> Stability:
-    """Judge a community matrix, whose [i, j] is the effect of j on i, or a stack of them."""
+    """Judge a community `matrix`, whose [i, j] is the effect of j on i, or a stack of them.
+
+    A real part counts as zero if it is within `tolerance` times the matrix's largest entry.
+    """
     try:
         values = np.array(matrix).astype(float, casting="same_kind")
     except (TypeError, ValueError):

@@ -1,6 +1,5 @@
 """Rozdilsky, Stone and Solow (2004): competitors arranged at random, or in compartments."""
 
-import dataclasses
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Annotated
@@ -9,25 +8,24 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, dataset, variable
-from foodweb_jax.machine import Need, require_memory, results_need
+from foodweb_jax.engine.batches import Arrays, OneStep
+from foodweb_jax.engine.machine import Need, require_memory
 from foodweb_jax.matrices import biomass, competition
 from foodweb_jax.matrices.measures import Stability
 from foodweb_jax.matrices.treatments import Compartments, RandomLinks
+from foodweb_jax.model import Model, Setup
 from foodweb_jax.parameters import (
+    About,
     Count,
     ParameterError,
     Positive,
     Probability,
     Range,
     Role,
-    check_fields,
 )
-from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import Arrays, Observer, OneStep, run_replicates
 from foodweb_jax.webs import FileWeb, RandomWeb
-from foodweb_jax.webs.web import check_web, web_species
+from foodweb_jax.webs.web import SPECIES, check_web, sized
 
 PAPER = (
     "Rozdilsky, I. D., Stone, L. and Solow, A. (2004). The effects of interaction compartments "
@@ -46,34 +44,48 @@ _DESCRIPTIONS = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class Rozdilsky04:
-    """Lotka-Volterra competition (Eq. 1), in which every link has the `strength` γ.
+class Rozdilsky04(Model):
+    """Rozdilsky, Stone and Solow's (2004) competitors, at random or in compartments.
 
-    The measures other than `feasible` and `stable` are NaN for a system that is not both.
+    It is Lotka-Volterra competition (Eq. 1), in which every link has the same strength.
+
+    Fields:
+        connectance: The probability of each link.
+        strength: The strength of every link.
+        strength_noise: Each link is uniform on γ ± this.
+        growth_rate: The growth rate of every species, in Eq. 6. The paper gives none.
+        process_noise: The SD of the noise in Eq. 6. The paper gives none.
+        simulated_steps: If it is set, Eq. 6 is also simulated for this many steps, from the
+            equilibrium.
     """
 
-    species: Count = 12
-    connectance: Probability = 0.1
-    strength: Probability = 0.4
+    species: Annotated[Count, SPECIES] = 12
+    connectance: Annotated[Probability, About("C")] = 0.1
+    strength: Annotated[Probability, About("γ", label="interaction strength")] = 0.4
     strength_noise: Probability = 0.0
-    growth_rate: Annotated[float, Range(1e-6, 1e6)] = 0.5
-    process_noise: Positive = 0.01
+    growth_rate: Annotated[float, Range(1e-6, 1e6), About("r")] = 0.5
+    process_noise: Annotated[Positive, About("σ")] = 0.01
     simulated_steps: Annotated[int | None, Range(2, 10**6), Role.OBSERVATION] = None
 
+    takes = {"treatment": RandomLinks(), "web": RandomWeb()}
+    default_replicates = 5000
+    resolved = sized
+
     def __post_init__(self) -> None:
-        check_fields(self)
+        super().__post_init__()
         if (most := min(self.strength, 1 - self.strength)) < self.strength_noise - 1e-12:
             problem = f"takes γ = {self.strength:g} outside 0 to 1; use at most {most:g}"
             raise ParameterError("strength_noise", self.strength_noise, problem)
 
-    def check(
-        self,
-        *,
-        treatment: RandomLinks | Compartments = RandomLinks(),
-        web: RandomWeb | FileWeb = RandomWeb(),
-        replicates: int = 5000,
-    ) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
+    def prepare(self, treatment: RandomLinks | Compartments, web: RandomWeb | FileWeb) -> Setup:
+        """Set up to draw and judge one system for each replicate, by this `treatment` and `web`.
+
+        The Dataset holds:
+            feasible, stable: The measures below are NaN for a system that is not both.
+            resilience, reactivity, reactive: As in `Stability`.
+            total_biomass, biomass_cv, simulated_biomass_cv: At the equilibrium, and its CV.
+            status: 0, unless Eq. 6 has no stationary CV, or its simulation diverged.
+        """
         if not isinstance(treatment, RandomLinks | Compartments):
             raise ParameterError("treatment", treatment, "rozdilsky04 takes random or compartments")
         if not isinstance(web, RandomWeb | FileWeb):
@@ -87,40 +99,25 @@ class Rozdilsky04:
                 web.path,
                 "signed coefficients are −α, so each species needs a negative effect on itself",
             )
-        species = web_species(web, self)
-        require_memory(
-            Need("model.species", species, 150 * species**2), results_need(replicates, 800)
-        )
+        model = self.resolved(web)
+        memory = Need("model.species", model.species, 150 * model.species**2)
+        require_memory(memory)
         if isinstance(treatment, Compartments):
             competition.link_probabilities(self.species, self.connectance, treatment)
-
-    @convenient
-    def run(
-        self,
-        *,
-        treatment: RandomLinks | Compartments = RandomLinks(),
-        web: RandomWeb | FileWeb = RandomWeb(),
-        replicates: int = 5000,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Draw and judge one system for each replicate."""
-        self.check(treatment=treatment, web=web, replicates=replicates)
-        model = self.resolved(web)
         groups = treatment if isinstance(treatment, Compartments) else Compartments(compartments=1)
-        draw = model._drawer(groups, web)
-        blocks = 1 if groups.between else groups.compartments
-        arrays = run_replicates(
-            lambda keys: OneStep(lambda: model._judge(keys, draw(keys), blocks)),
-            replicate_keys(seed, replicates, model, treatment, web),
-            steps=1,
-            largest_batch=2**19 // model.species**2 // max(1, (self.simulated_steps or 0) // 500),
-            memory=150 * model.species**2,
+        together = 2**19 // model.species**2 // max(1, (self.simulated_steps or 0) // 500)
+        return Setup(
+            batch=lambda keys: OneStep(lambda: model._judge(keys, groups, web)),
+            label=self._dataset,
+            resolved={"model": model},
+            memory=[memory],
+            result_size=800,
+            largest_batch=together,
+            accelerator_batch=max(together, 1),
             float64=True,
-            workers=workers,
-            observer=observer,
         )
+
+    def _dataset(self, arrays: Arrays) -> xr.Dataset:
         return dataset(
             {
                 n: variable("replicate", arrays[n], text)
@@ -136,27 +133,22 @@ class Rozdilsky04:
             measures="stable reactive biomass_cv",
         )
 
-    def resolved(self, web: RandomWeb | FileWeb) -> "Rozdilsky04":
-        """These parameters, with the number of species that the web has."""
-        return dataclasses.replace(self, species=web_species(web, self))
-
-    def _drawer(
-        self, groups: Compartments, web: RandomWeb | FileWeb
-    ) -> Callable[[np.ndarray], np.ndarray]:
-        """A function from keys to α. In a file's web, species that share a resource compete."""
+    def _alpha(
+        self, keys: np.ndarray, groups: Compartments, web: RandomWeb | FileWeb
+    ) -> np.ndarray:
+        """α for each key. In a file's web, species that share a resource compete."""
         if isinstance(web, RandomWeb):
             links = competition.link_probabilities(self.species, self.connectance, groups)
         elif web.signed:
-            return lambda keys: np.repeat(-web.web.links.toarray()[None], len(keys), axis=0)
+            return np.repeat(-web.web.links.toarray()[None], len(keys), axis=0)
         else:
             eats = web.web.eats.toarray() * (1 - np.eye(self.species))
             links = (eats @ eats.T > 0) * (1 - np.eye(self.species))
-        return lambda keys: np.asarray(
-            competition.draw_alpha(keys, links, self.strength, self.strength_noise)
-        )
+        return np.asarray(competition.draw_alpha(keys, links, self.strength, self.strength_noise))
 
-    def _judge(self, keys: np.ndarray, alpha: np.ndarray, blocks: int) -> Arrays:
+    def _judge(self, keys: np.ndarray, groups: Compartments, web: RandomWeb | FileWeb) -> Arrays:
         """Independent compartments are solved one by one, and infeasible systems go no further."""
+        alpha, blocks = self._alpha(keys, groups, web), 1 if groups.between else groups.compartments
         count, size = len(keys), self.species // blocks
         parts = np.einsum("rkikj->rkij", alpha.reshape(count, blocks, size, blocks, size))
         abundance, feasible = map(

@@ -25,7 +25,7 @@ _MOST_SQUARINGS = 16
 _ROUNDING = {jnp.float32: 6e-8, jnp.float64: 1e-12}
 
 
-class Community(NamedTuple):
+class Residents(NamedTuple):
     """`size` species in the top left corner of square buffers that are zero elsewhere."""
 
     size: jax.Array
@@ -35,7 +35,7 @@ class Community(NamedTuple):
     sign: jax.Array  # of det(−A)
 
 
-def community(matrix: np.ndarray, room: int) -> Community:
+def community(matrix: np.ndarray, capacity: int) -> Residents:
     """Invert afresh, on the host. A singular matrix gets NaNs, which decide nothing."""
     n = len(matrix)
 
@@ -45,11 +45,11 @@ def community(matrix: np.ndarray, room: int) -> Community:
         except np.linalg.LinAlgError:
             return np.full((n, n), np.nan)
 
-    buffers = [np.pad(part, (0, room - n)) for part in (matrix, inverse(0), inverse(SHIFT))]
-    return Community(np.int32(n), *buffers, np.linalg.slogdet(-matrix).sign)  # type: ignore[arg-type,call-arg]
+    buffers = [np.pad(part, (0, capacity - n)) for part in (matrix, inverse(0), inverse(SHIFT))]
+    return Residents(np.int32(n), *buffers, np.linalg.slogdet(-matrix).sign)  # type: ignore[arg-type,call-arg]
 
 
-def add(old: Community, row: jax.Array, column: jax.Array) -> Community:
+def add(old: Residents, row: jax.Array, column: jax.Array) -> Residents:
     """A newcomer with these effects on it and of it, and −1 on the diagonal."""
     slots = jnp.arange(len(row))
     new = (slots == old.size).astype(row.dtype)
@@ -63,10 +63,10 @@ def add(old: Community, row: jax.Array, column: jax.Array) -> Community:
     inverse, pivot = bordered(old.inverse, 0)
     matrix = old.matrix + jnp.outer(new, row - new) + jnp.outer(column, new)
     shifted, _ = bordered(old.shifted_inverse, SHIFT)
-    return Community(old.size + 1, matrix, inverse, shifted, old.sign * jnp.sign(pivot))
+    return Residents(old.size + 1, matrix, inverse, shifted, old.sign * jnp.sign(pivot))
 
 
-def remove(old: Community, victim: jax.Array) -> Community:
+def remove(old: Residents, victim: jax.Array) -> Residents:
     """Remove a species, and move the last one into its place."""
     last = old.size - 1
 
@@ -79,13 +79,13 @@ def remove(old: Community, victim: jax.Array) -> Community:
         return closed(inverse - jnp.outer(inverse[:, victim], inverse[victim] / pivot))
 
     sign = old.sign * jnp.sign(old.inverse[victim, victim])
-    return Community(
+    return Residents(
         last, closed(old.matrix), reduced(old.inverse), reduced(old.shifted_inverse), sign
     )
 
 
 @jax.jit
-def verdict(state: Community) -> jax.Array:
+def verdict(state: Residents) -> jax.Array:
     """STABLE, UNSTABLE or UNDECIDED."""
     present = jnp.arange(len(state.matrix)) < state.size
     probe = jnp.where(present, np.cos(np.arange(len(present)) ** 2.0), 0)

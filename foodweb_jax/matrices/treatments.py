@@ -1,11 +1,12 @@
 """The treatments of the eigenvalue models."""
 
 from dataclasses import dataclass
-from typing import Literal
+from typing import Annotated, Literal
 
 import numpy as np
 
-from foodweb_jax.parameters import Count, Probability, check_fields
+from foodweb_jax.descriptions import Parameters
+from foodweb_jax.parameters import About, Count, Probability
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -14,37 +15,41 @@ class RandomLinks:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Signs:
-    """May's linked pairs, of the signs (+, −), (−, −), (+, +), or either of the last two."""
+class Signs(Parameters):
+    """May's linked pairs, of the signs (+, −), (−, −), (+, +), or either of the last two.
+
+    Fields:
+        pattern: Which of those signs the pairs have.
+    """
 
     pattern: Literal["predator_prey", "competition", "mutualism", "mixture"] = "predator_prey"
 
-    def __post_init__(self) -> None:
-        check_fields(self)
-
 
 @dataclass(frozen=True, kw_only=True)
-class Compartments:
-    """Equal groups of competitors. The expected share `between` of the links joins two groups."""
+class Compartments(Parameters):
+    """Equal groups of competitors, at the same overall connectance.
+
+    Fields:
+        compartments: The number of groups. It must divide the number of species.
+        between: The expected share of the links that join two groups.
+    """
 
     compartments: Count = 3
-    between: Probability = 0.0
-
-    def __post_init__(self) -> None:
-        check_fields(self)
+    between: Annotated[Probability, About(label="share of links between compartments")] = 0.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Strengths:
-    """The distribution of Wilmers' interaction strengths. `beta` is basin-shaped: Beta(½, ½)."""
+class Strengths(Parameters):
+    """The distribution of Wilmers' interaction strengths.
+
+    Fields:
+        distribution: Its shape. `beta` is a basin, Beta(½, ½), so most links are strong.
+    """
 
     distribution: Literal["normal", "uniform", "beta"] = "normal"
 
-    def __post_init__(self) -> None:
-        check_fields(self)
-
     def draw(self, rng: np.random.Generator, shape: tuple[int, ...]) -> np.ndarray:
-        """Strengths with mean 0 and SD 1."""
+        """Strengths of this `shape` from `rng`, with mean 0 and SD 1."""
         if self.distribution == "normal":
             return rng.standard_normal(shape)
         if self.distribution == "uniform":

@@ -9,14 +9,12 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.analysis import fluctuations
-from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import Status, dataset, variable
-from foodweb_jax.machine import Need, require_memory, results_need, usable_memory
+from foodweb_jax.engine.machine import Need, usable_memory
 from foodweb_jax.matrices import assembly
 from foodweb_jax.matrices.treatments import Strengths
-from foodweb_jax.parameters import ParameterError, Probability, Range, Role, check_fields
-from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import Observer, on_accelerator, run_replicates
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.parameters import About, ParameterError, Probability, Range, Role
 
 PAPER = (
     "Wilmers, C. C., Sinha, S. and Brede, M. (2002). Determining the effects of species richness "
@@ -27,26 +25,43 @@ _BYTES_AN_ENTRY = 250
 
 
 @dataclass(frozen=True, kw_only=True)
-class Wilmers02:
-    """From one species: if the matrix is unstable remove a random species, and otherwise add one.
+class Wilmers02(Model):
+    """Wilmers, Sinha and Brede's (2002) assembly of a community under a stability condition.
 
-    The measures leave out the first `burn_in` steps: by default a tenth of the chain, at most
-    10,000 steps, and at least its first unbroken growth.
+    From one species: if the matrix is unstable remove a random species, and otherwise add one.
+
+    Fields:
+        connectance: The probability that a newcomer links to a resident.
+        strength: The SD of a link.
+        iterations: The steps of the chain.
+        burn_in: The first steps, which the measures leave out. By default a tenth, at most 10,000,
+            and at least its first unbroken growth.
     """
 
-    connectance: Probability = 0.05
-    strength: Annotated[float, Range(0, 1e6)] = 0.4
+    connectance: Annotated[Probability, About("C")] = 0.05
+    strength: Annotated[float, Range(0, 1e6), About("σ", label="interaction strength")] = 0.4
     iterations: Annotated[int, Range(1, 10**9), Role.OBSERVATION] = 20_000
     burn_in: Annotated[int | None, Range(0), Role.OBSERVATION] = None
 
+    takes = {"treatment": Strengths()}
+    default_replicates = 2
+
     def __post_init__(self) -> None:
-        check_fields(self)
+        super().__post_init__()
         if self.burn_in is not None and self.burn_in >= self.iterations:
             problem = f"leaves nothing to measure; it must be under iterations={self.iterations}"
             raise ParameterError("burn_in", self.burn_in, problem)
 
-    def check(self, *, treatment: Strengths = Strengths(), replicates: int = 2) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
+    def prepare(self, treatment: Strengths) -> Setup:
+        """Set up one chain for each replicate, with the strengths of this `treatment`.
+
+        The Dataset holds:
+            richness(time), mean_richness, richness_cv, burn_in: The species after each step.
+            return_time, peak_return_time: The steps back to the mean, from it or from an extreme.
+            normalised_…: Either of those over the variance.
+            spectral_exponent, cascade_exponent, cascade_cutoff: Of its spectrum, and its removals.
+            status: 0, unless the chain was still growing, or too short for a fit.
+        """
         if not isinstance(treatment, Strengths):
             raise ParameterError("treatment", treatment, "wilmers02 takes normal, uniform or beta")
         most = int(math.sqrt(usable_memory() / _BYTES_AN_ENTRY))
@@ -60,35 +75,23 @@ class Wilmers02:
                 f"species that fit in memory; use {remedy}, or under {most:,} iterations"
             )
             raise ParameterError("model.strength", self.strength, problem)
-        chain = Need("model.iterations", self.iterations, 80 * self.iterations)
-        require_memory(chain, results_need(replicates, 16 * self.iterations))
-
-    @convenient
-    def run(
-        self,
-        *,
-        treatment: Strengths = Strengths(),
-        replicates: int = 2,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Run one chain for each replicate."""
-        self.check(treatment=treatment, replicates=replicates)
         draw = functools.partial(
             assembly.draws, connectance=self.connectance, strength=self.strength, kind=treatment
         )
-        richness = run_replicates(
-            lambda keys: assembly.Chains(keys, draw, self.iterations),
-            replicate_keys(seed, replicates, self, treatment),
+        return Setup(
+            batch=lambda keys: assembly.Chains(keys, draw, self.iterations),
+            label=lambda arrays: self._dataset(arrays["richness"]),
             steps=self.iterations,
-            largest_batch=256 if on_accelerator() else 1,
-            memory=_BYTES_AN_ENTRY * self._largest_size() ** 2,
+            memory=[
+                Need("model.iterations", self.iterations, 80 * self.iterations),
+                Need("model.strength", self.strength, _BYTES_AN_ENTRY * self._largest_size() ** 2),
+            ],
+            result_size=16 * self.iterations,
+            accelerator_batch=256,
             float64=True,
-            workers=workers,
-            observer=observer,
-        )["richness"]
+        )
 
+    def _dataset(self, richness: np.ndarray) -> xr.Dataset:
         burn_in = np.array([self._burn_in(chain) for chain in richness], np.int32)
         found = [
             fluctuations.describe(chain[n:]) for chain, n in zip(richness, burn_in, strict=True)

@@ -11,7 +11,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.kernels import one_kernel
+from foodweb_jax.engine.kernels import one_kernel
 from foodweb_jax.metacommunity.bits import ALL
 from foodweb_jax.webs import FoodWeb, trophic
 

@@ -5,6 +5,7 @@ source y from the kernel, and looks whether it is occupied. The probability is t
 cost does not grow with the distance.
 """
 
+import functools
 import math
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -14,29 +15,33 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.kernels import one_kernel
+from foodweb_jax.descriptions import Parameters
+from foodweb_jax.engine.kernels import one_kernel
 from foodweb_jax.metacommunity.bits import Packing
-from foodweb_jax.parameters import PerSpecies, Range, check_fields
+from foodweb_jax.parameters import About, PerSpecies, Range
 from foodweb_jax.webs import Web, per_species, trophic
-from foodweb_jax.webs.web import web_species
+from foodweb_jax.webs.web import sized
 
 REACH = 6  # in units of the distance
 _LOST = 2**16 - 1  # a step along a row that leaves any lattice
 
 
 @dataclass(frozen=True, kw_only=True)
-class Kernel:
-    """Colonists fall off as exp(−d/`distance`), up to six times that. d is in cells."""
+class Kernel(Parameters):
+    """Dispersal whose colonists fall off as exp(−d/`distance`), up to six times that.
 
-    distance: Annotated[PerSpecies, Range(0.25, 1000)] = 1.0
+    Fields:
+        distance: The scale of the kernel.
+    """
 
-    def __post_init__(self) -> None:
-        check_fields(self)
+    distance: Annotated[
+        PerSpecies, Range(0.25, 1000), About(unit="cells", label="dispersal distance")
+    ] = 1.0
 
     def resolved(self, model: Any, web: Web) -> "Kernel":
-        """With numbers in place of a column's name."""
+        """With numbers for the `model`'s species, in place of a column of the `web`'s traits."""
         return per_species.resolved(
-            self, "treatment", trophic.fixed_web(web), web_species(web, model)
+            self, "treatment", trophic.fixed_web(web), sized(model, web).species
         )
 
 
@@ -51,7 +56,8 @@ class Sources(NamedTuple):
     steps: np.ndarray  # rows × 2¹⁶ + columns
 
     @classmethod
-    def of(cls, distances: np.ndarray, packing: Packing) -> "Sources":
+    @functools.lru_cache(2)  # every batch of a job asks for them
+    def of(cls, distances: tuple[float, ...], packing: Packing) -> "Sources":
         distinct, table = np.unique(distances, return_inverse=True)
         size = table_size(distinct.max(), packing)
         keep, steps = zip(*(_alias(*_quadrant(d, packing), size) for d in distinct), strict=True)

@@ -1,40 +1,35 @@
 """The metacommunity model. `docs/metacommunity.md` has its rules."""
 
-import dataclasses
-import functools
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 import xarray as xr
 
-from foodweb_jax import timetable
-from foodweb_jax.calling import convenient
-from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.datasets import Use, dataset, variable
+from foodweb_jax.engine import timetable
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.machine import Need, on_accelerator, require_memory
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.engine.timetable import Interval, Iterations
 from foodweb_jax.landscapes import Landscape, Uniform, measures
-from foodweb_jax.landscapes.coordinates import locate
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.landscapes.landscape import draw_habitat, size_of
-from foodweb_jax.machine import Need, require_memory, results_need
 from foodweb_jax.metacommunity.bits import Packing
 from foodweb_jax.metacommunity.kernel import Kernel, Sources, table_size
 from foodweb_jax.metacommunity.patches import Patches, Replicate
+from foodweb_jax.model import Model, Setup
 from foodweb_jax.parameters import (
+    About,
     ParameterError,
     PerSpecies,
     Probability,
     Range,
-    Role,
-    check_fields,
 )
-from foodweb_jax.perturbations import Perturbation, fork
-from foodweb_jax.perturbations.comparison import compared
-from foodweb_jax.perturbations.plan import Plan, newcomers, plan_for
-from foodweb_jax.randomness import generator, replicate_keys
-from foodweb_jax.replicates import Arrays, Observer, on_accelerator
-from foodweb_jax.timetable import Interval, Iterations
+from foodweb_jax.perturbations import Perturbation
+from foodweb_jax.perturbations.plan import EventPlan, newcomers, plan_for
 from foodweb_jax.webs import FoodWeb, Niche, Web, per_species, structure, trophic
-from foodweb_jax.webs.web import web_species
+from foodweb_jax.webs.web import SPECIES, Connectance, RecordWeb, sized
 
 REFERENCE = (
     "foodweb-jax's own rules, after Levins' metapopulation and the trophic theory of island "
@@ -44,37 +39,89 @@ Rate = Annotated[PerSpecies, Range(0, 1)]
 
 
 @dataclass(frozen=True, kw_only=True)
-class Metacommunity:
-    """Each habitat cell holds any set of species, but a consumer only with one of its prey.
+class Metacommunity(Model):
+    """A food web on a landscape: Levins' patch occupancy, in which a consumer needs its prey.
 
-    In an iteration a species is lost from a cell with the probability `extinction`, and more
-    often with `top_down`. It arrives by `colonisation` from occupied cells, or by `immigration`.
+    Each habitat cell holds any set of species. In an iteration a species may be lost from a cell,
+    or arrive in it from the cells that it holds, or from a mainland.
+
+    Fields:
+        colonisation: The probability of colonising a cell if all its sources are occupied.
+        extinction: The probability of being lost from a cell.
+        immigration: The probability of arriving in a cell from a mainland.
+        top_down: The further probability of being lost where a consumer is.
+        extinction_by_level: e is multiplied by this for each shortest-path level above the first,
+            up to e = 1.
     """
 
-    species: Annotated[int, Range(1, 32_000)] = 50
-    connectance: Probability = 0.15
-    colonisation: Rate = 0.3
-    extinction: Rate = 0.05
-    immigration: Rate = 0.0
-    top_down: Probability = 0.0
+    species: Annotated[int, Range(1, 32_000), SPECIES] = 50
+    connectance: Connectance = 0.15
+    colonisation: Annotated[Rate, About("c", unit="per iteration")] = 0.3
+    extinction: Annotated[Rate, About("e", unit="per iteration", label="local extinction")] = 0.05
+    immigration: Annotated[Rate, About("m", unit="per iteration")] = 0.0
+    top_down: Annotated[Probability, About(label="harm from consumers")] = 0.0
     extinction_by_level: Annotated[float, Range(0)] = 1.0
     iterations: Iterations = 1000
     record_every: Interval = None
-    record_web: Annotated[bool, Role.OBSERVATION] = True
+    record_web: RecordWeb = True
 
-    def __post_init__(self) -> None:
-        check_fields(self)
+    takes = {"landscape": Uniform(), "treatment": Dispersal(), "web": Niche(), "perturbation": None}
 
-    def check(
+    def prepare(
         self,
-        *,
-        landscape: Landscape = Uniform(),
-        treatment: Dispersal | Kernel = Dispersal(),
-        web: Web = Niche(),
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-    ) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
+        landscape: Landscape,
+        treatment: Dispersal | Kernel,
+        web: Web,
+        perturbation: Perturbation | None,
+    ) -> Setup:
+        """Set up to run on this `landscape`, `treatment` and `web`, with any `perturbation`.
+
+        Each replicate draws its own web and landscape. The Dataset holds:
+            final_richness, richness(time): The species that hold any cell.
+            final_occupancy(species), occupancy(time, species): Each one's share of the habitat.
+            extinction_time(species): The start of an absence that lasts; NaN for a survivor.
+            local_richness(y, x), mean_local_richness, habitat(y, x): The species in each cell.
+            chain_length: The highest shortest-path level of any survivor.
+            trophic_level(species), eats(species, partner): Of the web.
+            habitat_share, patches, largest_patch, edge_share, spanning: Of the landscape.
+            status: 0, unless the landscape had no habitat.
+        """
+        memory, result_size = sized(self, web)._memory(landscape)
+        self._check(treatment, web)
+        model, packing = self.resolved(web), Packing(landscape.height, landscape.width)
+        event = plan_for(perturbation, model, web=web, landscape=landscape)
+        distances: tuple[float, ...] = ()
+        if isinstance(treatment, Kernel):
+            treatment = treatment.resolved(model, web)
+            distances = tuple(np.broadcast_to(treatment.distance, model.species).tolist())
+            size = (40 * len(set(distances)) + 80) * table_size(max(distances), packing)
+            require_memory(*memory, Need("treatment.distance", treatment.distance, size))
+        times = timetable.times(self.iterations, self.record_every)
+        far, mapped = getattr(treatment, "global_moves", 0.0), getattr(landscape, "mapped", None)
+
+        def batch(keys: np.ndarray) -> Patches:
+            replicates = [model._replicate(landscape, web, far, event, key) for key in keys]
+            sources = Sources.of(distances, packing) if distances else None
+            return Patches(replicates, sources, times, mapped, on_accelerator())
+
+        return Setup(
+            batch=batch,
+            label=lambda arrays: model._dataset(arrays, times, web),
+            steps=self.iterations,
+            resolved={"model": model, "treatment": treatment},
+            memory=memory,
+            result_size=result_size * (3 if event else 1),
+            notes=trophic.web_notes(trophic.fixed_web(web)),
+            accelerator_batch=max(2**26 // (model.species * packing.words), 1),
+            shares_calls=True,
+            event=event,
+        )
+
+    def resolved(self, web: Web) -> "Metacommunity":
+        """These parameters, with the `web`'s number of species, and numbers for its traits."""
+        return per_species.for_web(self, web)
+
+    def _check(self, treatment: Dispersal | Kernel, web: Web) -> None:
         if not isinstance(treatment, Dispersal | Kernel):
             raise ParameterError(
                 "treatment", treatment, "metacommunity takes local, global or kernel"
@@ -82,101 +129,14 @@ class Metacommunity:
         if isinstance(treatment, Dispersal) and treatment.mortality:
             problem = "this model has no individuals to die; use model.extinction"
             raise ParameterError("treatment.mortality", treatment.mortality, problem)
-        species = web_species(web, self)
-        working = self._working_memory(landscape, species)
-        require_memory(*working)
-        samples = self.iterations // timetable.interval(self.iterations, self.record_every) + 2
-        records = Need("model.record_every", self.record_every, 40 * samples * species)
-        require_memory(records, advice="raise it")
-        each = (
-            records.size
-            + 10 * landscape.height * landscape.width
-            + 3 * species**2 * self.record_web
-        )
-        require_memory(
-            *working, results_need(replicates, (each + 200 * species) * (3 if perturbation else 1))
-        )
-
         trophic.check_trophic(web, self)
-        self.resolved(web)._plan(perturbation, landscape, web)
-        if isinstance(treatment, Kernel):
-            distances = np.unique(treatment.resolved(self, web).distance)
-            size = table_size(distances.max(), Packing(landscape.height, landscape.width))
-            require_memory(
-                *working,
-                Need("treatment.distance", treatment.distance, (40 * len(distances) + 80) * size),
-            )
         fixed = trophic.fixed_web(web)
         if fixed and self.extinction_by_level != 1 and (unfed := trophic.unfed_names(fixed)):
             problem = f"needs each species' level, and {unfed} have no chain down to a producer"
             raise ParameterError("model.extinction_by_level", self.extinction_by_level, problem)
 
-    def resolved(self, web: Web) -> "Metacommunity":
-        """These parameters, with the web's number of species, and numbers for its traits' names."""
-        model = dataclasses.replace(self, species=web_species(web, self))
-        return per_species.resolved(model, "model", trophic.fixed_web(web), model.species)
-
-    def remarks(self, web: Web) -> list[str]:
-        """What the rules make of this web, where that may surprise."""
-        if (fixed := trophic.fixed_web(web)) is None:
-            return []
-        unfed = trophic.unfed_names(fixed)
-        note = f"These have no chain down to a producer, and so cannot live: {unfed}."
-        return trophic.unlinked_note(fixed) + [note] * bool(unfed)
-
-    @convenient
-    def run(
-        self,
-        *,
-        landscape: Landscape = Uniform(),
-        treatment: Dispersal | Kernel = Dispersal(),
-        web: Web = Niche(),
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Run the replicates. Each draws its own web and landscape."""
-        self.check(
-            landscape=landscape,
-            treatment=treatment,
-            web=web,
-            perturbation=perturbation,
-            replicates=replicates,
-        )
-        model, packing = self.resolved(web), Packing(landscape.height, landscape.width)
-        sources, far = None, getattr(treatment, "global_moves", 0.0)
-        if isinstance(treatment, Kernel):
-            treatment = treatment.resolved(model, web)
-            sources = Sources.of(np.broadcast_to(treatment.distance, model.species), packing)
-        times = timetable.times(
-            self.iterations, timetable.interval(self.iterations, self.record_every)
-        )
-        mapped, vectorised = getattr(landscape, "mapped", None), on_accelerator()
-        plan = model._plan(perturbation, landscape, web)
-        set_up = functools.partial(model._replicate, landscape, web, far, plan)
-        arrays = fork.run(
-            lambda keys: Patches([*map(set_up, keys)], sources, times, mapped, vectorised),
-            replicate_keys(seed, replicates, model, landscape, treatment, web),
-            plan,
-            round,
-            steps=self.iterations,
-            largest_batch=2**26 // (model.species * packing.words) if vectorised else 1,
-            memory=sum(need.size for need in self._working_memory(landscape, model.species)),
-            pooled=vectorised,
-            workers=workers,
-            observer=observer,
-        )
-        return locate(
-            compared(arrays, plan, lambda run: model._dataset(run, times, web)), landscape
-        )
-
-    def _plan(self, what: Perturbation | None, landscape: Landscape, web: Web) -> Plan | None:
-        return plan_for(what, self, end=self.iterations, tick=1, web=web, landscape=landscape)
-
     def _replicate(
-        self, landscape: Landscape, web: Web, far: float, plan: Plan | None, key: np.ndarray
+        self, landscape: Landscape, web: Web, far: float, plan: EventPlan | None, key: np.ndarray
     ) -> Replicate:
         """Draw a habitat and a web, and work out the probabilities. `far` is the global share."""
         habitat = draw_habitat(landscape, generator(key, "landscape"))
@@ -204,26 +164,34 @@ class Metacommunity:
         kept |= {"eats": drawn.eats.toarray()} if self.record_web else {}
         return Replicate(key, habitat, drawn, held_out, np.array(change), rain, kept)
 
-    def _working_memory(self, landscape: Landscape, species: int) -> list[Need]:
-        key, value, cells = size_of(landscape)
+    def _memory(self, landscape: Landscape) -> tuple[list[Need], float]:
+        """What one replicate needs while it runs, and the bytes of its results."""
+        (key, value, cells), species = size_of(landscape), self.species
         if species * Packing(landscape.height, landscape.width).words >= 2**32:
             raise ParameterError(
                 key, value, f"gives too many cells for {species} species; reduce them"
             )
-        return [
+        working = [
             Need(key, value, (1.25 * species + 30) * cells + getattr(landscape, "memory", 0)),
             Need("model.species", species, 30 * species**2),
         ]
+        require_memory(*working)
+        samples = timetable.count(self.iterations, self.record_every)
+        records = Need("model.record_every", self.record_every, 40 * samples * species)
+        require_memory(records, advice="raise it")
+        return working, records.size + 10 * cells + 3 * species**2 * self.record_web + 200 * species
 
     def _dataset(self, arrays: Arrays, times: np.ndarray, web: Web) -> xr.Dataset:
-        counts, cells = arrays["history"], arrays["room"]
+        counts, cells = arrays["history"], arrays["first_habitat"]
         occupancy = counts / np.where(cells, cells, np.nan)[:, None, None]
         richness = np.count_nonzero(counts, axis=2).astype(np.int32)
         highest = np.where(counts[:, -1] > 0, np.nan_to_num(arrays["level"]), 0).max(axis=1)
         left = arrays["habitat"].sum(axis=(1, 2))  # less than `cells` after a loss of habitat
         share = "share of the habitat that is occupied"
         variables = {
-            "final_richness": variable("replicate", richness[:, -1], "final richness"),
+            "final_richness": variable(
+                "replicate", richness[:, -1], "final richness", role=Use.FINAL_RICHNESS
+            ),
             "mean_local_richness": variable(
                 "replicate",
                 counts[:, -1].sum(axis=1) / np.where(left, left, np.nan),
@@ -235,19 +203,33 @@ class Metacommunity:
                 "chain length",
                 comment="the highest shortest-path level, in the whole web, of any survivor",
             ),
-            "richness": variable("replicate time", richness, "richness"),
-            "occupancy": variable("replicate time species", occupancy, share),
-            "final_occupancy": variable("replicate species", occupancy[:, -1], "final occupancy"),
+            "richness": variable("replicate time", richness, "richness", role=Use.SERIES),
+            "occupancy": variable(
+                "replicate time species",
+                occupancy,
+                share,
+                role=Use.AMOUNT_SERIES,
+                total="species in a cell of the first habitat",
+            ),
+            "final_occupancy": variable(
+                "replicate species", occupancy[:, -1], "final occupancy", role=Use.AMOUNT
+            ),
             "extinction_time": variable(
                 "replicate species",
                 arrays["extinction_time"],
                 "iteration from which the species is absent",
+                role=Use.EXTINCTION_TIME,
                 comment="NaN for a species that is there at the end",
             ),
             "local_richness": variable(
-                "replicate y x", arrays["local_richness"], "species in the cell, at the end"
+                "replicate y x",
+                arrays["local_richness"],
+                "species in the cell, at the end",
+                role=Use.MAP,
             ),
-            "habitat": variable("replicate y x", arrays["habitat"], "whether a cell is habitat"),
+            "habitat": variable(
+                "replicate y x", arrays["habitat"], "whether a cell is habitat", role=Use.HABITAT
+            ),
             **trophic.web_variables(arrays),
             **measures.habitat_variables(arrays),
         }

@@ -2,18 +2,19 @@
 
 import copy
 from collections.abc import Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import jax
 import numpy as np
 
-from foodweb_jax import seats, sightings, timetable
+from foodweb_jax.engine import extinctions, timetable
+from foodweb_jax.engine.batches import Arrays, Stretch, stack
+from foodweb_jax.engine.calls import Call
 from foodweb_jax.landscapes.measures import structure
 from foodweb_jax.metacommunity import chance, feeding, step
 from foodweb_jax.metacommunity.bits import Packing
 from foodweb_jax.metacommunity.kernel import Sources
 from foodweb_jax.perturbations.fork import Event
-from foodweb_jax.replicates import Arrays, stack
 from foodweb_jax.webs import FoodWeb
 
 
@@ -45,7 +46,7 @@ class Patches:
         most = max(20 * self.species, *(replicate.web.links.nnz for replicate in replicates))
         systems = stack([self._system(one, 1 << most.bit_length()) for one in replicates])
         self.systems, self.constants = systems, jax.device_put((systems, sources))
-        self.first, self.room = 0, [one.habitat.sum() for one in replicates]
+        self.first, self.first_habitat = 0, [one.habitat.sum() for one in replicates]
         words = len(replicates) * self.species * self.packing.words
         budget = (2**32 if vectorised else 2**27) // (16 if sources else 1)
         self.stretch = int(np.clip(budget // words, 1, step.STRETCH))
@@ -54,24 +55,21 @@ class Patches:
         """Every species is in every habitat cell."""
         cells = np.repeat(self.systems.habitat[:, None], self.species, axis=1)
         counts = _counts(cells)
-        return {"cells": cells, "counts": counts, "last_seen": sightings.at_start(counts)}
+        return {"cells": cells, "counts": counts, "last_seen": extinctions.at_start(counts)}
 
-    def advance(
-        self, state: Arrays, done: int, until: int | None = None
-    ) -> tuple[Arrays, int, Arrays]:
+    def advance(self, state: Arrays, done: int, until: int | None = None) -> Call:
         stop = min(done + self.stretch, int(self.times[-1]) if until is None else until)
-        cells, census = seats.together(
+        return Call(
             step.iterate,
-            state["cells"],
-            *self.constants,
-            np.uint32(done),
-            np.int32(stop - done),
-            packing=self.packing,
-            vectorised=self.vectorised,
+            (state["cells"], *self.constants, np.uint32(done), np.int32(stop - done)),
+            {"packing": self.packing, "vectorised": self.vectorised},
+            lambda outputs: self._stretch(state, done, stop, *outputs),
         )
+
+    def _stretch(self, state: Arrays, done: int, stop: int, cells: Any, census: Any) -> Stretch:
         # history[:, k] holds the counts at iteration done + k.
         history = np.asarray(census)[:, : stop - done + 1].astype(np.int32)
-        last_seen = sightings.after(state["last_seen"], history, stop)
+        last_seen = extinctions.after(state["last_seen"], history, stop)
         due = timetable.due(self.times, done, stop, self.first)
         new = {"cells": np.asarray(cells), "counts": history[:, -1], "last_seen": last_seen}
         return new, stop, {"history": history[:, due - done]}
@@ -82,8 +80,12 @@ class Patches:
             | structure(one.habitat, self.mapped)._asdict()
             for one, cells in zip(self.replicates, state["cells"], strict=True)
         ]
-        extinction = sightings.extinction_time(state["last_seen"], state["counts"])
-        return records | stack(each) | {"extinction_time": extinction, "room": np.array(self.room)}
+        extinction = extinctions.extinction_time(state["last_seen"], state["counts"])
+        return (
+            records
+            | stack(each)
+            | {"extinction_time": extinction, "first_habitat": np.array(self.first_habitat)}
+        )
 
     def amounts(self, state: Arrays) -> np.ndarray:
         return state["counts"]
@@ -95,7 +97,7 @@ class Patches:
     def web(self, state: Arrays, replicate: int) -> FoodWeb:
         return self.replicates[replicate].web
 
-    def struck(self, state: Arrays, events: list[Event], done: int) -> tuple["Patches", Arrays]:
+    def perturbed(self, state: Arrays, events: list[Event], done: int) -> tuple["Patches", Arrays]:
         batch, cells, systems = (
             copy.copy(self),
             state["cells"].copy(),
@@ -113,7 +115,7 @@ class Patches:
                 cells[n] &= systems.habitat[n]
         batch.constants, batch.first = (jax.device_put(systems), self.constants[1]), done
         counts = _counts(cells)
-        last_seen = sightings.across_event(state["last_seen"], state["counts"], counts, done)
+        last_seen = extinctions.across_event(state["last_seen"], state["counts"], counts, done)
         return batch, {"cells": cells, "counts": counts, "last_seen": last_seen}
 
     def _system(self, replicate: Replicate, size: int) -> step.System:

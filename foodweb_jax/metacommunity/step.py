@@ -6,12 +6,12 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.hashing import random_words
-from foodweb_jax.kernels import UNSPLIT
+from foodweb_jax.engine.hashing import random_words
+from foodweb_jax.engine.kernels import UNSPLIT
+from foodweb_jax.engine.randomness import jax_key
 from foodweb_jax.metacommunity import chance, feeding
 from foodweb_jax.metacommunity.bits import ALL, Packing, choose
 from foodweb_jax.metacommunity.kernel import Sources
-from foodweb_jax.randomness import jax_key
 
 # The most iterations that one call can run.
 STRETCH = 128

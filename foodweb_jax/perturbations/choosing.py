@@ -1,13 +1,13 @@
-"""Which species, and which cells, a perturbation strikes."""
+"""Which species, and which cells, a perturbation affects."""
 
 from collections.abc import Callable
 
 import numpy as np
 from scipy import ndimage
 
+from foodweb_jax.engine.randomness import generator
 from foodweb_jax.landscapes import FBM
-from foodweb_jax.perturbations.events import HabitatLoss
-from foodweb_jax.randomness import generator
+from foodweb_jax.perturbations.events import HabitatLoss, LossByMap
 from foodweb_jax.webs import FoodWeb, trophic
 
 NEED_A_WEB = ("most_linked", "least_linked", "highest_level")
@@ -40,8 +40,9 @@ def living_links(consumers: np.ndarray, resources: np.ndarray, alive: np.ndarray
 
 def destroyed(loss: HabitatLoss, habitat: np.ndarray, key: np.ndarray) -> np.ndarray:
     """Booleans like `habitat`. A larger share destroys all that a smaller one does."""
-    if loss.share is None:
-        return habitat & ~vars(loss)["later"].draw(generator(key, "landscape"))
+    if isinstance(loss, LossByMap):
+        return habitat & ~loss.later.draw(generator(key, "landscape"))
+    assert loss.share is not None
     rng = generator(key, "destruction")
     cells = rng.permutation(np.flatnonzero(habitat))
     if loss.pattern != "random":

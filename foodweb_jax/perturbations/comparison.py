@@ -6,14 +6,14 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.datasets import Status, variable
+from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.perturbations.events import HabitatLoss, Invasion, Perturbation
 from foodweb_jax.perturbations.fork import CONTROL, own, part
-from foodweb_jax.perturbations.plan import Plan
-from foodweb_jax.replicates import Arrays
+from foodweb_jax.perturbations.plan import EventPlan
 
 
 def compared(
-    arrays: Arrays, plan: Plan | None, build: Callable[[Arrays], xr.Dataset]
+    arrays: Arrays, plan: EventPlan | None, build: Callable[[Arrays], xr.Dataset]
 ) -> xr.Dataset:
     """`build` makes the model's usual Dataset from one run's arrays."""
     if plan is None:

@@ -1,15 +1,18 @@
 """Each replicate runs once to the event, and then twice: without it, and with it."""
 
+import dataclasses
 import functools
 from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
+from foodweb_jax.engine.batches import Arrays, Stretch
+from foodweb_jax.engine.calls import Call, then
+from foodweb_jax.engine.driver import Work
 from foodweb_jax.perturbations import choosing
 from foodweb_jax.perturbations.events import HabitatLoss, Invasion, Removal
-from foodweb_jax.perturbations.plan import Plan
-from foodweb_jax.replicates import Arrays, run_replicates
+from foodweb_jax.perturbations.plan import EventPlan
 from foodweb_jax.webs import FoodWeb
 
 CONTROL = "control_"
@@ -32,7 +35,7 @@ class Perturbable(Protocol):
 
     def start(self) -> Arrays: ...
 
-    def advance(self, state: Arrays, step: int, until: int) -> tuple[Arrays, int, Arrays]:
+    def advance(self, state: Arrays, step: int, until: int) -> Stretch | Call:
         """As in `Batch`, but no further than `until`."""
 
     def finish(self, state: Arrays, records: Arrays) -> Arrays: ...
@@ -42,37 +45,27 @@ class Perturbable(Protocol):
 
     def web(self, state: Arrays, replicate: int) -> FoodWeb: ...
 
-    def struck(self, state: Arrays, events: list[Event], step: int) -> tuple["Perturbable", Arrays]:
+    def perturbed(
+        self, state: Arrays, events: list[Event], step: int
+    ) -> tuple["Perturbable", Arrays]:
         """The batch and its state just after the events. Its records begin with that state."""
 
 
-class _Struck(NamedTuple):
+class _AfterEvent(NamedTuple):
     batch: Perturbable
     state: Arrays  # just after the event
     chosen: np.ndarray
     maps: np.ndarray | None  # just before it
 
 
-def run(
-    set_up: Callable[[np.ndarray], Any],
-    keys: np.ndarray,
-    plan: Plan | None,
-    step_at: Callable[[float], int],
-    *,
-    steps: int,
-    memory: float,
-    **options: Any,
-) -> Arrays:
-    """`run_replicates`. Under a plan, the results hold the control's too, with its prefix."""
-    if plan is None:
-        return run_replicates(set_up, keys, steps=steps, memory=memory, **options)
-    step = step_at(plan.time)
-    return run_replicates(
-        lambda keys: Fork(set_up(keys), keys, plan, step, steps),
-        keys,
-        steps=2 * steps + 1 - step,
-        memory=1.5 * memory,
-        **options,
+def forked(work: Work, plan: EventPlan) -> Work:
+    """The same work with the event. Its results also hold the control's, with that prefix."""
+    set_up: Callable[[np.ndarray], Any] = work.batch
+    return dataclasses.replace(
+        work,
+        batch=lambda keys: Fork(set_up(keys), keys, plan, work.steps),
+        steps=2 * work.steps + 1 - plan.step,
+        memory=[need._replace(size=1.5 * need.size) for need in work.memory],
     )
 
 
@@ -83,35 +76,40 @@ class Fork:
     The events are not stored, since they follow from the keys and the state before them.
     """
 
-    def __init__(
-        self, batch: Perturbable, keys: np.ndarray, plan: Plan, step: int, end: int
-    ) -> None:
-        self.batch, self.keys, self.plan, self.step, self.end = batch, keys, plan, step, end
+    def __init__(self, batch: Perturbable, keys: np.ndarray, plan: EventPlan, end: int) -> None:
+        self.batch, self.keys, self.plan, self.step, self.end = batch, keys, plan, plan.step, end
         self.control, self.first = batch, batch.start()
-        self._after: _Struck | None = None
+        self._after: _AfterEvent | None = None
         if isinstance(plan.perturbation, Invasion):
             everyone = np.ones_like(batch.amounts(self.first))
             self.newcomers = self._chosen(self.first, everyone)
             held_out = [Event(chosen, {}, None) for chosen in self.newcomers]
-            self.control, self.first = batch.struck(self.first, held_out, 0)
+            self.control, self.first = batch.perturbed(self.first, held_out, 0)
 
     def start(self) -> Arrays:
         return _prefixed(CONTROL, self.first) | _prefixed(_BEFORE, {} if self.step else self.first)
 
-    def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
-        if step < self.end:
-            until = self.step if step < self.step else self.end
-            new, step, records = self.control.advance(part(CONTROL, state), step, until)
+    def advance(self, state: Arrays, step: int) -> Stretch | Call:
+        offset = self.end + 1 - self.step
+
+        def of_control(stretch: Stretch) -> Stretch:
+            new, step, records = stretch
             before = _prefixed(_BEFORE, new if step == self.step else {})
             return state | _prefixed(CONTROL, new) | before, step, _prefixed(CONTROL, records)
-        batch, after, *_ = self._struck(state)
-        offset = self.end + 1 - self.step
+
+        def of_perturbed(stretch: Stretch) -> Stretch:
+            new, step, records = stretch
+            return state | new, step + offset, records
+
+        if step < self.end:
+            until = self.step if step < self.step else self.end
+            return then(self.control.advance(part(CONTROL, state), step, until), of_control)
+        batch, after, *_ = self._after_event(state)
         now, step = (after, self.step) if step == self.end else (own(state), step - offset)
-        new, step, records = batch.advance(now, step, self.end)
-        return state | new, step + offset, records
+        return then(batch.advance(now, step, self.end), of_perturbed)
 
     def finish(self, state: Arrays, records: Arrays) -> Arrays:
-        batch, after, chosen, maps = self._struck(state)
+        batch, after, chosen, maps = self._after_event(state)
         control, later = part(CONTROL, records), own(records)
         joined = {
             name: np.concatenate(
@@ -131,7 +129,7 @@ class Fork:
             f"{CONTROL}amounts": self.control.amounts(ends[1]),
         }
 
-    def _struck(self, state: Arrays) -> _Struck:
+    def _after_event(self, state: Arrays) -> _AfterEvent:
         if self._after is None:
             before, what = part(_BEFORE, state), self.plan.perturbation
             amounts = self.control.amounts(before)
@@ -142,7 +140,9 @@ class Fork:
                 chosen = getattr(self, "newcomers", np.zeros(amounts.shape, bool))
             habitats = [None] * len(chosen) if maps is None else maps >= 0
             events = list(map(self._event, chosen, habitats, self.keys))
-            self._after = _Struck(*self.batch.struck(before, events, self.step), chosen, maps)
+            self._after = _AfterEvent(
+                *self.batch.perturbed(before, events, self.step), chosen, maps
+            )
         return self._after
 
     def _event(self, chosen: np.ndarray, habitat: Any, key: np.ndarray) -> Event:

@@ -15,11 +15,12 @@ from foodweb_jax.webs import FoodWeb, RandomWeb, trophic
 _NAMES = {Removal: "removal", Invasion: "invasion", HabitatLoss: "habitat_loss"}
 
 
-class Plan(NamedTuple):
-    """`named` marks the species that the perturbation names, if it does."""
+class EventPlan(NamedTuple):
+    """`step` is the driver's at that `time`. `named` marks the species that are named, if any."""
 
     perturbation: Perturbation
     time: float
+    step: int
     named: np.ndarray | None
     apart: bool
 
@@ -36,7 +37,7 @@ class Plan(NamedTuple):
         return marks
 
 
-def newcomers(plan: Plan | None, web: FoodWeb, key: np.ndarray) -> np.ndarray:
+def newcomers(plan: EventPlan | None, web: FoodWeb, key: np.ndarray) -> np.ndarray:
     """Booleans that mark the species of a replicate's web which an invasion holds out.
 
     A model needs them to give the residents the rules of their own web.
@@ -59,23 +60,27 @@ def plan_for(
     perturbation: Perturbation | None,
     model: Any,
     *,
-    end: float,
-    takes: tuple[type, ...] = (Removal, Invasion, HabitatLoss),
-    tick: float = 0,
+    end: float | None = None,
+    kinds: tuple[type, ...] = (Removal, Invasion, HabitatLoss),
+    tick: float = 1,
     web: Any = None,
     landscape: Any = None,
     apart: bool = False,
     has_links: bool = True,
-) -> Plan | None:
-    """`tick` is the model's step of time, if it has one. If `apart`, a cell holds one species."""
+) -> EventPlan | None:
+    """The run's `end` is by default the model's `iterations`, and `tick` is its step of time, or 0.
+
+    The model takes these `kinds` of event. If `apart`, a cell holds one species.
+    """
     if perturbation is None:
         return None
-    if not isinstance(perturbation, takes):
-        allowed = " or ".join(_NAMES[kind] for kind in takes)
+    if not isinstance(perturbation, kinds):
+        allowed = " or ".join(_NAMES[kind] for kind in kinds)
         raise ParameterError("perturbation", perturbation, f"this model takes only {allowed}")
-    time = _time(perturbation.time, end, tick)
+    time = _time(perturbation.time, end or model.iterations, tick)
+    step = round(time / tick) if tick else 0
     if isinstance(perturbation, HabitatLoss):
-        return Plan(perturbation.resolved(landscape), time, None, apart)
+        return EventPlan(perturbation.resolved(landscape), time, step, None, apart)
 
     names = species_names(model, web)
     named = _named(perturbation.species, names) if perturbation.species else None
@@ -94,7 +99,7 @@ def plan_for(
             raise ParameterError(
                 "perturbation.amount", amount, f"must be above model.threshold, {model.threshold:g}"
             )
-    return Plan(perturbation, time, named, apart)
+    return EventPlan(perturbation, time, step, named, apart)
 
 
 def _check_order(order: str, web: Any, has_links: bool) -> None:

@@ -13,12 +13,21 @@ from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from foodweb_jax.parameters import ParameterError, Role
+from foodweb_jax.parameters import About, ParameterError, Role, values_of
 
 # How a file is read does not define the system. What was read does, through a field `contents`.
 Text = Annotated[str | None, Role.EXECUTION]
 Delimiter = Literal["comma", "semicolon", "tab", "space", "bar"]
 Decimal = Literal["point", "comma"]
+Sheet = Annotated[Text, About(meaning="Which sheet of a workbook to read.")]
+Encoding = Annotated[Text, About(meaning="The encoding of the text, such as `cp1250`.")]
+DelimiterKey = Annotated[
+    Delimiter | None, Role.EXECUTION, About(meaning="What separates the cells.")
+]
+DecimalKey = Annotated[Decimal | None, Role.EXECUTION, About(meaning="The decimal mark.")]
+Header = Annotated[
+    bool | None, Role.EXECUTION, About(meaning="Whether the first row holds headings.")
+]
 
 LARGEST_FILE = 10**9
 # A map's projection and its world files.
@@ -55,31 +64,33 @@ class FileProblem(Exception):
     """Why a file cannot be read. The reader adds the key and the path."""
 
 
-class _Reading:
-    """What was read from a file. It is kept for as long as some settings hold it."""
+@dataclasses.dataclass(frozen=True)
+class Reading:
+    """What was `found` in a file. `files` has the file or the folder, and those that go with it."""
 
-    def __init__(self, found: Any) -> None:
-        self.found = found
+    found: Any
+    files: list[Path]
 
 
-_HELD: weakref.WeakValueDictionary[Hashable, _Reading] = weakref.WeakValueDictionary()
-# The last few are also kept for settings that are made only to be looked at.
-_LATEST: deque[_Reading] = deque(maxlen=4)
+# A reading is kept for as long as some settings hold it, and the last few in any case.
+_HELD: weakref.WeakValueDictionary[Hashable, Reading] = weakref.WeakValueDictionary()
+_LATEST: deque[Reading] = deque(maxlen=4)
 _READING = threading.RLock()
 
 
 def load(
     settings: Any,
     key: str,
-    read: Callable[[Any], Any],
+    read: Callable[..., Any],
+    *more: Hashable,
     members: tuple[str, ...] = (),
-    depends_on: Hashable = None,
-) -> Any:
-    """Make the path in the field `key` absolute, and return `read(settings)`.
+    only_more: bool = False,
+) -> Reading:
+    """Make the path in the field `key` absolute, and call `read(settings, *more)`.
 
     It may be a folder if the reader names the `members` that it looks for in one. All the points
-    of a sweep that read a file in the same way share one reading. That way is all the settings,
-    unless the reader says what it `depends_on`.
+    of a sweep that read a file in the same way share one reading. If the reader depends on
+    `only_more`, and on none of the other settings, points that differ in those share it too.
     """
     given = getattr(settings, key)
     path = Path(given).expanduser().resolve()
@@ -95,29 +106,25 @@ def load(
     if (size := sum(file.stat().st_size for file in read_files)) > LARGEST_FILE:
         problem = f"the file has {size / 1e6:,.0f} MB; the limit is {LARGEST_FILE / 1e6:,.0f} MB"
         raise ParameterError(key, given, problem)
-    vars(settings)[key] = str(path)
-    vars(settings).setdefault("_files", {})[key] = found
-    way = all_values(settings) if depends_on is None else depends_on
-    label = read, str(path), way, tuple(map(_version, read_files))
+    object.__setattr__(settings, key, str(path))
+    way = None if only_more else repr(values_of(settings))
+    label = read, str(path), way, more, tuple(map(_version, read_files))
     with _READING:
         reading = _HELD.get(label)
         if reading is None:
             try:
-                reading = _HELD[label] = _Reading(read(settings))
+                reading = _HELD[label] = Reading(read(settings, *more), found)
             except FileProblem as problem:
                 raise ParameterError(key, given, str(problem)) from None
             _LATEST.append(reading)
-    vars(settings).setdefault("_readings", []).append(reading)
-    return reading.found
+    return reading
 
 
-def all_values(settings: Any) -> str:
-    return repr([(one.name, getattr(settings, one.name)) for one in dataclasses.fields(settings)])
-
-
-def files_read(settings: Any) -> dict[str, list[Path]]:
-    """For each key that `load` has read, its file or folder, and then the files that go with it."""
-    return getattr(settings, "_files", {})
+def refuse_keys_of_files(settings: Any, what: str, path: str) -> None:
+    """For a web or a map that is at hand, and so has no file to be read in any way."""
+    for key, value in values_of(settings).items():
+        if value != getattr(type(settings), key, path):
+            raise ParameterError(key, value, f"is for a file, and this {what} is from none")
 
 
 def _version(path: Path) -> object:

@@ -1,21 +1,20 @@
 """Dunne, Williams and Martinez (2002): a web's robustness to the loss of its species."""
 
-import dataclasses
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.calling import convenient
 from foodweb_jax.datasets import dataset, variable
-from foodweb_jax.machine import Need, require_memory, results_need
-from foodweb_jax.parameters import Probability, Range, check_fields
+from foodweb_jax.engine.batches import Arrays, OneStep, stack
+from foodweb_jax.engine.machine import Need, require_memory
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.parameters import About, Range
 from foodweb_jax.perturbations import choosing
-from foodweb_jax.randomness import generator, replicate_keys
-from foodweb_jax.replicates import Arrays, Observer, OneStep, run_replicates, stack
 from foodweb_jax.webs import Niche, Web, trophic
-from foodweb_jax.webs.web import web_species
+from foodweb_jax.webs.web import SPECIES, Connectance, sized
 
 PAPER = (
     "Dunne, J. A., Williams, R. J. and Martinez, N. D. (2002). Network structure and biodiversity "
@@ -24,60 +23,53 @@ PAPER = (
 
 
 @dataclass(frozen=True, kw_only=True)
-class Robustness:
-    """Species are removed one by one. Any that has no living chain down to a producer dies too."""
+class Robustness(Model):
+    """Dunne, Williams and Martinez's (2002) test of a web's links, with no dynamics.
 
-    species: Annotated[int, Range(1, 32_000)] = 50
-    connectance: Probability = 0.15
-    order: Literal["most_linked", "least_linked", "random", "highest_level"] = "most_linked"
+    Species are removed one by one. Any that has no living chain down to a producer dies too.
 
-    def __post_init__(self) -> None:
-        check_fields(self)
+    Fields:
+        order: Which species goes next. Ties fall at random.
+    """
 
-    def check(self, *, web: Web = Niche(), replicates: int = 50) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
-        species = web_species(web, self)
-        working = Need("model.species", species, 30 * species**2)
-        require_memory(working, results_need(replicates, 50 * species + 100))
-        trophic.check_trophic(web, self)
+    species: Annotated[int, Range(1, 32_000), SPECIES] = 50
+    connectance: Connectance = 0.15
+    order: Annotated[
+        Literal["most_linked", "least_linked", "random", "highest_level"],
+        About(label="order of removal"),
+    ] = "most_linked"
 
-    def resolved(self, web: Web) -> "Robustness":
-        """These parameters, with the number of species that the web has."""
-        return dataclasses.replace(self, species=web_species(web, self))
+    takes = {"web": Niche()}
+    default_replicates = 50
+    resolved = sized
 
-    def remarks(self, web: Web) -> list[str]:
-        """What the rules make of this web, where that may surprise."""
-        if (fixed := trophic.fixed_web(web)) is None:
-            return []
-        unfed = trophic.unfed_names(fixed)
-        note = f"These have no chain down to a producer, and are gone from the start: {unfed}."
-        return trophic.unlinked_note(fixed) + [note] * bool(unfed)
+    def prepare(self, web: Web) -> Setup:
+        """Set up to take the `web` apart. Each replicate draws its own, and breaks its own ties.
 
-    @convenient
-    def run(
-        self,
-        *,
-        web: Web = Niche(),
-        replicates: int = 50,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Each replicate draws its own web, and breaks ties in the order at random."""
-        self.check(web=web, replicates=replicates)
+        The Dataset holds:
+            r50: The removals, over S, at which at least half of the species are gone.
+            richness(removals): The whole curve.
+            dependants(species): How many die if that species alone is removed.
+            directed_connectance, trophic_level(species): Of the web.
+            status: Always 0.
+        """
         model = self.resolved(web)
-        arrays = run_replicates(
-            lambda keys: OneStep(lambda: stack([model._dismantle(web, key) for key in keys])),
-            replicate_keys(seed, replicates, model, web),
-            steps=1,
+        memory = Need("model.species", model.species, 30 * model.species**2)
+        require_memory(memory)
+        trophic.check_trophic(web, self)
+        return Setup(
+            batch=lambda keys: OneStep(lambda: stack([model._dismantle(web, key) for key in keys])),
+            label=lambda arrays: model._dataset(arrays, web),
+            resolved={"model": model},
+            memory=[memory],
+            result_size=50 * model.species + 100,
+            notes=trophic.web_notes(trophic.fixed_web(web), "are gone from the start"),
             largest_batch=2**15 // model.species**2,
-            memory=30 * model.species**2,
-            accelerators=(),
-            workers=workers,
-            observer=observer,
         )
-        r50 = np.argmax(2 * arrays["richness"] <= model.species, axis=1) / model.species
-        removals = np.arange(model.species + 1, dtype=np.int32)
+
+    def _dataset(self, arrays: Arrays, web: Web) -> xr.Dataset:
+        r50 = np.argmax(2 * arrays["richness"] <= self.species, axis=1) / self.species
+        removals = np.arange(self.species + 1, dtype=np.int32)
         variables = {
             "r50": variable("replicate", r50, "R50, the share to remove for half to be gone"),
             "directed_connectance": variable(
@@ -89,11 +81,10 @@ class Robustness:
             ),
             **trophic.web_variables(arrays),
         }
-        coords = trophic.species_coordinates(web, model.species, partners=False)
+        coords = trophic.species_coordinates(web, self.species, partners=False)
         return dataset(
             variables,
             coords | {"removals": variable("removals", removals, "species removed")},
-            status=np.zeros(len(r50)),
             model="robustness",
             title="The topological robustness of a food web",
             references=PAPER,

@@ -15,8 +15,9 @@ if TYPE_CHECKING:
 
 
 class FoodWeb:
-    """`links[i, j]` is the weight with which i eats j or, if `signed`, the effect of j on i.
+    """One food web, with its species' `names` and traits.
 
+    `links[i, j]` is the weight with which i eats j or, if `signed`, the effect of j on i.
     `producers` marks species that also feed on the environment, as Webworld's do. `traits` is a
     table whose index holds the names; a species that it lacks gets NaN. `units` gives the unit of
     each trait for which it is known, as in {"M": "kg"}.

@@ -2,15 +2,20 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import Annotated
 
 import numpy as np
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from foodweb_jax.parameters import ParameterError, check_fields
+from foodweb_jax.descriptions import Parameters
+from foodweb_jax.parameters import About, ParameterError
 from foodweb_jax.webs.food_web import FoodWeb
 
 _MOST_DRAWS = 1000
+_Connected = Annotated[
+    bool, About(meaning="Whether to draw a web again if it is in several pieces.")
+]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,18 +24,16 @@ class RandomWeb:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Cascade:
+class Cascade(Parameters):
     """Cohen and Newman's cascade model: a species eats each one below it with one probability.
 
-    The connectance is the expected L/S². With `connected`, a web in several pieces is drawn again.
+    The model's connectance is the expected L/S².
     """
 
-    connected: bool = False
-
-    def __post_init__(self) -> None:
-        check_fields(self)
+    connected: _Connected = False
 
     def check(self, species: int, connectance: float) -> None:
+        """Refuse a `connectance` that so many `species` cannot have."""
         most = (species - 1) / (2 * species)
         if connectance > most:
             problem = (
@@ -40,6 +43,7 @@ class Cascade:
         _check_connected(self, species, connectance)
 
     def draw(self, rng: np.random.Generator, species: int, connectance: float) -> FoodWeb:
+        """A web of so many `species` from `rng`, for the model's `connectance`."""
         probability = 2 * connectance * species / max(species - 1, 1)
         return _until(
             self.connected, lambda: np.tril(rng.random((species, species)) < probability, -1)
@@ -47,24 +51,24 @@ class Cascade:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Niche:
+class Niche(Parameters):
     """Williams and Martinez's niche model: a species eats all in one interval of niche values.
 
-    The connectance is the expected L/S². With `connected`, a web in several pieces is drawn again.
+    The model's connectance is the expected L/S².
     """
 
-    connected: bool = False
-
-    def __post_init__(self) -> None:
-        check_fields(self)
+    connected: _Connected = False
 
     def check(self, species: int, connectance: float) -> None:
+        """Refuse a `connectance` that so many `species` cannot have."""
         if not 0 < connectance < 0.5:
             problem = "is L/S² in a niche web, so it must be above 0 and below 0.5"
             raise ParameterError("model.connectance", connectance, problem)
         _check_connected(self, species, connectance)
 
     def draw(self, rng: np.random.Generator, species: int, connectance: float) -> FoodWeb:
+        """A web of so many `species` from `rng`, for the model's `connectance`."""
+
         def diets() -> np.ndarray:
             niche = np.sort(rng.random(species))
             breadth = niche * rng.beta(1, 1 / (2 * connectance) - 1, species)
@@ -80,6 +84,7 @@ class Chain:
     """A food chain: each species eats the one before it."""
 
     def draw(self, rng: np.random.Generator, species: int, connectance: float) -> FoodWeb:
+        """A web of so many `species` from `rng`, for the model's `connectance`."""
         return FoodWeb(sparse.eye_array(species, k=-1))
 
 

@@ -15,6 +15,8 @@ from foodweb_jax.parameters import (
 )
 from foodweb_jax.readers.files import listed, plain
 from foodweb_jax.webs.food_web import FoodWeb
+from foodweb_jax.webs.trophic import fixed_web
+from foodweb_jax.webs.web import Web, sized
 
 Parameters = TypeVar("Parameters")
 
@@ -40,6 +42,12 @@ def resolved(
                 (values,) * species if name in as_lists and isinstance(values, float) else values
             )
     return dataclasses.replace(parameters, **found) if found else parameters  # type: ignore[type-var]
+
+
+def for_web(model: Parameters, web: Web, as_lists: tuple[str, ...] = ()) -> Parameters:
+    """The model, with the web's number of species, and numbers for the names of its traits."""
+    fitted = sized(model, web)
+    return resolved(fitted, "model", fixed_web(web), fitted.species, as_lists)
 
 
 def numbers(

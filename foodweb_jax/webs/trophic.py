@@ -7,9 +7,10 @@ import xarray as xr
 from scipy import sparse
 from scipy.sparse import csgraph
 
-from foodweb_jax.datasets import variable
+from foodweb_jax.datasets import Use, variable
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.notes import Note
 from foodweb_jax.parameters import ParameterError
-from foodweb_jax.randomness import generator
 from foodweb_jax.readers.files import listed
 from foodweb_jax.webs.file import FileWeb
 from foodweb_jax.webs.food_web import FoodWeb
@@ -87,10 +88,19 @@ def in_a_loop(consumers: np.ndarray, resources: np.ndarray, species: int) -> np.
     return loop[consumers] == loop[resources]
 
 
-def unlinked_note(web: FoodWeb) -> list[str]:
-    alone = listed(np.delete(web.names, np.union1d(*links(web))), 5)
-    link = "feeding link, which is a pair with the signs (+, −)" if web.signed else "link"
-    return [f"These species have no {link}, and so live as producers: {alone}."] * bool(alone)
+def web_notes(web: FoodWeb | None, fate_of_unfed: str = "cannot live") -> list[Note]:
+    """On the species of a file's web that have no link, or no chain down to a producer."""
+    if web is None:
+        return []
+    notes = []
+    if alone := listed(np.delete(web.names, np.union1d(*links(web))), 5):
+        link = "feeding link, which is a pair with the signs (+, −)" if web.signed else "link"
+        text = f"These species have no {link}, and so live as producers: {alone}."
+        notes.append(Note("unlinked", text))
+    if unfed := unfed_names(web):
+        text = f"These have no chain down to a producer, and so {fate_of_unfed}: {unfed}."
+        notes.append(Note("unfed", text))
+    return notes
 
 
 def unfed_names(web: FoodWeb) -> str:
@@ -113,10 +123,17 @@ def species_coordinates(web: Web, species: int, partners: bool) -> dict[str, xr.
 
 
 def web_variables(arrays: dict[str, np.ndarray]) -> dict[str, xr.Variable]:
-    level = variable("replicate species", arrays["trophic_level"], "prey-averaged trophic level")
+    level = variable(
+        "replicate species",
+        arrays["trophic_level"],
+        "prey-averaged trophic level",
+        role=Use.TROPHIC_LEVEL,
+    )
     if "eats" not in arrays:
         return {"trophic_level": level}
-    eats = variable("replicate species partner", arrays["eats"], "whether species eats partner")
+    eats = variable(
+        "replicate species partner", arrays["eats"], "whether species eats partner", role=Use.LINKS
+    )
     return {"trophic_level": level, "eats": eats}
 
 

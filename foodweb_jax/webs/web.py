@@ -1,19 +1,31 @@
 """How a model takes a web: its size, and the signs and weights of its coefficients."""
 
+import dataclasses
 from collections.abc import Callable
-from typing import Any, Protocol, runtime_checkable
+from typing import Annotated, Any, Protocol, runtime_checkable
 
 import numpy as np
 import xarray as xr
 
 from foodweb_jax.datasets import variable
-from foodweb_jax.parameters import ParameterError
-from foodweb_jax.randomness import generator
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.parameters import About, ParameterError, Probability, Role
 from foodweb_jax.webs import structure
 from foodweb_jax.webs.file import FileWeb
 from foodweb_jax.webs.food_web import FoodWeb
 from foodweb_jax.webs.generated import Chain, RandomWeb
 
+SPECIES = About(
+    "S", label="number of species", meaning="The number of species. A file's web sets it."
+)
+Connectance = Annotated[
+    Probability,
+    About(
+        "C",
+        meaning="L/S² of a niche or a cascade web. In a random one, the probability of each link.",
+    ),
+]
+RecordWeb = Annotated[bool, Role.OBSERVATION, About(meaning="Whether to keep who eats whom.")]
 _CONNECTANCES = {
     "realised_connectance": "share of the coefficients off the diagonal that are not zero",
     "directed_connectance": "feeding links over the square of the number of species, L/S^2",
@@ -57,8 +69,11 @@ def check_web(web: Web, model: Any) -> None:
                 raise ParameterError(f"model.{key}", getattr(model, key), problem)
 
 
-def web_species(web: Web, model: Any) -> int:
-    return len(web.web.names) if isinstance(web, FileWeb) else model.species
+def sized(model: Any, web: Web) -> Any:
+    """These parameters, with the number of species that the `web` has."""
+    if isinstance(web, FileWeb) and model.species != len(web.web.names):
+        return dataclasses.replace(model, species=len(web.web.names))
+    return model
 
 
 def draw_web(web: Any, model: Any, key: np.ndarray) -> FoodWeb:

@@ -9,9 +9,9 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from foodweb_jax import netcdf
+from foodweb_jax.model import Model
 from foodweb_jax.parameters import ParameterError
-from foodweb_jax.readers import files
+from foodweb_jax.readers import files, netcdf
 from foodweb_jax.readers.communities import read_community
 from foodweb_jax.readers.files import FileProblem
 from foodweb_jax.webworld.community import Community, Rates, shares, whole_effort
@@ -19,22 +19,37 @@ from foodweb_jax.webworld.community import Community, Rates, shares, whole_effor
 _PACKAGED = Path(__file__).with_name("communities")
 
 
-def attach_community(model: Any) -> None:
-    """Check a model's `community`, make its path absolute, and note a digest as its `contents`."""
-    packaged = {path.stem: str(path) for path in sorted(_PACKAGED.glob("*.json"))}
-    if model.community in packaged:
-        community, digest = _read_packaged(packaged[model.community])
-    elif Path(model.community).expanduser().is_file():
-        replicate = model.community_replicate
-        community, digest = files.load(model, "community", _read_own, depends_on=replicate)
-    else:
-        problem = f"must be a file, or one of {', '.join(packaged)}"
-        raise ParameterError("community", model.community, problem)
-    vars(model).update(contents=digest, _community=community)
+class CommunityModel(Model):
+    """A model with the fields `community`, `community_replicate` and, for a digest, `contents`."""
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        object.__setattr__(self, "contents", _found(self)[1])
+
+    @functools.cached_property
+    def file_readings(self: Any) -> dict[str, files.Reading]:
+        """The user's files that it has read, by the keys that name them."""
+        if self.community in _packaged():
+            return {}
+        if not Path(self.community).expanduser().is_file():
+            problem = f"must be a file, or one of {', '.join(_packaged())}"
+            raise ParameterError("community", self.community, problem)
+        replicate = self.community_replicate
+        return {"community": files.load(self, "community", _read_own, replicate, only_more=True)}
 
 
-def community_of(model: Any) -> Community:
-    return vars(model)["_community"]
+def community_of(model: CommunityModel) -> Community:
+    return _found(model)[0]
+
+
+def _found(model: Any) -> tuple[Community, str]:
+    own = model.file_readings.get("community")
+    return own.found if own else _read_packaged(model.community)
+
+
+@functools.cache
+def _packaged() -> list[str]:
+    return sorted(path.stem for path in _PACKAGED.glob("*.json"))
 
 
 def from_result(result: xr.Dataset, replicate: int) -> Community:
@@ -81,12 +96,12 @@ def as_json(community: Community, description: str) -> str:
 
 
 @functools.cache
-def _read_packaged(path: str) -> tuple[Community, str]:
-    return _read(path, 0)
+def _read_packaged(name: str) -> tuple[Community, str]:
+    return _read(str(_PACKAGED / f"{name}.json"), 0)
 
 
-def _read_own(model: Any) -> tuple[Community, str]:
-    return _read(model.community, model.community_replicate)
+def _read_own(model: Any, replicate: int) -> tuple[Community, str]:
+    return _read(model.community, replicate)
 
 
 def _read(path: str, replicate: int) -> tuple[Community, str]:

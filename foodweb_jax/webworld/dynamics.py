@@ -7,52 +7,96 @@ from typing import Annotated, Literal
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.calling import convenient
-from foodweb_jax.datasets import variable
-from foodweb_jax.machine import Need, require_memory, results_need
-from foodweb_jax.parameters import ParameterError, Positive, Probability, Range, Role, check_fields
-from foodweb_jax.perturbations import Perturbation, Removal, fork
-from foodweb_jax.perturbations.comparison import compared
-from foodweb_jax.perturbations.plan import Plan, plan_for
-from foodweb_jax.randomness import generator, replicate_keys
-from foodweb_jax.replicates import Arrays, Observer, on_accelerator
+from foodweb_jax.datasets import Use, variable
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.machine import Need, require_memory
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.model import Setup
+from foodweb_jax.parameters import (
+    About,
+    ParameterError,
+    Positive,
+    Range,
+    Role,
+)
+from foodweb_jax.perturbations import Perturbation, Removal
+from foodweb_jax.perturbations.plan import plan_for
 from foodweb_jax.webworld import exact, leap, parent, records, settings, trajectories
 from foodweb_jax.webworld.community import Community
-from foodweb_jax.webworld.community_files import attach_community, community_of
+from foodweb_jax.webworld.community_files import CommunityModel, community_of
 from foodweb_jax.webworld.treatments import Variant, require_variant
 
 
 @dataclass(frozen=True, kw_only=True)
-class Webworld:
-    """The community's populations and resources are multiplied by `omega`, to give individuals.
+class Webworld(CommunityModel):
+    """Powell and Boland's (2008) population dynamics of one community, with no immigration.
 
-    `disturbance` is the SD of the logarithm of a random factor on each starting population.
+    Fields:
+        omega: The individuals to a unit of the parent model.
+        duration: The length of the run.
+        method: Tau-leaping, or Gillespie's algorithm.
+        disturbance: The SD of the log of a random factor on each starting population.
+        record_every: The time between two records. By default 0.1, or more to keep to 10,000.
     """
 
     community: settings.CommunityName = "island_a"
     community_replicate: settings.CommunityReplicate = 0
-    omega: Positive = 300.0
-    duration: Annotated[float, Range(0, above=True), Role.OBSERVATION] = 100.0
+    omega: Annotated[Positive, About("Ω", label="scale of the populations")] = 300.0
+    duration: Annotated[float, Range(0, above=True), Role.OBSERVATION, About(unit="lifetimes")] = (
+        100.0
+    )
     method: Literal["leap", "exact"] = "leap"
     step: settings.Step = 0.05
     ess_sweeps: settings.Sweeps = 12
-    mutation: Probability = 0.1
+    mutation: settings.Mutation = 0.1
     disturbance: Annotated[float, Range(0, 3)] = 0.0
-    record_every: Annotated[float | None, Range(0, above=True), Role.OBSERVATION] = None
+    record_every: Annotated[
+        float | None, Range(0, above=True), Role.OBSERVATION, About(unit="lifetimes")
+    ] = None
     contents: str = dataclasses.field(default="", init=False)
 
-    def __post_init__(self) -> None:
-        check_fields(self)
-        attach_community(self)
+    takes = {"treatment": Variant(), "perturbation": None}
 
-    def check(
-        self,
-        *,
-        treatment: Variant = Variant(),
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-    ) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
+    def prepare(self, treatment: Variant, perturbation: Perturbation | None) -> Setup:
+        """Set up to run the variant that is the `treatment`, with any removal as `perturbation`.
+
+        The Dataset holds:
+            population(time, species), extinction_time(species), omega: The individuals.
+            mean_population, variance_over_mean: Of each species, after the run's first tenth.
+            presence, environment_presence: The share of the time for which a link was used.
+            divided_steps: The share of the leaps that had to be divided.
+            final_richness, final_abundance(species), final_resources: The final community.
+            trophic_levels, top_share, feeding_links, eats, web_…: Its structure.
+            score, environment_score, competition, effort, environment_effort: Its S, α and f.
+            saturation, efficiency, death: b, λ and d.
+            status: Always 0.
+        """
+        self._check(treatment)
+        event = plan_for(perturbation, self, kinds=(Removal,), end=self.duration, tick=self.step)
+        model, community = self.resolved(treatment), community_of(self)
+        samples = min(1e4, 10 * self.duration)
+        if self.record_every:
+            samples = self.duration / max(self.record_every, self.step)
+        series = 32 * (samples + 2) * len(community.names)
+        require_memory(Need("model.record_every", self.record_every, series), advice="raise it")
+        recorded = trajectories.recorded_steps(self.duration, self.step, self.record_every)
+        leaping, pairs = model.method == "leap" and not treatment.is_parent, community.score.size
+        return Setup(
+            batch=lambda keys: trajectories.Trajectories(
+                model._method(keys, treatment), recorded, np.asarray
+            ),
+            label=lambda arrays: self._dataset(arrays, recorded, whole=not treatment.is_parent),
+            steps=int(recorded[-1]),
+            resolved={"model": model},
+            memory=[Need("model.community", self.community, 1000 * pairs)],
+            result_size=(series + 100 * pairs + 5000) * (2 if event else 1),
+            largest_batch=2**13 // pairs if leaping else 1,
+            accelerator_batch=max(2**22 // pairs, 1) if leaping else 0,
+            float64=True,
+            event=event,
+        )
+
+    def _check(self, treatment: Variant) -> None:
         require_variant(treatment)
         community = community_of(self)
         most = 1e15 / community.population.max()
@@ -71,64 +115,15 @@ class Webworld:
             )
             raise ParameterError("model.method", self.method, problem)
         settings.limit_steps(self.step, self.duration)
-        self._plan(perturbation)
-        samples = (
-            self.duration / max(self.record_every, self.step)
-            if self.record_every
-            else min(1e4, 10 * self.duration)
-        )
-        series = Need(
-            "model.record_every", self.record_every, 32 * (samples + 2) * len(community.names)
-        )
-        require_memory(series, advice="raise it")
-        each = series.size + 100 * community.score.size + 5000
-        require_memory(results_need(replicates, each * (2 if perturbation else 1)))
 
     def resolved(self, treatment: Variant) -> "Webworld":
-        """These parameters, with the defaults for those that the variant does not use."""
+        """These parameters, with the defaults for those that the `treatment` does not use."""
         return settings.without_idle_settings(self, treatment, "method", "ess_sweeps")
-
-    @convenient
-    def run(
-        self,
-        *,
-        treatment: Variant = Variant(),
-        perturbation: Perturbation | None = None,
-        replicates: int = 10,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Run the replicates, by leaping, by Gillespie's algorithm, or as the parent model."""
-        self.check(treatment=treatment, perturbation=perturbation, replicates=replicates)
-        model, size = self.resolved(treatment), community_of(self).score.size
-        recorded = trajectories.recorded_steps(self.duration, self.step, self.record_every)
-        leaping = model.method == "leap" and not treatment.is_parent
-        plan = self._plan(perturbation)
-        arrays = fork.run(
-            lambda keys: trajectories.Trajectories(
-                model._method(keys, treatment), recorded, np.asarray
-            ),
-            replicate_keys(seed, replicates, model, treatment),
-            plan,
-            lambda time: round(time / self.step),
-            steps=int(recorded[-1]),
-            largest_batch=(2**22 if on_accelerator() else 2**13) // size if leaping else 1,
-            memory=1000 * size,
-            float64=True,
-            accelerators=("gpu", "tpu") if leaping else (),
-            workers=workers,
-            observer=observer,
-        )
-        whole = not treatment.is_parent
-        return compared(arrays, plan, lambda run: self._dataset(run, recorded, whole))
 
     @property
     def species_names(self) -> list[str]:
+        """Those of its community."""
         return [str(name) for name in community_of(self).names[1:]]
-
-    def _plan(self, what: Perturbation | None) -> Plan | None:
-        return plan_for(what, self, takes=(Removal,), end=self.duration, tick=self.step)
 
     def _method(self, keys: np.ndarray, treatment: Variant) -> trajectories.Method:
         starts = [self._start(key) for key in keys]
@@ -155,6 +150,8 @@ class Webworld:
                 "replicate time species",
                 population.astype(np.int64 if whole else float),
                 "individuals",
+                role=Use.AMOUNT_SERIES,
+                total="individuals",
             ),
             "mean_population": variable(
                 each, mean, "mean population, after the first tenth of the run"
@@ -166,6 +163,7 @@ class Webworld:
                 each,
                 trajectories.times(arrays["extinction"][:, 1:], self.step),
                 "time of extinction",
+                role=Use.EXTINCTION_TIME,
                 comment="NaN for a survivor",
             ),
             "omega": variable("", self.omega, "individuals to a unit of the parent model"),
@@ -186,7 +184,6 @@ class Webworld:
                     "time", trajectories.times(recorded, self.step), "time, in mean lifetimes"
                 )
             },
-            status=np.zeros(len(population)),
             model="webworld",
             title="Population dynamics in Webworld",
         )

@@ -10,8 +10,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
+from foodweb_jax.engine.kernels import ratio
 from foodweb_jax.webworld.community import Community, Rates, least_effort, whole_effort
-from foodweb_jax.webworld.response import ratio
 
 STEP = 0.2
 # At equilibrium no population changes by more than this share in a unit of time.

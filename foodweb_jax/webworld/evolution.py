@@ -6,12 +6,12 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.calling import convenient
-from foodweb_jax.datasets import Status, variable
-from foodweb_jax.machine import Need, require_memory, results_need
-from foodweb_jax.parameters import ParameterError, Probability, Range, Role, check_fields
-from foodweb_jax.randomness import generator, replicate_keys
-from foodweb_jax.replicates import Arrays, Observer, run_replicates
+from foodweb_jax.datasets import Status, Use, variable
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.machine import Need
+from foodweb_jax.engine.randomness import generator
+from foodweb_jax.model import Model, Setup
+from foodweb_jax.parameters import About, ParameterError, Probability, Range, Role
 from foodweb_jax.webworld import equilibrium, records
 from foodweb_jax.webworld.community import Community
 from foodweb_jax.webworld.treatments import Variant
@@ -22,57 +22,53 @@ _PARENT = Variant(variant="parent")
 
 
 @dataclass(frozen=True, kw_only=True)
-class WebworldEvolution:
-    """At each equilibrium a species gives rise to a mutant that differs in one feature.
+class WebworldEvolution(Model):
+    """Webworld's parent model, in which a food web grows by speciation.
 
-    `resources` is the environment's population. The older Webworld papers' R is a tenth of it.
-    `competition` is c, the α between two species that share no feature.
+    At each equilibrium a species gives rise to a mutant that differs from it in one feature.
+
+    Fields:
+        resources: The environment's population. The older Webworld papers' R is a tenth of it.
+        competition: The α between two species that share no feature.
+        events: The speciations.
     """
 
     resources: Annotated[float, Range(100, 1e12)] = 1e5
-    competition: Probability = 0.5
+    competition: Annotated[Probability, About("c")] = 0.5
     events: Annotated[int, Range(1, 10**9), Role.OBSERVATION] = 5000
-    # A result has as many species as its richest replicate, so a part of it is no smaller job's.
-    ragged = True
 
-    def __post_init__(self) -> None:
-        check_fields(self)
+    takes = {"treatment": _PARENT}
+    default_replicates = 1
 
-    def check(self, *, treatment: Variant = _PARENT, replicates: int = 1) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
+    def prepare(self, treatment: Variant) -> Setup:
+        """Set up to evolve one community for each replicate. The `treatment` must be the parent.
+
+        Species are numbered by their final abundance. The Dataset holds:
+            richness(time), unsettled_events: After each event, and the share that did not settle.
+            final_richness, final_abundance(species), final_resources: The final community.
+            trophic_levels, top_share, feeding_links, eats, web_…: Its structure.
+            score, environment_score, competition, effort, environment_effort: Its S, α and f.
+            saturation, efficiency, death: b, λ and d.
+            status: 0, unless the final community reached no equilibrium.
+        """
         if treatment != _PARENT:
             raise ParameterError("treatment", treatment, "webworld_evolution takes parent alone")
-        require_memory(
-            Need("model.events", self.events, 20 * self.events),
-            results_need(replicates, 12 * self.events + 1e6),
+        return Setup(
+            batch=lambda keys: _Lineage(self, keys[0]),
+            label=self._dataset,
+            steps=self.events,
+            memory=[Need("model.events", self.events, 20 * self.events)],
+            result_size=12 * self.events + 1e6,
+            float64=True,
+            ragged=True,  # it has as many species as its richest replicate
         )
 
-    @convenient
-    def run(
-        self,
-        *,
-        treatment: Variant = _PARENT,
-        replicates: int = 1,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Evolve one community for each replicate. Its species are numbered by abundance."""
-        self.check(treatment=treatment, replicates=replicates)
-        arrays = run_replicates(
-            lambda keys: _Lineage(self, keys[0]),
-            replicate_keys(seed, replicates, self, treatment),
-            steps=self.events,
-            float64=True,
-            accelerators=(),
-            workers=workers,
-            observer=observer,
-        )
+    def _dataset(self, arrays: Arrays) -> xr.Dataset:
         names = np.array(["E", *(f"S{n}" for n in range(1, arrays["population"].shape[1]))], object)
         fields = (arrays[name] for name in Community._fields[:4])
         unsettled = arrays["unsettled"] / self.events
         variables = {
-            "richness": variable("replicate time", arrays["richness"], "richness"),
+            "richness": variable("replicate time", arrays["richness"], "richness", role=Use.SERIES),
             "unsettled_events": variable(
                 "replicate", unsettled, "share of events that reached no equilibrium"
             ),

@@ -11,12 +11,11 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.kernels import at, one_kernel
-from foodweb_jax.replicates import Arrays
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.kernels import at, one_kernel, ratio
 from foodweb_jax.webworld.community import Community, shares
 from foodweb_jax.webworld.leap import whole_individuals
 from foodweb_jax.webworld.links import Links, ess, product, species_total
-from foodweb_jax.webworld.response import ratio
 from foodweb_jax.webworld.trajectories import PRESENT, STRETCH
 from foodweb_jax.webworld.treatments import Variant
 
@@ -25,7 +24,7 @@ MOST_LINKS = 1000
 _QUICK, _STOPPED, _BIRTH, _KILL, _DEATH = range(5)
 
 
-class State(NamedTuple):
+class ExactState(NamedTuple):
     population: Any
     hungry: Any  # by species
     choosing: Any  # the hungry by link, in variant II
@@ -65,14 +64,14 @@ class Exact:
         nobody = np.zeros(len(self.links.score))
         luck = np.uint64(int(self.key[0]) << 32 | int(self.key[1]))
         choosing = counts[ends] if self.variant.lifelong else nobody
-        state = State(
+        state = ExactState(
             population, population, choosing, nobody, self.community.effort[ends], 0.0, luck
         )
         arrays = {name: np.asarray(array)[None] for name, array in state._asdict().items()}
         return arrays | {"presence": np.zeros((1, *self.community.score.shape))}
 
     def run(self, state: Arrays, first: int, count: int) -> tuple[Arrays, np.ndarray]:
-        now = State(*(state[name][0] for name in State._fields))
+        now = ExactState(*(state[name][0] for name in ExactState._fields))
         ended, history, present = gillespie(self.links, now, self.step, first, count, self.variant)
         new = {name: np.asarray(array)[None] for name, array in ended._asdict().items()}
         new["presence"] = state["presence"] + self._square(present)
@@ -96,13 +95,13 @@ class Exact:
 
 @functools.partial(jax.jit, static_argnames="variant")
 def gillespie(
-    links: Links, state: State, step: float, first: int, count: int, variant: Variant
-) -> tuple[State, jax.Array, jax.Array]:
+    links: Links, state: ExactState, step: float, first: int, count: int, variant: Variant
+) -> tuple[ExactState, jax.Array, jax.Array]:
     """The state, the populations after each step, and the steps for which each link was present."""
 
     def one_step(
-        i: jax.Array, carried: tuple[State, jax.Array, jax.Array]
-    ) -> tuple[State, jax.Array, jax.Array]:
+        i: jax.Array, carried: tuple[ExactState, jax.Array, jax.Array]
+    ) -> tuple[ExactState, jax.Array, jax.Array]:
         state, history, present = carried
         state = _run_until(links, state, (first + i + 1) * step, variant)
         there = (_foragers(links, state, variant) >= PRESENT) & (
@@ -114,7 +113,7 @@ def gillespie(
             present + there,
         )
 
-    def run(state: State) -> tuple[State, jax.Array, jax.Array]:
+    def run(state: ExactState) -> tuple[ExactState, jax.Array, jax.Array]:
         if not variant.lifelong:
             state = jax.lax.cond(
                 first == 0,
@@ -127,11 +126,11 @@ def gillespie(
     return one_kernel(run, state)
 
 
-def _run_until(links: Links, state: State, stop: jax.Array, variant: Variant) -> State:
-    def to_next_change(carried: tuple[State, jax.Array]) -> tuple[State, jax.Array]:
+def _run_until(links: Links, state: ExactState, stop: jax.Array, variant: Variant) -> ExactState:
+    def to_next_change(carried: tuple[ExactState, jax.Array]) -> tuple[ExactState, jax.Array]:
         state, kind, which = _quick_events(links, carried[0], stop, variant)
 
-        def changed() -> State:
+        def changed() -> ExactState:
             new = jax.lax.cond(
                 kind == _BIRTH,
                 lambda: _born(links, state, which, variant),
@@ -153,8 +152,8 @@ def _run_until(links: Links, state: State, stop: jax.Array, variant: Variant) ->
 
 
 def _quick_events(
-    links: Links, state: State, stop: jax.Array, variant: Variant
-) -> tuple[State, jax.Array, jax.Array]:
+    links: Links, state: ExactState, stop: jax.Array, variant: Variant
+) -> tuple[ExactState, jax.Array, jax.Array]:
     """Run until `stop`, a birth (which link), or a kill or a death (which species)."""
     b, efficiency, death = links.rates
     count, population = len(links.score), state.population
@@ -209,10 +208,10 @@ def _quick_events(
         lambda c: c[5] == _QUICK, event, first
     )
     which = jnp.where(kind == _DEATH, _pick(dying, _uniform(luck, 3) * all_dying)[0], which)
-    return State(population, hungry, choosing, sated, state.effort, time, luck), kind, which
+    return ExactState(population, hungry, choosing, sated, state.effort, time, luck), kind, which
 
 
-def _born(links: Links, state: State, link: jax.Array, variant: Variant) -> State:
+def _born(links: Links, state: ExactState, link: jax.Array, variant: Variant) -> ExactState:
     """In variant II the newborn keeps its parent's prey or, as a mutant, draws one from the ESS."""
     species = _one(links.consumer, link)
     state = state._replace(
@@ -235,8 +234,8 @@ def _born(links: Links, state: State, link: jax.Array, variant: Variant) -> Stat
 
 
 def _one_lost(
-    links: Links, state: State, species: jax.Array, sated_too: jax.Array, variant: Variant
-) -> State:
+    links: Links, state: ExactState, species: jax.Array, sated_too: jax.Array, variant: Variant
+) -> ExactState:
     """Remove one individual, drawn uniformly from the hungry of a species, or from all of it."""
     own = links.consumer == species
     hungry = _one(state.hungry, species)
@@ -253,7 +252,7 @@ def _one_lost(
     )
 
 
-def _foragers(links: Links, state: State, variant: Variant) -> jax.Array:
+def _foragers(links: Links, state: ExactState, variant: Variant) -> jax.Array:
     if variant.lifelong:
         return state.choosing + state.sated
     return state.effort * at(state.population, links.consumer)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from foodweb_jax.randomness import generator
-from foodweb_jax.replicates import Arrays
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.randomness import generator
 from foodweb_jax.webworld import equilibrium, leap
 from foodweb_jax.webworld.community import Community, least_effort, shares
 from foodweb_jax.webworld.response import Web
@@ -118,7 +118,7 @@ class StochasticIslands:
     def start(self) -> Arrays:
         count = len(self.keys)
         square, row = np.zeros((count, 1, 1)), np.zeros((count, 1))
-        state = leap.State(square, row, square, square, np.zeros(count))._asdict()
+        state = leap.LeapState(square, row, square, square, np.zeros(count))._asdict()
         return state | {
             "members": np.zeros((count, 1), int),
             "population": row + self.settings.resources,

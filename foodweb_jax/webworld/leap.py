@@ -13,12 +13,14 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.hashing import random_words
-from foodweb_jax.kernels import LARGE_SUM, UNSPLIT, one_kernel
-from foodweb_jax.replicates import Arrays, on_accelerator
-from foodweb_jax.webworld import response, sampling, sparse_sampling
+from foodweb_jax.engine import sampling, sparse_sampling
+from foodweb_jax.engine.batches import Arrays
+from foodweb_jax.engine.hashing import random_words
+from foodweb_jax.engine.kernels import LARGE_SUM, UNSPLIT, one_kernel, ratio
+from foodweb_jax.engine.machine import on_accelerator
+from foodweb_jax.webworld import response
 from foodweb_jax.webworld.community import Community, shares
-from foodweb_jax.webworld.response import Web, ratio, total
+from foodweb_jax.webworld.response import Web, total
 from foodweb_jax.webworld.trajectories import PRESENT, STRETCH
 from foodweb_jax.webworld.treatments import Variant
 
@@ -36,7 +38,7 @@ class Settings(NamedTuple):
     decline: float = 1.0
 
 
-class State(NamedTuple):
+class LeapState(NamedTuple):
     counts: Any  # [species, prey, replicate] in variant II, and [species, 1, replicate] in I
     newcomers: Any  # [species, replicate]: they join at the end of the next leap
     effort: Any
@@ -61,7 +63,7 @@ class Leaping:
         )
         population = counts.sum(axis=2)
         population[:, 0] = self.settings.resources
-        state = State(counts, 0 * population, effort, 0 * effort, np.zeros(len(counts)))
+        state = LeapState(counts, 0 * population, effort, 0 * effort, np.zeros(len(counts)))
         return state._asdict() | {"population": population}
 
     def run(self, state: Arrays, first: int, count: int) -> tuple[Arrays, np.ndarray]:
@@ -99,7 +101,7 @@ def run(
 
     A replicate that always runs `alone` has little to vectorise, and is compiled as one kernel.
     """
-    lanes = State(*(np.moveaxis(state[name], 0, -1) for name in State._fields))
+    lanes = LeapState(*(np.moveaxis(state[name], 0, -1) for name in LeapState._fields))
     sparse = not on_accelerator()
     whole = sparse and alone and web.score.size < LARGE_SUM
     ended, history = leap(web, lanes, keys.T, settings, first, count, variant, sparse, whole)
@@ -115,7 +117,7 @@ def run(
 )
 def leap(
     web: Web,
-    state: State,
+    state: LeapState,
     keys: jax.Array,
     settings: Settings,
     first: int,
@@ -123,16 +125,16 @@ def leap(
     variant: Variant,
     sparse: bool,
     whole: bool,
-) -> tuple[State, jax.Array]:
+) -> tuple[LeapState, jax.Array]:
     draw = sparse_sampling if sparse else sampling
 
-    def step(i: jax.Array, carried: tuple[State, jax.Array]) -> tuple[State, jax.Array]:
+    def step(i: jax.Array, carried: tuple[LeapState, jax.Array]) -> tuple[LeapState, jax.Array]:
         state, history = carried
         resources = settings.resources * settings.decline ** (first + i)
 
         def piece(
-            carried: tuple[jax.Array, jax.Array, State],
-        ) -> tuple[jax.Array, jax.Array, State]:
+            carried: tuple[jax.Array, jax.Array, LeapState],
+        ) -> tuple[jax.Array, jax.Array, LeapState]:
             number, remaining, state = carried
             key = _mixed(_mixed(keys, first + i), number)
             new, taken = _leap(web, state, key, settings, resources, remaining, variant, draw)
@@ -148,7 +150,7 @@ def leap(
         present = (foragers >= PRESENT) & (population[None] > 0)
         return state._replace(presence=state.presence + present), history.at[i].set(population)
 
-    def steps(state: State) -> tuple[State, jax.Array]:
+    def steps(state: LeapState) -> tuple[LeapState, jax.Array]:
         history = jnp.zeros((STRETCH, *state.newcomers.shape))
         return jax.lax.fori_loop(0, count, step, (state, history))
 
@@ -157,14 +159,14 @@ def leap(
 
 def _leap(
     web: Web,
-    state: State,
+    state: LeapState,
     key: jax.Array,
     settings: Settings,
     resources: jax.Array,
     remaining: jax.Array,
     variant: Variant,
     draw: ModuleType,
-) -> tuple[State, jax.Array]:
+) -> tuple[LeapState, jax.Array]:
     """One leap, as long as the rates allow. A replicate with no time `remaining` stays as it is."""
     _, efficiency, death = web.rates
     population = _population(state.counts, resources)

@@ -5,9 +5,8 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.kernels import LARGE_SUM, at
+from foodweb_jax.engine.kernels import LARGE_SUM, at, ratio
 from foodweb_jax.webworld.community import Rates
-from foodweb_jax.webworld.response import ratio
 
 # The ESS is solved until the times that a meal takes agree to this share (Eq. 33).
 _ESS_TOLERANCE, _MOST_ESS_STEPS = 1e-4, 2000

@@ -4,7 +4,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.replicates import Arrays
+from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.webworld import response
 from foodweb_jax.webworld.community import Community
 from foodweb_jax.webworld.response import Web

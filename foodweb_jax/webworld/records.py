@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
 
-from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.datasets import Use, dataset, variable
 from foodweb_jax.webs.web import structure_variables
 from foodweb_jax.webworld.community import LINK_EFFORT, Community
 
@@ -37,7 +37,7 @@ def result(
     variables: Mapping[str, xr.Variable],
     coords: Mapping[str, xr.Variable],
     *,
-    status: ArrayLike,
+    status: ArrayLike | None = None,
     model: str,
     title: str,
     measures: str = "final_richness",
@@ -60,7 +60,9 @@ def result(
     uneaten = (alive & ~eats.any(axis=1))[:, 1:].sum(axis=1)
     levels = np.nan_to_num(structure["web_max_shortest_path_level"].values)
     common = {
-        "final_richness": variable("replicate", richness, "final richness"),
+        "final_richness": variable(
+            "replicate", richness, "final richness", role=Use.FINAL_RICHNESS
+        ),
         "trophic_levels": variable("replicate", levels, "trophic levels, by shortest path"),
         "top_share": variable(
             "replicate",
@@ -72,10 +74,15 @@ def result(
             eats.sum(axis=(1, 2), dtype=np.int32),
             "links, with those to the environment",
         ),
-        "final_abundance": variable("replicate species", population[:, 1:], "final population"),
+        "final_abundance": variable(
+            "replicate species", population[:, 1:], "final population", role=Use.INDIVIDUALS
+        ),
         "final_resources": variable("replicate", population[:, 0], "final resources"),
         "eats": variable(
-            "replicate species partner", eats[:, 1:, 1:], "whether species eats partner"
+            "replicate species partner",
+            eats[:, 1:, 1:],
+            "whether species eats partner",
+            role=Use.LINKS,
         ),
         "competition": link_variables("competition", competition, "competition, alpha, with")[
             "competition"

@@ -8,102 +8,108 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.calling import convenient
-from foodweb_jax.datasets import Status, variable
-from foodweb_jax.machine import require_memory, results_need
-from foodweb_jax.parameters import ParameterError, Probability, Range, Role, check_fields
-from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import Arrays, Batch, Observer, OneStep, on_accelerator, run_replicates
+from foodweb_jax.datasets import Status, Use, variable
+from foodweb_jax.engine.batches import Arrays, Batch, OneStep
+from foodweb_jax.engine.machine import Need
+from foodweb_jax.model import Setup
+from foodweb_jax.parameters import About, ParameterError, Range, Role
 from foodweb_jax.webworld import equilibrium, leap, records, settings, trajectories
 from foodweb_jax.webworld.community import Community
-from foodweb_jax.webworld.community_files import attach_community, community_of
+from foodweb_jax.webworld.community_files import CommunityModel, community_of
 from foodweb_jax.webworld.immigration import on_mainland
 from foodweb_jax.webworld.treatments import Variant, require_variant
 
 
 @dataclass(frozen=True, kw_only=True)
-class WebworldReduction:
-    """Resources fall by the share `rate` in each unit of time, down to `final_resources`.
+class WebworldReduction(CommunityModel):
+    """Powell and Boland's (2008) loss of species as a community's resources shrink.
 
     The parent follows the same resources infinitely slowly, from one equilibrium to the next.
+
+    Fields:
+        rate: The share of the resources that is lost.
+        final_resources: The run ends when they reach this.
     """
 
     community: settings.CommunityName = "mainland"
     community_replicate: settings.CommunityReplicate = 0
-    rate: Annotated[float, Range(1e-6, 0.99)] = 0.08
+    rate: Annotated[float, Range(1e-6, 0.99), About(unit="per lifetime")] = 0.08
     final_resources: Annotated[settings.Resources, Role.OBSERVATION] = 10.0
     step: settings.Step = 0.02
     ess_sweeps: settings.Sweeps = 3
-    mutation: Probability = 0.1
+    mutation: settings.Mutation = 0.1
     contents: str = dataclasses.field(default="", init=False)
 
+    takes = {"treatment": Variant()}
+    default_replicates = 2
+
     def __post_init__(self) -> None:
-        check_fields(self)
-        attach_community(self)
+        super().__post_init__()
         if self.final_resources >= (start := community_of(self).resources):
             raise ParameterError(
                 "final_resources", self.final_resources, f"must be below the community's {start:g}"
             )
 
-    def check(self, *, treatment: Variant = Variant(), replicates: int = 2) -> None:
-        """Refuse what this model does not take, and a job too large for the machine."""
+    def prepare(self, treatment: Variant) -> Setup:
+        """Set up the variant that is the `treatment`. The parent's replicates are all alike.
+
+        The Dataset holds:
+            richness(time), resources(time): As they fall.
+            halving_resources: The resources at which half of the species are left.
+            final_richness, final_abundance(species), final_resources: The final community.
+            trophic_levels, top_share, feeding_links, eats, web_…: Its structure.
+            score, environment_score, competition, effort, environment_effort: Its S, α and f.
+            saturation, efficiency, death: b, λ and d.
+            status: 0, unless the parent reached no equilibrium.
+        """
         require_variant(treatment)
         settings.limit_steps(self.step, self._duration())
-        require_memory(results_need(replicates, 100 * community_of(self).score.size + 2e5))
+        model, pairs = self.resolved(treatment), community_of(self).score.size
+        recorded = trajectories.recorded_steps(self._duration(), self.step, None)
+        return Setup(
+            batch=lambda keys: self._batch(keys, treatment, recorded),
+            label=lambda arrays: self._dataset(arrays, recorded),
+            steps=1 if treatment.is_parent else int(recorded[-1]),
+            resolved={"model": model},
+            memory=[Need("model.community", self.community, 1000 * pairs)],
+            result_size=100 * pairs + 2e5,
+            largest_batch=1 if treatment.is_parent else 2**13 // pairs,
+            accelerator_batch=0 if treatment.is_parent else max(2**22 // pairs, 1),
+            float64=True,
+        )
 
     def resolved(self, treatment: Variant) -> "WebworldReduction":
-        """These parameters, with the defaults for those that the variant does not use."""
+        """These parameters, with the defaults for those that the `treatment` does not use."""
         return settings.without_idle_settings(self, treatment, "ess_sweeps")
 
-    @convenient
-    def run(
-        self,
-        *,
-        treatment: Variant = Variant(),
-        replicates: int = 2,
-        seed: int = 0,
-        workers: int | None = None,
-        observer: Observer | None = None,
-    ) -> xr.Dataset:
-        """Run the replicates. Those of the parent are all alike."""
-        self.check(treatment=treatment, replicates=replicates)
-        model, community = self.resolved(treatment), community_of(self)
-        recorded = trajectories.recorded_steps(self._duration(), self.step, None)
-        time = trajectories.times(recorded, self.step)
-        resources = community.resources * (1 - self.rate) ** time
-
-        def set_up(keys: np.ndarray) -> Batch:
-            if treatment.is_parent:
-                return OneStep(lambda: _slow_reduction(community, resources))
-            decline = (1 - self.rate) ** self.step
-            leaping = leap.Settings(
-                self.step, self.mutation, self.ess_sweeps, community.resources, decline
-            )
-            method = leap.Leaping(keys, [community] * len(keys), treatment, leaping)
-            return trajectories.Trajectories(
-                method, recorded, lambda n: (n > 0).sum(axis=2, dtype=np.int32)
-            )
-
-        arrays = run_replicates(
-            set_up,
-            replicate_keys(seed, replicates, model, treatment),
-            steps=1 if treatment.is_parent else int(recorded[-1]),
-            largest_batch=1
-            if treatment.is_parent
-            else (2**22 if on_accelerator() else 2**13) // community.score.size,
-            memory=1000 * community.score.size,
-            float64=True,
-            accelerators=() if treatment.is_parent else ("gpu", "tpu"),
-            workers=workers,
-            observer=observer,
+    def _resources(self, steps: np.ndarray) -> np.ndarray:
+        return community_of(self).resources * (1 - self.rate) ** trajectories.times(
+            steps, self.step
         )
+
+    def _batch(self, keys: np.ndarray, treatment: Variant, recorded: np.ndarray) -> Batch:
+        community = community_of(self)
+        if treatment.is_parent:
+            return OneStep(lambda: _slow_reduction(community, self._resources(recorded)))
+        decline = (1 - self.rate) ** self.step
+        leaping = leap.Settings(
+            self.step, self.mutation, self.ess_sweeps, community.resources, decline
+        )
+        method = leap.Leaping(keys, [community] * len(keys), treatment, leaping)
+        return trajectories.Trajectories(
+            method, recorded, lambda n: (n > 0).sum(axis=2, dtype=np.int32)
+        )
+
+    def _dataset(self, arrays: Arrays, recorded: np.ndarray) -> xr.Dataset:
+        community, resources = community_of(self), self._resources(recorded)
+        time = trajectories.times(recorded, self.step)
         halved = arrays["kept"] <= community.richness / 2
         half = np.where(halved.any(axis=1), resources[halved.argmax(axis=1)], np.nan)
         variables = {
             "halving_resources": variable(
                 "replicate", half, "resources at which half the species are left"
             ),
-            "richness": variable("replicate time", arrays["kept"], "richness"),
+            "richness": variable("replicate time", arrays["kept"], "richness", role=Use.SERIES),
             "resources": variable("time", resources, "resources"),
         }
         ends = zip(arrays["population"], arrays["effort"], strict=True)

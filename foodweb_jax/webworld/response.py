@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 import jax
 import jax.numpy as jnp
 
+from foodweb_jax.engine.kernels import ratio
 from foodweb_jax.webworld.community import Community, Rates, least_effort
 
 _MOST_UNROLLED = 64
@@ -24,14 +25,6 @@ class Web(NamedTuple):
     def of(cls, community: Community) -> "Web":
         squares = community.score[..., None], community.competition[..., None]
         return cls(*squares, community.rates, least_effort(community.resources))
-
-
-def ratio(top: jax.Array, bottom: jax.Array) -> jax.Array:
-    """A quotient that is 0 where both are, as for an absent species.
-
-    XLA rewrites (a/b)/c as a/(b·c), so a product of several floors must not underflow.
-    """
-    return top / jnp.maximum(bottom, 1e-60)
 
 
 def total(array: jax.Array, axis: int) -> jax.Array:

@@ -3,21 +3,39 @@
 import dataclasses
 from typing import Annotated, Any
 
-from foodweb_jax.parameters import ParameterError, Range, Role
+from foodweb_jax.parameters import About, ParameterError, Probability, Range, Role
 from foodweb_jax.webworld.treatments import Variant
 
 # Where a community is kept does not define the system. What it holds does, through `contents`.
-CommunityName = Annotated[str, Role.EXECUTION]
-CommunityReplicate = Annotated[int, Range(0), Role.EXECUTION]
-Step = Annotated[float, Range(1e-6, 1000)]
-Sweeps = Annotated[int, Range(1, 10_000)]
+CommunityName = Annotated[
+    str,
+    Role.EXECUTION,
+    About(meaning="island_a, island_b, mainland, a JSON file, or a job's result file."),
+]
+CommunityReplicate = Annotated[
+    int, Range(0), Role.EXECUTION, About(meaning="Which replicate of a result file to start from.")
+]
+Step = Annotated[
+    float,
+    Range(1e-6, 1000),
+    About(unit="lifetimes", meaning="The length of a leap. Use 0.02 for extinctions."),
+]
+Sweeps = Annotated[int, Range(1, 10_000), About(meaning="The steps towards the ESS in each leap.")]
+Mutation = Annotated[
+    Probability,
+    About(
+        "μ", meaning="In variant II, the probability that a newborn draws its prey from the ESS."
+    ),
+]
 Resources = Annotated[float, Range(1, 1e15)]
 MOST_STEPS = 2**31
 
 
 def without_idle_settings(model: Any, treatment: Variant, *stochastic: str) -> Any:
     """Reset what this variant does not use, so that a sweep over it repeats no job."""
-    idle = [*stochastic] * treatment.is_parent + ["mutation"] * (not treatment.lifelong)
+    idle = list(stochastic) if treatment.is_parent else []
+    if not treatment.lifelong:
+        idle.append("mutation")
     defaults = {field.name: field.default for field in dataclasses.fields(model)}
     return dataclasses.replace(model, **{name: defaults[name] for name in idle})
 

@@ -1,13 +1,14 @@
 """Follow a fixed set of species through time, by any method, and record it."""
 
+import functools
 from collections.abc import Callable
 from typing import NamedTuple, Protocol
 
 import numpy as np
 
-from foodweb_jax import timetable
+from foodweb_jax.engine import timetable
+from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.perturbations.fork import Event
-from foodweb_jax.replicates import Arrays
 from foodweb_jax.webs import FoodWeb
 from foodweb_jax.webworld.community import LINK_EFFORT
 
@@ -84,7 +85,7 @@ class Trajectories(NamedTuple):
         links = (self.method.efforts(state)[replicate] > LINK_EFFORT) & alive & alive[:, None]
         return FoodWeb(links[1:, 1:], producers=links[1:, 0])
 
-    def struck(
+    def perturbed(
         self, state: Arrays, events: list[Event], step: int
     ) -> tuple["Trajectories", Arrays]:
         gone = np.array([np.append(False, event.removed) for event in events])
@@ -96,6 +97,7 @@ class Trajectories(NamedTuple):
         return int(self.recorded[-1]) // 10
 
 
+@functools.lru_cache(16)  # so that the jobs of a sweep share one array
 def recorded_steps(duration: float, step: float, every: float | None) -> np.ndarray:
     """Step 0, the last step, and those nearest to each `every`.
 

@@ -3,28 +3,33 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from foodweb_jax.parameters import ParameterError, check_fields
+from foodweb_jax.descriptions import Parameters
+from foodweb_jax.parameters import ParameterError
 
 
 @dataclass(frozen=True, kw_only=True)
-class Variant:
-    """In I all follow the ESS, and in II each keeps one prey for life. In b the sated are safe."""
+class Variant(Parameters):
+    """One of the four stochastic variants of Webworld, or their deterministic parent.
+
+    Fields:
+        variant: In I all follow the ESS; in II each keeps one prey. In b the sated are safe.
+    """
 
     variant: Literal["IIb", "IIa", "Ib", "Ia", "parent"] = "IIb"
 
-    def __post_init__(self) -> None:
-        check_fields(self)
-
     @property
     def is_parent(self) -> bool:
+        """Whether it is the deterministic model."""
         return self.variant == "parent"
 
     @property
     def lifelong(self) -> bool:
+        """Whether each individual keeps one prey for life."""
         return self.variant.startswith("II")
 
     @property
     def refuge(self) -> bool:
+        """Whether the sated are safe from being eaten."""
         return self.variant.endswith("b")
 
 

@@ -13,7 +13,7 @@ import yaml
 from hydra.types import RunMode
 from omegaconf import DictConfig
 
-from foodweb_jax.calling import COMPONENTS
+from foodweb_jax.model import COMPONENTS
 from foodweb_jax.parameters import takes_text
 from runners.errors import UserError, suggest, without_password
 from runners.planning import designs, each_species, hydra_keys, overrides, schema, sharing

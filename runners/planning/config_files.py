@@ -14,6 +14,9 @@ from runners import own_modules
 from runners.errors import UserError, warn
 from runners.planning.catalogue import config_folder
 
+# Choices among the packaged files, which the studies of a notebook make again and again.
+_PACKAGED: dict[tuple[str, ...], Any] = {}
+
 
 class ConfigFiles:
     """Composing takes a tenth of a second, so each choice of groups is composed only once."""
@@ -44,9 +47,19 @@ class ConfigFiles:
     def composed(self, words: tuple[str, ...]) -> dict[str, Any]:
         """The config as plain values, with no interpolation resolved. Do not change its `hydra`."""
         if words not in self._composed:
-            self._composed[words] = OmegaConf.to_container(self.load(words))
+            self._composed[words] = self._compose(words)
         config = self._composed[words]
         return {k: v if k == "hydra" else copy.deepcopy(v) for k, v in config.items()}
+
+    def _compose(self, words: tuple[str, ...]) -> Any:
+        # Hydra's own keys can read the environment, and a user's files can change.
+        if self._paths or any("hydra" in word for word in words):
+            return OmegaConf.to_container(self.load(words))
+        if words not in _PACKAGED:
+            _PACKAGED[words] = OmegaConf.to_container(self.load(words))
+        config = copy.deepcopy(_PACKAGED[words])
+        config["hydra"]["runtime"]["cwd"] = str(Path.cwd())
+        return config
 
     def load(self, words: Sequence[str]) -> DictConfig:
         try:

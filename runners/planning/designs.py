@@ -97,8 +97,8 @@ class Table:
 
         try:
             columns, lines = files.load(
-                self, "path", lambda *_: points.read(self, is_text, MOST_JOBS, notes)
-            )
+                self, "path", lambda _: points.read(self, is_text, MOST_JOBS, notes)
+            ).found
         except ParameterError as error:
             raise UserError(f"design.{error}") from None
         if notes:

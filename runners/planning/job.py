@@ -4,9 +4,8 @@ import contextlib
 import dataclasses
 import functools
 import hashlib
-import inspect
 import json
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -14,17 +13,15 @@ import jax
 import xarray as xr
 
 import foodweb_jax as fw
-from foodweb_jax import FileWeb, HabitatLoss, Kernel
-from foodweb_jax.calling import COMPONENTS
-from foodweb_jax.lattice import custom
-from foodweb_jax.machine import noting_needs
-from foodweb_jax.parameters import ParameterError, Role, identity
-from foodweb_jax.randomness import JobSeed
-from foodweb_jax.readers.files import files_read
-from foodweb_jax.replicates import Observer
+from foodweb_jax import FileWeb
+from foodweb_jax.descriptions import keys_of
+from foodweb_jax.engine.batches import Observer
+from foodweb_jax.engine.driver import Run
+from foodweb_jax.engine.scheduling import Workers
+from foodweb_jax.model import COMPONENTS, Scenario, is_ours
+from foodweb_jax.parameters import ParameterError, Role, identity, values_of
 from runners.errors import UserError
-from runners.planning import own_code
-from runners.planning.own_code import is_packaged
+from runners.planning import older_models, own_code
 from runners.planning.schema import component, root_options
 from runners.planning.versions import versions
 from runners.storage import corrections
@@ -41,15 +38,15 @@ _CORRECTED_MODELS = {
 
 @dataclasses.dataclass(frozen=True)
 class Job:
-    """`parts` holds the model and whichever of the other components it takes."""
+    """`parts` holds the model and the other components that it takes, as they will be used."""
 
     parts: dict[str, Any]
     seed: int
     replicates: int
     config: dict[str, Any]
-    paired: bool = False
-    memory: float = 0  # the bytes that the model's check asked for
-    own_code: dict[str, str] = dataclasses.field(default_factory=dict)  # its digests, if it has any
+    paired: bool
+    scenario: Scenario | None  # None for a model that is run through its own `run`
+    own_code: dict[str, str]  # its digests, if it has any
 
     @classmethod
     def from_config(cls, config: dict[str, Any]) -> "Job":
@@ -58,42 +55,25 @@ class Job:
         choices = {
             k: name for k, name in config["choices"].items() if k != "perturbation" or config.get(k)
         }
-        parts = {group: component(group, config.get(group)) for group in COMPONENTS}
-        if not hasattr(parts["model"], "run"):
-            raise UserError(f"model={choices['model']}: a model needs a run() method.")
-        takes = inspect.signature(parts["model"].run).parameters
-        for group in COMPONENTS[1:]:
-            if group not in takes and parts.pop(group) is not None:
-                raise UserError(
-                    f"{group}={choices[group]}: model={choices['model']} takes no {group}; "
-                    "leave it out."
-                )
-        default = takes["replicates"].default if "replicates" in takes else None
-        replicates = options.replicates or (default if isinstance(default, int) else 1)
-        job = cls(parts, options.seed, replicates, {"choices": choices}, options.paired)
-        if hasattr(parts["model"], "check"):
-            with noting_needs() as needs:
-                job._call(parts["model"].check)
-            job = dataclasses.replace(job, memory=max(needs))
-        elif getattr(type(parts["model"]), "run", None) is custom.simulate:
-            job._call(functools.partial(custom.check, parts["model"]))
-        if isinstance(parts.get("perturbation"), HabitatLoss) and "landscape" in parts:
-            parts["perturbation"] = job._call(parts["perturbation"].resolved)
-        if hasattr(parts["model"], "resolved"):
-            parts["model"] = job._call(parts["model"].resolved)
-        if isinstance(parts.get("treatment"), Kernel) and "web" in parts:
-            parts["treatment"] = job._call(parts["treatment"].resolved)
+        model, given = _components(config, choices)
+        replicates = options.replicates or older_models.default_replicates(model)
+        with _named_errors(choices):
+            prepare = older_models.prepare_of(model)
+            if prepare:
+                scenario = Scenario.of(model, prepare, given, replicates)
+                parts = scenario.parts
+            else:
+                scenario = None
+                parts = older_models.checked({"model": model, **given}, options.seed, replicates)
+        present = {group: part for group, part in parts.items() if part is not None}
         resolved: dict[str, Any] = {
-            group: {"_target_": config[group]["_target_"], **dataclasses.asdict(part)}
-            for group, part in parts.items()
-            if part is not None
+            group: {"_target_": config[group]["_target_"], **_plain(values_of(part))}
+            for group, part in present.items()
         }
         resolved |= {"seed": options.seed, "replicates": replicates, "choices": choices}
-        return dataclasses.replace(
-            job,
-            config=resolved | ({"paired": True} if job.paired else {}),
-            own_code=own_code.digests(type(part) for part in parts.values() if part is not None),
-        )
+        resolved |= {"paired": True} if options.paired else {}
+        digests = own_code.digests(map(type, present.values()))
+        return cls(parts, options.seed, replicates, resolved, options.paired, scenario, digests)
 
     @functools.cached_property
     def id(self) -> str:
@@ -115,8 +95,8 @@ class Job:
         names = [name for kind, name in _CORRECTED_MODELS.items() if isinstance(model, kind)]
         invasion = isinstance(self.parts.get("perturbation"), fw.Invasion)
         if isinstance(web, FileWeb):
-            loops = isinstance(model, fw.Metacommunity) and corrections.has_loop(web.web)
-            weights = invasion and not web.signed and len(set(web.web.links.data)) > 1
+            matters = isinstance(model, fw.Metacommunity) or invasion
+            loops, weights = corrections.of_file_web(web) if matters else (False, False)
         else:
             loops = not isinstance(web, fw.Cascade | fw.Chain)
             weights = not isinstance(web, fw.RandomWeb | fw.Cascade | fw.Niche | fw.Chain)
@@ -130,11 +110,11 @@ class Job:
     @functools.cached_property
     def _identities(self) -> str:
         parts = {group: _identity(part) for group, part in self.parts.items() if part is not None}
-        web = self.parts.get("web")
+        web, kind = self.parts.get("web"), type(self.parts["model"])
         # Our models resolve the traits that they use. Which ones another model uses is unknown.
         if (
             isinstance(web, FileWeb)
-            and not self.is_ours
+            and not (is_ours(kind.run) and is_ours(getattr(kind, "prepare", kind.run)))
             and (web.traits or Path(web.path).is_dir())
         ):
             parts["traits"] = [hashlib.sha256(web.web.traits.to_csv().encode()).hexdigest()]
@@ -142,36 +122,62 @@ class Job:
 
     @property
     def is_ours(self) -> bool:
-        """Whether the model's `run` is the library's, whose ways the tests vouch for."""
-        return getattr(self.parts["model"].run, "__module__", "").startswith("foodweb_jax.")
+        """Whether the library computes and labels it, and not code of the user's own."""
+        kind = type(self.parts["model"])
+        return self.scenario is not None and is_ours(getattr(kind, "prepare", kind.run))
+
+    @property
+    def is_safe_in_threads(self) -> bool:
+        """A user's own `Model` must be. Code that was written for earlier releases need not."""
+        return self.scenario is not None and not (self.is_ours and self.own_code)
+
+    @property
+    def memory(self) -> float:
+        """The bytes that it needs, as far as its model says."""
+        return sum(need.size for need in self.scenario.needs) if self.scenario else 0
+
+    @property
+    def notes(self) -> list[str]:
+        return [note.text for note in self.scenario.setup.notes] if self.scenario else []
 
     @property
     def files(self) -> dict[str, list[Path]]:
         """The user's files that it reads, by key."""
         return {
-            f"{group}.{key}": paths
+            f"{group}.{key}": reading.files
             for group, part in self.parts.items()
-            for key, paths in files_read(part).items()
+            for key, reading in getattr(part, "file_readings", {}).items()
         }
 
-    def remarks(self) -> list[str]:
-        """What the model has to say of its web, before it runs."""
-        model = self.parts["model"]
-        return (
-            self._call(model.remarks)
-            if is_packaged(type(model)) and hasattr(model, "remarks")
-            else []
-        )
+    def begin(self, workers: Workers, observer: Observer | None, first: int = 0) -> Run | None:
+        """The replicates from the number `first` on, for the workers to run. See `finish`."""
+        if self.scenario is None:
+            return None
+        return self.scenario.begin(self.seed, workers, observer, first=first, paired=self.paired)
 
-    def run(self, workers: int | None, observer: Observer | None, first: int = 0) -> xr.Dataset:
-        """Compute the replicates from the number `first` on, and attach the job's provenance."""
-        seed = JobSeed(self.seed, first, self.paired) if first or self.paired else self.seed
-        given = {"seed": seed, "replicates": self.replicates - first}
-        result = self._call(self.parts["model"].run, workers=workers, observer=observer, **given)
+    def finish(self, run: Run | None, workers: Workers, observer: Observer | None) -> xr.Dataset:
+        """The result, with its provenance. A model that has its own `run` is only run here."""
+        with _named_errors(self.config["choices"]):
+            if self.scenario and run:
+                result = self.scenario.dataset(run.results())
+            else:
+                more = {
+                    "replicates": self.replicates,
+                    "workers": workers.limit,
+                    "observer": observer,
+                }
+                result = older_models.run(self.parts, self.seed, self.paired, **more)
         name = self.config["choices"]["model"]
         result.attrs = {"model": name, "title": name} | result.attrs
-        notes = {"remarks": json.dumps(remarks)} if (remarks := self.remarks()) else {}
-        return result.assign_attrs(self.provenance() | notes)
+        notes = {"remarks": json.dumps(self.notes)} if self.notes else {}
+        return result.assign_attrs(self.provenance() | notes | self._own_labels())
+
+    def run(self, workers: int | None, observer: Observer | None) -> xr.Dataset:
+        """Compute it on its own."""
+        with Workers(workers) as team:
+            run = self.begin(team, observer)
+            team.run([run] if run else [])
+            return self.finish(run, team, observer)
 
     def provenance(self) -> dict[str, str]:
         device = jax.local_devices()[0]
@@ -186,29 +192,55 @@ class Job:
         """Whether a file of this job records code of the user's that has changed since."""
         return any(attrs.get(name, now) != now for name, now in self.own_code.items())
 
-    def _call(self, method: Callable[..., Any], **extra: Any) -> Any:
-        """Call a method of the model with those arguments that it takes."""
-        offered = {**self.parts, "seed": self.seed, "replicates": self.replicates, **extra}
-        takes = inspect.signature(method).parameters
-        with self._named_errors():
-            return method(**{name: value for name, value in offered.items() if name in takes})
+    def _own_labels(self) -> dict[str, str]:
+        """A report imports no class of the user's, so their keys' labels go with the job."""
+        labels = {
+            f"{group}.{key.name}": key.label
+            for group, part in self.parts.items()
+            if part is not None and not is_ours(type(part))
+            for key in keys_of(type(part))
+        }
+        return {"labels": json.dumps(labels)} if labels else {}
 
-    @contextlib.contextmanager
-    def _named_errors(self) -> Iterator[None]:
-        """Show a refused landscape, treatment or web by the name that the user typed."""
-        try:
-            yield
-        except ParameterError as error:
-            value = self.config["choices"].get(error.key, error.value)
-            raise UserError(str(ParameterError(error.key, value, error.problem))) from None
+
+def _components(config: dict[str, Any], choices: dict[str, str]) -> tuple[Any, dict[str, Any]]:
+    """The model, and the components that it takes. Any other is refused."""
+    given = {group: component(group, config.get(group)) for group in COMPONENTS}
+    model = given.pop("model")
+    if not hasattr(model, "run"):
+        raise UserError(f"model={choices['model']}: a model must derive from foodweb_jax.Model.")
+    taken = older_models.components_taken(model)
+    for group in COMPONENTS[1:]:
+        if group not in taken and given.pop(group) is not None:
+            raise UserError(
+                f"{group}={choices[group]}: model={choices['model']} takes no {group}; "
+                "leave it out."
+            )
+    return model, given
+
+
+@contextlib.contextmanager
+def _named_errors(choices: dict[str, str]) -> Iterator[None]:
+    """Show a refused landscape, treatment or web by the name that the user typed."""
+    try:
+        yield
+    except ParameterError as error:
+        value = choices.get(error.key, error.value)
+        raise UserError(str(ParameterError(error.key, value, error.problem))) from None
+
+
+def _plain(values: dict[str, Any]) -> dict[str, Any]:
+    """A user's own class may hold other dataclasses, which a config has as mappings."""
+    return {
+        name: dataclasses.asdict(value) if dataclasses.is_dataclass(type(value)) else value
+        for name, value in values.items()
+    }
 
 
 def _identity(part: Any) -> list[Any]:
     """A user's own class may share a name with another, and its defaults may change."""
-    module = type(part).__module__
-    own = not is_packaged(type(part))
-    return [
-        identity(part, (Role.EXECUTION,), defaults=own),
+    found = [
+        identity(part, (Role.EXECUTION,), defaults=not is_ours(type(part))),
         getattr(part, "version", 1),
-        *[module] * own,
     ]
+    return found if is_ours(type(part)) else [*found, type(part).__module__]

@@ -1,16 +1,16 @@
 """Read `key=value` words with Hydra's grammar."""
 
+import functools
 import itertools
 import json
 import math
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
 from antlr4 import CommonTokenStream, InputStream
-from hydra._internal.grammar import grammar_functions
 from hydra.core.config_loader import ConfigLoader
 from hydra.core.override_parser.overrides_parser import OverridesParser
 from hydra.core.override_parser.overrides_visitor import HydraOverrideVisitor
@@ -43,7 +43,9 @@ class Setting(NamedTuple):
 
 def parse(words: Iterable[str], loader: ConfigLoader | None) -> list[Setting]:
     parser = OverridesParser.create(loader)
-    parser.functions.functions["sort"] = _sort
+    parser.functions.functions["sort"] = functools.partial(
+        _sort, parser.functions.functions["sort"]
+    )
     return [_parse_word(word, parser) for word in words]
 
 
@@ -120,10 +122,10 @@ def _range(sweep: RangeSweep) -> Iterator[float]:
             yield value
 
 
-def _sort(*args: Any, **kwargs: Any) -> Any:
+def _sort(usual: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Any:
     """Hydra's sort moves the points of a range. Swept numbers are sorted in any case."""
     ranges = [value for value in (*args, *kwargs.values()) if isinstance(value, RangeSweep)]
-    return ranges[0] if ranges and len(args) < 2 else grammar_functions.sort(*args, **kwargs)
+    return ranges[0] if ranges and len(args) < 2 else usual(*args, **kwargs)
 
 
 def _distinct(values: list[Any]) -> list[Any]:
@@ -141,10 +143,10 @@ def _plain(item: Any) -> Any:
     )
 
 
-def spelt(value: Any) -> str:
+def as_override(value: Any) -> str:
     """A plain value in Hydra's grammar, such that it reads back as itself."""
     if isinstance(value, Mapping):
-        return "{" + ",".join(f"{key}:{spelt(item)}" for key, item in value.items()) + "}"
+        return "{" + ",".join(f"{key}:{as_override(item)}" for key, item in value.items()) + "}"
     if isinstance(value, str | os.PathLike):
         text = str(value).replace("${", "\\${")
         bare = re.fullmatch(
@@ -153,7 +155,7 @@ def spelt(value: Any) -> str:
         return text if bare else QuotedString(text, Quote.single).with_quotes()
     value = value.tolist() if hasattr(value, "tolist") else value
     if isinstance(value, Sequence):
-        return "[" + ",".join(map(spelt, value)) + "]"
+        return "[" + ",".join(map(as_override, value)) + "]"
     if value is None or isinstance(value, bool):
         return json.dumps(value)
     if isinstance(value, int | float):

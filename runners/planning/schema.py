@@ -1,16 +1,16 @@
 """Turn sections of a config into their checked dataclasses."""
 
 import dataclasses
+import pkgutil
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Annotated, Any, Literal
 
-from hydra._internal.utils import _locate
-
-from foodweb_jax.calling import COMPONENTS
+from foodweb_jax.model import COMPONENTS
 from foodweb_jax.parameters import Count, ParameterError, Range, Seed, check_fields
 from runners import own_modules
 from runners.errors import UserError, first_line, suggest
+from runners.planning import own_code
 
 _SECTIONS = (*COMPONENTS, "design", "tracking")
 
@@ -80,14 +80,24 @@ def section_class(group: str, section: dict[str, Any]) -> type:
     if not str(target).startswith(("foodweb_jax.", "runners.planning.")):
         own_modules.let_in()
     try:
-        kind = _locate(str(target))
-    except (ImportError, ValueError, AttributeError) as error:
-        cause = first_line(error.__cause__ or error)
+        kind = _imported(str(target))
+    except Exception as error:  # the user's module may fail in any way
+        cause = first_line(error)
         raise UserError(f"{group}._target_={target}: it cannot be imported ({cause}).") from None
     # Job files name their targets too, so nothing but a parameter class is ever called.
     if not (isinstance(kind, type) and dataclasses.is_dataclass(kind)):
         raise UserError(f"{group}._target_={target}: must name a dataclass.")
     return kind
+
+
+def _imported(target: str) -> Any:
+    module, _, name = target.rpartition(".")
+    try:
+        return getattr(own_code.import_module(module), name)
+    except ModuleNotFoundError as error:
+        if error.name != module:
+            raise
+        return pkgutil.resolve_name(target)  # it may be a class inside a class
 
 
 def build(kind: type, values: dict[str, Any], prefix: str, also: Sequence[str] = ()) -> Any:

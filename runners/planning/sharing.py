@@ -1,12 +1,12 @@
 """Several models in one sweep, under `each_model`: each takes the settings that it can use."""
 
 import dataclasses
-import inspect
 from collections.abc import Collection
 from typing import Any
 
-from foodweb_jax.calling import COMPONENTS
+from foodweb_jax.model import COMPONENTS
 from runners.errors import UserError, suggest
+from runners.planning.older_models import components_taken
 
 
 def share_out(
@@ -38,5 +38,4 @@ def share_out(
 
 
 def _takes(model: Any) -> set[str]:
-    groups = inspect.signature(model.run).parameters.keys() & set(COMPONENTS[1:])
-    return groups | {f"model.{field.name}" for field in dataclasses.fields(model)}
+    return {*components_taken(model), *(f"model.{one.name}" for one in dataclasses.fields(model))}

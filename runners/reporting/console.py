@@ -31,7 +31,7 @@ _MOST_LINES = 12
 
 def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -> None:
     if results.finished():
-        lines = [*results.uncorrected, *_headlines(results), *status_notes(results)]
+        lines = [*results.doubts, *_headlines(results), *status_notes(results)]
         lines += _verdicts(results, findings)
         if results.manifest.design != "grid":
             lines += _strongest([item for item in findings if isinstance(item, Table)])

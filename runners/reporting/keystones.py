@@ -7,6 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from foodweb_jax.analysis.estimates import Estimate
+from foodweb_jax.datasets import NO_RESULT
 from runners.reporting.findings import Finding, Picture, SpeciesTable
 from runners.reporting.percent_lost import impact
 from runners.storage.outline import Outline
@@ -26,15 +27,15 @@ _COLUMNS = {
 
 class _Effect(NamedTuple):
     estimates: dict[str, Estimate]
-    replicates: int
-    struck: int  # the replicates in which it was there to remove, or was introduced
+    replicates: int  # those whose control has a result
+    targeted: int  # the replicates in which it was there to remove, or was introduced
     failed: int  # those in which only the perturbed run had no result
 
     @property
     def rank(self) -> tuple[float, ...]:
         """A run that the event sends beyond all bounds is the largest change of all."""
         sizes = (self.estimates[name].value for name in ("impact", "net_loss"))
-        return -self.failed / self.replicates, *(-np.nan_to_num(size) for size in sizes)
+        return -self.failed / max(self.replicates, 1), *(-np.nan_to_num(size) for size in sizes)
 
 
 def keystones(
@@ -54,6 +55,8 @@ def keystones(
         caption = (
             f"The keystones{where}, by how much each changes the other species, up or down.{note}"
         )
+        if any(effect.failed for effect in effects.values()):
+            caption += " First come those (†) after which a run diverged that else would not have."
         if not results.manifest.analysis:
             drawn = {_marked(name, effect): effect.estimates for name, effect in ranked.items()}
             picture = partial(figures.keystones, drawn)
@@ -64,24 +67,29 @@ def keystones(
 
 def _effect(results: Results, job: Outline) -> _Effect:
     result = results.load(job.id)
+    judged = ~result.control_status.isin(NO_RESULT)
     return _Effect(
         job.estimates() | {"impact": impact(result)},
-        result.sizes["replicate"],
-        int(result.affected.any("species").sum()),
+        int(judged.sum()),
+        int((result.affected.any("species") & judged).sum()),
         int(job.failed_after_event.sum()),
     )
 
 
 def _marked(name: str, effect: _Effect) -> str:
     if effect.failed:
-        return f"(no result in {effect.failed}) {name}"
-    return name if effect.struck else f"(already dead) {name}"
+        return f"{name} †"
+    return name if effect.targeted else f"{name} (dead)"
 
 
 def _table(caption: str, ranked: dict[str, _Effect], verb: str, named: bool) -> SpeciesTable:
     columns, brief = ["species", *_COLUMNS.values(), f"{verb} in"], [0, 2, len(_COLUMNS)]
     rows = [
-        [name, *(str(one.estimates[key]) for key in _COLUMNS), f"{one.struck} of {one.replicates}"]
+        [
+            name,
+            *(str(one.estimates[key]) for key in _COLUMNS),
+            f"{one.targeted} of {one.replicates}",
+        ]
         for name, one in ranked.items()
     ]
     if any(one.failed for one in ranked.values()):

@@ -8,13 +8,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from runners.reporting.findings import Finding, Picture, SpeciesTable
 from runners.reporting.keystones import SPECIES, keystones
-from runners.reporting.percent_lost import AMOUNTS, percent_lost, responses, struck_throughout
+from runners.reporting.percent_lost import amounts, percent_lost, responses, targeted_throughout
 from runners.reporting.words import in_words, short
 from runners.storage.outline import Outline
 from runners.storage.results import Results
+from runners.storage.roles import name_for
 from runners.storage.settings import label
 
 _MOST_COLUMNS = 24
@@ -22,16 +24,14 @@ _SHARED_NUMBER = " Each replicate has its own web, whose species share only thei
 
 
 def species_table(result: xr.Dataset, where: str, named: bool) -> SpeciesTable:
-    amount = result[next(name for name in AMOUNTS if name in result)]
+    both = amounts(result)
     counted, lost, affected = responses(result), percent_lost(result), result.affected.values > 0
-    delay = result.extinction_time.values - float(result.event_time)
+    delay = result[name_for(result, Use.EXTINCTION_TIME)].values - float(result.event_time)
     verb = _verb(result)
     rows = []
-    # Those that were struck in every replicate come last, since their fate is no finding.
-    for n in np.lexsort((-np.array(lost)[:, 0], struck_throughout(result))):
-        ours, control = (
-            result[run + str(amount.name)].values[counted[n], n] for run in ("", "control_")
-        )
+    # Those that were targeted in every replicate come last, since their fate is no finding.
+    for n in np.lexsort((-np.array(lost)[:, 0], targeted_throughout(result))):
+        ours, control = (amount.values[counted[n], n] for amount in both)
         name, times = (
             str(result.species.values[n]),
             delay[counted[n], n][(ours == 0) & (control > 0)],
@@ -57,12 +57,14 @@ def species_table(result: xr.Dataset, where: str, named: bool) -> SpeciesTable:
     )
     columns = [
         "species",
-        f"control's {amount.attrs['long_name']} ± SE",
+        f"control's {both[0].attrs['long_name']} ± SE",
         "% lost ± SE",
         "died out in",
     ]
     columns += ["died out in the control", "median delay of the added deaths"]
-    return SpeciesTable(caption + f".{_SHARED_NUMBER[:-1]}" * (not named), columns, rows, named)
+    return SpeciesTable(
+        caption if named else f"{caption}.{_SHARED_NUMBER[:-1]}", columns, rows, named
+    )
 
 
 def sweep_findings(results: Results) -> Iterator[Finding]:
@@ -93,15 +95,19 @@ def _losers(
     for point, job in jobs:
         result = results.load(job.id).sel(species=species)
         heading = label({results.dimensions[key]: value for key, value in point.items()})
-        pairs = list(zip(percent_lost(result), struck_throughout(result), strict=True))
-        losses[heading] = [np.nan if struck else lost.value for lost, struck in pairs]
-        texts[heading] = [_verb(result) if struck else _shown(lost) for lost, struck in pairs]
+        pairs = list(zip(percent_lost(result), targeted_throughout(result), strict=True))
+        losses[heading] = [np.nan if targeted else lost.value for lost, targeted in pairs]
+        texts[heading] = [_verb(result) if targeted else _shown(lost) for lost, targeted in pairs]
     names, values = [str(name) for name in species], pd.DataFrame(losses)
     order = values.mean(axis=1).sort_values(ascending=False, kind="stable").index
     caption = "Each species' loss against the control, in %, the worst hit first."
     heads = ["\n".join(map(short, point.values())) for point, _ in jobs]
     table = values.set_axis(names).set_axis(heads, axis=1).iloc[order]
-    picture = partial(figures.losses, table, ", and ".join(map(in_words, results.manifest.axes)))
+    picture = partial(
+        figures.losses,
+        table,
+        ", and ".join(in_words(key, results) for key in results.manifest.axes),
+    )
     yield Picture("losses-by-species.png", caption + note, picture)
     yield SpeciesTable(
         f"{caption} Mean ± standard error.{note}"[:-1],

@@ -44,7 +44,7 @@ def write_page(results: Results, findings: list[Finding], left_out: Sequence[str
         jobs=len(jobs),
         replicates=len(results.table),
         missing=list(results.missing()),
-        notes=[*results.uncorrected, *left_out, *status_notes(results), *dict.fromkeys(remarks)],
+        notes=[*results.doubts, *left_out, *status_notes(results), *dict.fromkeys(remarks)],
         claims=[item for item in findings if isinstance(item, Claim)],
         tables=[item for item in findings if isinstance(item, Table)],
         heading=heading(item.source for item in findings if isinstance(item, Claim)),

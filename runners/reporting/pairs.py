@@ -2,7 +2,9 @@
 
 from collections.abc import Iterator
 
-from foodweb_jax.analysis.estimates import mean
+import numpy as np
+
+from foodweb_jax.analysis.estimates import Estimate, mean
 from runners.reporting.findings import Table
 from runners.storage.results import Results
 from runners.storage.settings import label
@@ -26,9 +28,10 @@ def paired_differences(results: Results) -> Iterator[Table]:
         for name in results.measures:
             pair = [one.columns[name].astype(float) for one in (job, other) if name in one.columns]
             count = min(map(len, pair)) if len(pair) == 2 else 0
-            cells.append(str(mean(pair[0][:count] - pair[1][:count])) if count else "–")
+            cells.append(str(_difference(pair[0][:count], pair[1][:count])) if count else "–")
         changed = {k: v for k, v in results.points[base].items() if v != results.points[n][k]}
-        rows += [[label(results.points[n]), label(changed), *cells]] * (set(cells) != {"–"})
+        if set(cells) != {"–"}:
+            rows.append([label(results.points[n]), label(changed), *cells])
         if len(rows) > _MOST_ROWS:
             break
     caption = "Differences between points: mean ± the standard error of the paired replicates"
@@ -39,6 +42,11 @@ def paired_differences(results: Results) -> Iterator[Table]:
             ["point", "minus the same point with", *results.measures.values()],
             rows[:_MOST_ROWS],
         )
+
+
+def _difference(one: np.ndarray, other: np.ndarray) -> Estimate:
+    """Values that agree but for rounding do not differ."""
+    return mean(np.where(np.isclose(one, other, rtol=1e-9, atol=1e-12), 0, one - other))
 
 
 def _pairs(results: Results) -> list[tuple[int, int]]:

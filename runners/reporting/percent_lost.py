@@ -3,21 +3,27 @@
 import numpy as np
 import xarray as xr
 
+from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
+from foodweb_jax.perturbations.fork import CONTROL
+from runners.storage.roles import name_for
 
-AMOUNTS = ("final_occupancy", "final_biomass", "final_abundance")
+
+def amounts(result: xr.Dataset) -> tuple[xr.DataArray, xr.DataArray]:
+    """Each species' final amount: in the perturbed run, and in the control."""
+    name = name_for(result, Use.AMOUNT, Use.INDIVIDUALS)
+    return result[name], result[CONTROL + name]
 
 
 def responses(result: xr.Dataset) -> np.ndarray:
     """Booleans (species, replicate). Its own removal or arrival is not a species' response."""
-    struck = result.affected.values.T > 0
-    return result.net_loss.notnull().values & (~struck | struck.all(axis=1, keepdims=True))
+    targeted = result.affected.values.T > 0
+    return result.net_loss.notnull().values & (~targeted | targeted.all(axis=1, keepdims=True))
 
 
 def percent_lost(result: xr.Dataset) -> list[Estimate]:
     """For each species, how far its mean falls short of the control's, with the paired error."""
-    name = next(name for name in AMOUNTS if name in result)
-    ours, control = (result[n].values.T for n in (name, f"control_{name}"))
+    ours, control = (amount.values.T for amount in amounts(result))
     found = []
     for each, usually, counted in zip(ours, control, responses(result), strict=True):
         left, whole = each[counted], usually[counted]
@@ -33,16 +39,15 @@ def percent_lost(result: xr.Dataset) -> list[Estimate]:
 
 def impact(result: xr.Dataset) -> Estimate:
     """Σ|change| over Σ control among the other species, so that a gain counts as a loss does."""
-    name = next(name for name in AMOUNTS if name in result)
-    ours, control = (result[n].values.astype(float) for n in (name, f"control_{name}"))
+    ours, control = (amount.values.astype(float) for amount in amounts(result))
     others = result.affected.values == 0
     change, whole = ((amount * others).sum(axis=1) for amount in (abs(ours - control), control))
     return mean(change / np.where(whole > 0, whole, np.nan))
 
 
-def struck_throughout(result: xr.Dataset) -> np.ndarray:
+def targeted_throughout(result: xr.Dataset) -> np.ndarray:
     """Booleans for the species that were removed or introduced wherever they had a response."""
-    name = next(name for name in AMOUNTS if name in result)
-    struck = result.affected.values > 0
-    absent = np.nan_to_num(result[f"control_{name}"].values + result[name].values) == 0
-    return struck.any(axis=0) & (struck | absent).all(axis=0)
+    targeted = result.affected.values > 0
+    ours, control = amounts(result)
+    absent = np.nan_to_num((ours + control).values) == 0
+    return targeted.any(axis=0) & (targeted | absent).all(axis=0)

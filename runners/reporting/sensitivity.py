@@ -23,6 +23,7 @@ def sample_findings(results: Results) -> Iterator[Finding]:
     }
     if not columns:
         return
+    words = {key: in_words(key, results) for key in columns}
     points = len(pd.DataFrame(columns).drop_duplicates())
     estimates = [job.estimates() if job else {} for job in results.outlines]
     rows, pictures = [], []
@@ -45,7 +46,7 @@ def sample_findings(results: Results) -> Iterator[Finding]:
         said = {key: _correlation(keys, key, means) for key in keys.select_dtypes("number")}
         ranked = sorted(said, key=lambda key: -abs(np.nan_to_num(said[key][0])))
         rows += [
-            [text, in_words(key), key, *_shown(said[key]), f"{len(means)} of {points}"]
+            [text, words[key], key, *_shown(said[key]), f"{len(means)} of {points}"]
             for key in ranked
         ]
         titles = {
@@ -58,7 +59,7 @@ def sample_findings(results: Results) -> Iterator[Finding]:
             Picture(
                 f"{measure}-by-keys.png",
                 caption,
-                functools.partial(_figure, keys, means, text, titles),
+                functools.partial(_figure, keys, means, text, titles, words),
             )
         )
     caption = (
@@ -86,7 +87,9 @@ def _shown(found: tuple[float, float, float]) -> list[str]:
     return ["undefined", "–"] if np.isnan(r) else [f"{r:.2f}", f"{low:.2f} to {high:.2f}"]
 
 
-def _figure(keys: pd.DataFrame, means: np.ndarray, text: str, titles: dict[str, str]) -> Any:
+def _figure(
+    keys: pd.DataFrame, means: np.ndarray, text: str, titles: dict[str, str], words: dict[str, str]
+) -> Any:
     from runners.reporting.figures.style import log_scale, panel_grid
     from runners.reporting.words import short
 
@@ -97,6 +100,6 @@ def _figure(keys: pd.DataFrame, means: np.ndarray, text: str, titles: dict[str, 
         low, middle, high = np.percentile(values, [0, 50, 100]) if numeric else (0, 0, 0)
         if low > 0 and high > 5 * low and middle < (low * high) ** 0.5 / 2 + (low + high) / 4:
             log_scale(axes, "x")
-        axes.set(xlabel=in_words(str(key)), ylabel=text)
+        axes.set(xlabel=words[str(key)], ylabel=text)
         axes.set_title(titles.get(str(key), ""), fontsize=9)
     return figure

@@ -7,15 +7,15 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import mean
 from runners.reporting import losses
 from runners.reporting.findings import SpeciesTable
 from runners.storage.outline import Outline
 from runners.storage.results import Results
+from runners.storage.roles import name_for
 from runners.storage.settings import label
 
-# What each model's species are ranked by, after their risk of dying out.
-AMOUNTS = ("final_occupancy", "final_biomass")
 _MOST_TABLES = 12
 
 
@@ -29,7 +29,7 @@ def species_tables(results: Results) -> Iterator[SpeciesTable]:
     pairs = zip(results.points, results.outlines, strict=True)
     jobs = [(point, job) for point, job in pairs if job and _follows_species(job)]
     if len(jobs) > _MOST_TABLES:
-        jobs.sort(key=lambda pair: np.nan_to_num(pair[1].estimates()["final_richness"].value))
+        jobs.sort(key=lambda pair: _richness(pair[1]))
         jobs = [jobs[0], jobs[-1]]
     for point, job in jobs:
         result = results.load(job.id)
@@ -40,16 +40,19 @@ def species_tables(results: Results) -> Iterator[SpeciesTable]:
 
 
 def _follows_species(job: Outline) -> bool:
-    """A user's own model may use our names for variables of other shapes."""
-    each = {name for name, layout in job.layouts.items() if layout.dims == ("replicate", "species")}
-    has_amounts = bool(each & {*AMOUNTS, "share_lost"})
-    return has_amounts and "extinction_time" in each and "final_richness" in job.columns
+    ranked = name_for(job.layouts, Use.AMOUNT) or "share_lost" in job.layouts
+    return bool(ranked and name_for(job.layouts, Use.EXTINCTION_TIME))
+
+
+def _richness(job: Outline) -> float:
+    name = name_for(job.layouts, Use.FINAL_RICHNESS) or job.measures[0]
+    return np.nan_to_num(mean(job.columns[name]).value)
 
 
 def _table(result: xr.Dataset, where: str) -> SpeciesTable:
-    amount = next(result[n] for n in AMOUNTS if n in result and "species" in result[n].dims)
+    amount = result[name_for(result, Use.AMOUNT)]
     judged = amount.notnull().any("species")  # a replicate with no result says nothing of them
-    amount, times = amount[judged], result.extinction_time[judged]
+    amount, times = amount[judged], result[name_for(result, Use.EXTINCTION_TIME)][judged]
     with warnings.catch_warnings(action="ignore"):  # of species that never die
         found = pd.DataFrame(
             {
@@ -58,7 +61,8 @@ def _table(result: xr.Dataset, where: str) -> SpeciesTable:
                 "time": np.nanmedian(times, axis=0),
             }
         )
-    level = result.trophic_level.mean("replicate").values if "trophic_level" in result else None
+    levels = name_for(result, Use.TROPHIC_LEVEL)
+    level = result[levels].mean("replicate").values if levels else None
     rows = []
     for n in found.sort_values(["died", "amount", "time"], ascending=[False, True, True]).index:
         died, _, time = found.loc[n]

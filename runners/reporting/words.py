@@ -5,40 +5,33 @@ from pathlib import Path
 from typing import Any
 
 import foodweb_jax
-from foodweb_jax.calling import COMPONENTS
+from foodweb_jax.descriptions import keys_of
+from foodweb_jax.model import COMPONENTS
+from runners.storage.results import Results
 from runners.storage.settings import as_text
 
-_WORDS = {
-    "model.species": "number of species",
-    "model.strength": "interaction strength",
-    "model.mean": "mean interaction",
-    "model.mass_ratio": "body mass ratio",
-    "model.hill": "Hill exponent",
-    "model.colonisation": "probability of colonisation",
-    "model.extinction": "probability of local extinction",
-    "model.immigration": "probability of immigration",
-    "model.top_down": "harm from consumers",
-    "model.omega": "scale of the populations, Ω",
-    "model.order": "order of removal",
-    "model.temperature": "temperature (K)",
-    "landscape.p": "probability that a cell is habitat",
-    "landscape.share": "share of the land that is habitat",
-    "landscape.hurst": "Hurst exponent of the landscape",
-    "landscape.gamma": "steepness of the gradient",
-    "landscape.path": "map",
-    "treatment.distance": "dispersal distance (cells)",
-    "treatment.global_moves": "share of global moves",
-    "web.path": "web",
-    "perturbation.share": "share of the habitat destroyed",
-    "perturbation.pattern": "pattern of destruction",
-    "perturbation.time": "time of the event",
-    "perturbation.count": "number of species struck",
-    "perturbation.path": "later map",
-}
+
+def in_words(key: str, results: Results) -> str:
+    """A swept key's label, from the description of its field in the first job that has one."""
+    group, _, name = key.rpartition(".")
+    for job in results.finished():
+        config = json.loads(job.attrs["config"])
+        if name in config.get(group, ()):
+            kind = _packaged_class(config[group])
+            labels = {f"{group}.{one.name}": one.label for one in keys_of(kind)} if kind else {}
+            labels |= json.loads(job.attrs.get("labels", "{}"))
+            return labels.get(key, name.replace("_", " "))
+        if not group:
+            break
+    return name.replace("_", " ")
 
 
-def in_words(key: str) -> str:
-    return _WORDS.get(key) or key.rpartition(".")[2].replace("_", " ")
+def _packaged_class(section: dict[str, Any]) -> Any:
+    """None for a user's own, which a report must not import."""
+    target = section.get("_target_", "")
+    return (
+        getattr(foodweb_jax, target.removeprefix("foodweb_jax."), None) if "." in target else None
+    )
 
 
 def short(value: Any) -> str:
@@ -52,16 +45,17 @@ def what_was_run(attrs: dict[str, Any]) -> str:
     parts = []
     for group in (group for group in COMPONENTS if group in config):
         settings = dict(config[group])
-        kind = getattr(foodweb_jax, settings.pop("_target_", "").removeprefix("foodweb_jax."), None)
+        kind = _packaged_class(settings)
         path = settings.pop("path", None)
         said = [
             f"{key.replace('_', ' ')} {_brief(key, value)}"
             for key, value in settings.items()
-            if key != "contents" and as_text(value) != as_text(getattr(kind, key, None))
+            if key not in ("_target_", "contents")
+            and as_text(value) != as_text(getattr(kind, key, None))
         ]
         name = attrs["model"] if group == "model" else f"{group} {config['choices'][group]}"
         said = [Path(path).name, *said] if path else said
-        parts.append(name + f" ({', '.join(said)})" * bool(said))
+        parts.append(f"{name} ({', '.join(said)})" if said else name)
     return "; ".join([*parts, f"seed {config['seed']}"] if parts else [])
 
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from foodweb_jax.progress import Progress
-from foodweb_jax.replicates import Arrays, Snapshot
+from foodweb_jax.engine.batches import Arrays, Snapshot
+from foodweb_jax.engine.progress import Progress
 from runners.errors import WriteError, warn
 from runners.planning.job import Job
 from runners.storage.folder import Folder, whole_file

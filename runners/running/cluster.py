@@ -31,7 +31,7 @@ class Task(NamedTuple):
     note: str
 
 
-class Errand:
+class TaskWork:
     """What a task runs."""
 
     def __init__(self, worker: Worker, orders: Sequence[Order], note: Path) -> None:
@@ -160,17 +160,17 @@ def _submit(
     count = min(len(orders), SCHEDULERS[scheduler].most_tasks())
     place, name = worker.folder.work / "tasks", uuid.uuid4().hex[:12]
     while True:
-        errands = [Errand(worker, orders[n::count], place / f"{name}-{n}") for n in range(count)]
+        works = [TaskWork(worker, orders[n::count], place / f"{name}-{n}") for n in range(count)]
         try:
-            submitted = _executor(scheduler, settings).submit_array(errands)
+            submitted = _executor(scheduler, settings).submit_array(works)
             break
         except (FailedJobError, RuntimeError, ValueError) as error:
             if count == 1 or not _TOO_MANY.search(str(error).partition("Command")[0]):
                 raise UserError(f"the jobs could not be submitted: {first_line(error)}") from None
             count //= 2
     tasks = [
-        Task(scheduler, job.job_id, [order.id for order in errand.orders], errand.note.name)
-        for job, errand in zip(submitted, errands, strict=True)
+        Task(scheduler, job.job_id, [order.id for order in work.orders], work.note.name)
+        for job, work in zip(submitted, works, strict=True)
     ]
     write_text(place / f"{name}.json", json.dumps(tasks))
     return tasks

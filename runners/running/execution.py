@@ -5,7 +5,7 @@ import json
 import logging
 import threading
 import traceback
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -13,7 +13,8 @@ import xarray as xr
 from hydra.core.utils import env_override
 
 from foodweb_jax.datasets import join_replicates
-from foodweb_jax.replicates import Observer
+from foodweb_jax.engine.batches import Observer
+from foodweb_jax.engine.scheduling import Workers
 from runners.caches import keeping_compiled_code
 from runners.errors import UserError, WriteError, first_line, say_once
 from runners.planning.job import Job
@@ -54,7 +55,7 @@ class Worker(NamedTuple):
         try:
             job = Job.from_config(order.config)
             if job.id != order.id or job.has_other_code(order.own_code):
-                raise UserError("an input file or the model changed while the job was queued.")
+                raise UserError("an input file or the model has changed since the job was checked.")
         except (Exception, SystemExit) as error:
             if EVICTED.is_set():
                 raise
@@ -66,49 +67,76 @@ class Worker(NamedTuple):
     def execute(self, job: Job, order: Order, bar: Bar) -> xr.Dataset | None:
         """The result, or None if the job failed. An interruption or a failed write is raised."""
         place = contextlib.chdir(self.folder.path) if self.chdir else contextlib.nullcontext()
+        with place, env_override(order.environment), Workers(self.threads) as workers:
+            return self.execute_together([(job, order)], bar, workers).get(job.id)
+
+    def execute_together(
+        self, jobs: Sequence[tuple[Job, Order]], bar: Bar, workers: Workers
+    ) -> dict[str, xr.Dataset]:
+        """The result of each job that did not fail. On an accelerator they share their batches."""
+        begun: dict[str, _Computation] = {}
+        results = {}
         try:
-            with place, env_override(order.environment):
-                result = self._compute(job, order, bar)
-            if order.inputs:
-                result.attrs["inputs"] = json.dumps(order.inputs)
-            write_job(result, self.folder.job(job.id))
+            for job, order in jobs:
+                with self._failing_alone(job):
+                    begun[job.id] = _Computation(self, job, order, bar, workers)
+            workers.run([one.run for one in begun.values() if one.run])
+            for job, _ in jobs:
+                if job.id in begun:
+                    with self._failing_alone(job):
+                        results[job.id] = begun[job.id].write()
+                    del begun[job.id]
+        except BaseException as error:
+            if isinstance(error, KeyboardInterrupt) or EVICTED.is_set():
+                for unfinished in begun.values():
+                    with contextlib.suppress(WriteError):
+                        unfinished.checkpoints.save()
+            raise
+        return results
+
+    @contextlib.contextmanager
+    def _failing_alone(self, job: Job) -> Iterator[None]:
+        try:
+            yield
         except (Exception, SystemExit) as error:
             if isinstance(error, WriteError) or EVICTED.is_set():
                 raise
             record_failure(self.folder, job.id, error)
-            return None
-        self.folder.discard_checkpoints(job.id)
-        self.folder.failure(job.id).unlink(missing_ok=True)
-        return result
 
-    def _compute(self, job: Job, order: Order, bar: Bar) -> xr.Dataset:
-        earlier = reuse.earlier_replicates(job, order.relatives) if job.is_ours else None
-        if earlier is not None:
-            if (done := earlier.sizes["replicate"]) == job.replicates:
-                return earlier
-            rest = self._run(job, order, bar, done)
-            if rest.variables.keys() == earlier.variables.keys():  # a release may add variables
-                return join_replicates(earlier, rest)
-        return self._run(job, order, bar, 0)
 
-    def _run(self, job: Job, order: Order, bar: Bar, first: int) -> xr.Dataset:
-        label = "-".join(conditions(job).values())
-        name = f"{job.id}-{label}" + (f"-from{first}" if first else "")
-        if reason := why_not_resumed(self.folder, job):
+class _Computation:
+    """One job, from the replicates and checkpoints that it has, to its file."""
+
+    def __init__(self, worker: Worker, job: Job, order: Order, bar: Bar, workers: Workers) -> None:
+        self._folder, self._job, self._order, self._workers = worker.folder, job, order, workers
+        self._earlier = reuse.earlier_replicates(job, order.relatives) if job.is_ours else None
+        first = 0 if self._earlier is None else self._earlier.sizes["replicate"]
+        if reason := why_not_resumed(self._folder, job):
             say_once(f"An interrupted job starts again, since its checkpoints are from {reason}.")
+        label = "-".join(conditions(job).values())
+        place = self._folder.checkpoints(f"{job.id}-{label}" + (f"-from{first}" if first else ""))
         watcher = Watcher(bar, job.replicates - first, job.id)
-        checkpoints = Checkpoints(self.folder.checkpoints(name), self.checkpoint_seconds, watcher)
-        observer: Observer = checkpoints
+        self.checkpoints = Checkpoints(place, worker.checkpoint_seconds, watcher)
+        self._observer: Observer = self.checkpoints
         if not job.is_ours:
-            file = self.folder.job(job.id)
-            observer = reuse.DriverResults(checkpoints, file, order.relatives, label)
-        try:
-            return job.run(self.threads, observer, first)
-        except BaseException as error:
-            if isinstance(error, KeyboardInterrupt) or EVICTED.is_set():
-                with contextlib.suppress(WriteError):
-                    checkpoints.save()
-            raise
+            file = self._folder.job(job.id)
+            self._observer = reuse.DriverResults(self.checkpoints, file, order.relatives, label)
+        self.run = job.begin(workers, self._observer, first) if first < job.replicates else None
+
+    def write(self) -> xr.Dataset:
+        """Call it once the workers have had the `run`."""
+        job, earlier = self._job, self._earlier
+        if earlier is not None and self.run is None:
+            result = earlier
+        else:
+            result = job.finish(self.run, self._workers, self._observer)
+            result = result if earlier is None else join_replicates(earlier, result)
+        if self._order.inputs:
+            result.attrs["inputs"] = json.dumps(self._order.inputs)
+        write_job(result, self._folder.job(job.id))
+        self._folder.discard_checkpoints(job.id)
+        self._folder.failure(job.id).unlink(missing_ok=True)
+        return result
 
 
 def record_failure(folder: Folder, job_id: str, error: BaseException) -> None:

@@ -7,9 +7,9 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
-from hydra._internal.callbacks import Callbacks
 from hydra.core.hydra_config import HydraConfig
 from hydra.core.plugins import Plugins
+from hydra.experimental.callback import Callback
 from hydra.types import HydraContext
 from omegaconf import DictConfig, open_dict
 
@@ -83,7 +83,8 @@ def _through_plugin(
     """Any other launcher of Hydra's. Another thread watches for its jobs' files."""
     config = composer.launcher_config()
     _keep_hydra_quiet(config, worker.folder)
-    context = HydraContext(config_loader=composer.files.loader, callbacks=Callbacks())
+    no_callbacks: Any = Callback()
+    context = HydraContext(config_loader=composer.files.loader, callbacks=no_callbacks)
     task = functools.partial(_carry_out, worker, orders)
     launcher = Plugins.instance().instantiate_launcher(context, task, config)
     finished = threading.Event()

@@ -15,7 +15,7 @@ from typing import Any
 from joblib import Parallel, delayed
 from joblib.externals.loky import ProcessPoolExecutor
 
-from foodweb_jax.machine import usable_cores
+from foodweb_jax.engine.machine import usable_cores
 from runners.errors import UserError
 from runners.running.execution import Order, Worker, record_failure
 

@@ -9,7 +9,7 @@ from collections.abc import Iterator
 from rich import progress
 from rich.console import Console
 
-from foodweb_jax.progress import Line, Progress
+from foodweb_jax.engine.progress import Line, Progress
 
 
 class Bar:

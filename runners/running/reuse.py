@@ -11,7 +11,7 @@ import cloudpickle
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.replicates import Arrays, Snapshot
+from foodweb_jax.engine.batches import Arrays, Snapshot
 from runners.errors import UserError
 from runners.planning.job import Job
 from runners.running.checkpoints import Checkpoints
@@ -26,7 +26,7 @@ _FAULTS = (DamagedFile, UserError, OSError)
 _CONDITIONS = ("versions", "device", "own_code", "own_helpers")
 
 
-class Stock:
+class FinishedJobs:
     """The job files that a command can draw on: its folder's and, if asked, its neighbours'."""
 
     def __init__(self, folder: Folder, neighbours: bool, jobs: Sequence[Job]) -> None:
@@ -90,7 +90,8 @@ def earlier_replicates(job: Job, relatives: Sequence[Path]) -> xr.Dataset | None
         found, now = _sound(path), job.provenance()
         if found is None or any(found.attrs.get(key) != now.get(key) for key in _CONDITIONS):
             continue
-        if found.sizes["replicate"] < job.replicates or not hasattr(job.parts["model"], "ragged"):
+        ragged = job.scenario is not None and job.scenario.setup.ragged
+        if found.sizes["replicate"] < job.replicates or not ragged:
             found.attrs.pop("inputs", None)
             return found.isel(replicate=slice(job.replicates)).assign_attrs(now)
     return None

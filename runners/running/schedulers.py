@@ -9,7 +9,7 @@ from collections.abc import Collection
 
 import psutil
 
-from foodweb_jax.machine import usable_cores
+from foodweb_jax.engine.machine import usable_cores
 
 _USUAL_ARRAY = 1000
 

@@ -1,104 +1,108 @@
-"""Without a launcher: jobs in threads of this process, as many at once as keep the machine full."""
+"""Without a launcher: jobs in threads of this process, as many at once as keep the machine full.
+
+Three things limit them. An executor runs a few groups of jobs at a time. Their batches all go to
+the same `Workers`, which keep to the limit on cores. And a group waits until its memory fits.
+"""
 
 import contextlib
-import functools
-import queue
-import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import Future, ThreadPoolExecutor, as_completed, wait
+from typing import TypeVar
 
-from foodweb_jax.machine import usable_cores, usable_memory
-from foodweb_jax.replicates import on_accelerator, single_threaded_blas
-from foodweb_jax.seats import Seats, Ticket
+from foodweb_jax.engine.machine import on_accelerator, usable_cores, usable_memory
+from foodweb_jax.engine.scheduling import Workers, submit
 from runners.planning.job import Job
 
-# Each has a thread, and holds its state on the device.
-_MOST_ON_AN_ACCELERATOR = 256
-_NO_THREAD = "the system refused a thread. Raise its limit (ulimit -u), or lower `workers`."
+Outcome = TypeVar("Outcome")
+# Each job of a group holds its state on the device.
+LARGEST_GROUP = 256
 
 
 def run(
     jobs: Sequence[Job],
-    workers: int | None,
-    compute: Callable[[Job], Callable[[], None]],
+    limit: int | None,
+    compute: Callable[[list[Job], Workers], Outcome],
+    report: Callable[[Outcome], None],
     meanwhile: Callable[[], None],
 ) -> None:
-    """`compute` runs in the job's thread. What it returns is called in this one, to report it.
+    """`compute` is called for each group, in a thread. `report` is given its outcome in this one.
 
-    So is `meanwhile`, once the first jobs are under way.
+    So is `meanwhile` called, once the first jobs are under way.
     """
-    seats, running, reports = Seats(), dict[str, Job](), queue.SimpleQueue[object]()
-    threads: list[threading.Thread] = []
-    # On a CPU, one job may be writing its file while the others use the cores.
-    most = _MOST_ON_AN_ACCELERATOR if on_accelerator() else (workers or usable_cores()) + 1
-    memory = usable_memory()
+    budget = _MemoryBudget(usable_memory())
+    # One job may be writing its file while the others use the cores.
+    with Workers(limit) as workers, ThreadPoolExecutor((limit or usable_cores()) + 1) as executor:
 
-    def fits(job: Job) -> bool:
-        """A job waits for itself with other numbers of replicates, which it can draw on."""
-        others = running.values()
-        return not others or (
-            len(others) < most
-            and job.memory + sum(other.memory for other in others) <= memory
-            and all(job.id_with(other.replicates) != other.id for other in others)
-        )
+        def carry_out(group: list[Job], after: list[Future]) -> Outcome | None:
+            wait(after)
+            with budget.reserve(sum(job.memory for job in group)):
+                try:
+                    return None if workers.stopped else compute(group, workers)
+                except BaseException:  # as for a full disk, which would fail the others too
+                    workers.stop()
+                    raise
 
-    def carry_out(job: Job, ticket: Ticket) -> None:
-        with ticket:
-            try:
-                reports.put(compute(job))
-            except BaseException as error:  # a failed write, or the stop of the sweep
-                reports.put(error)
-                seats.stop()
-            with seats.changed:
-                del running[job.id]
-
-    def admit() -> None:
         try:
-            # In this order, no job that waits for one with fewer replicates holds the others up.
-            for job in sorted(jobs, key=lambda job: job.replicates):
-                if not (ticket := seats.admit(functools.partial(fits, job))):
-                    raise OSError(_NO_THREAD)
-                with seats.changed:
-                    running[job.id] = job
-                thread = threading.Thread(target=carry_out, args=(job, ticket))
-                _start(thread)
-                threads.append(thread)
-        except Exception as error:  # nobody reads this if the sweep is over
-            reports.put(error)
-        finally:
-            seats.close()
-
-    doorkeeper = threading.Thread(target=admit)
-    with single_threaded_blas(), _prompt_turns():
-        _start(doorkeeper)
-        try:
+            futures: list[Future] = []
+            latest: dict[str, Future] = {}  # for each job, whatever its number of replicates
+            for group in groups(jobs, budget.total):
+                # A job waits for itself with fewer replicates, which it can then draw on.
+                names = [job.id_with(0) for job in group]
+                after = [latest[name] for name in names if name in latest]
+                futures.append(submit(executor, carry_out, group, after))
+                latest |= dict.fromkeys(names, futures[-1])
             meanwhile()
-            for _ in jobs:
-                report = reports.get()
-                if isinstance(report, BaseException):
-                    raise report
-                assert callable(report)
-                report()
+            for future in as_completed(futures):
+                # A job that was stopped because of another is no reason to hide that one's error.
+                outcome = (
+                    None if isinstance(future.exception(), KeyboardInterrupt) else future.result()
+                )
+                if outcome is not None:
+                    report(outcome)
+            if workers.stopped:
+                raise KeyboardInterrupt
         finally:
-            seats.stop()
-            doorkeeper.join()
-            for thread in threads:
-                thread.join()
+            workers.stop()
 
 
-def _start(thread: threading.Thread) -> None:
-    try:
-        thread.start()
-    except RuntimeError:
-        raise OSError(_NO_THREAD) from None
+def groups(jobs: Sequence[Job], memory: float) -> list[list[Job]]:
+    """Jobs that can share an accelerator's batches go together, and any other alone.
+
+    They are of one model and one number of replicates. Those with fewer replicates come first.
+    """
+    found: list[list[Job]] = []
+    filling: dict[tuple[type, int], list[Job]] = {}
+    for job in sorted(jobs, key=lambda job: job.replicates):
+        if not (on_accelerator() and job.scenario and job.scenario.setup.shares_calls):
+            found.append([job])
+            continue
+        kind = type(job.parts["model"]), job.replicates
+        group = filling.get(kind, [])
+        fits = job.memory + sum(other.memory for other in group) <= memory
+        if group and fits and len(group) < LARGEST_GROUP:
+            group.append(job)
+        else:
+            filling[kind] = [job]
+            found.append(filling[kind])
+    return found
 
 
-@contextlib.contextmanager
-def _prompt_turns() -> Iterator[None]:
-    """Between its calls, a worker would otherwise wait 5 ms for any thread that writes or draws."""
-    usual = sys.getswitchinterval()
-    sys.setswitchinterval(0.0005)
-    try:
-        yield
-    finally:
-        sys.setswitchinterval(usual)
+class _MemoryBudget:
+    def __init__(self, total: float) -> None:
+        self.total, self._reserved, self._changed = total, list[float](), threading.Condition()
+
+    @contextlib.contextmanager
+    def reserve(self, size: float) -> Iterator[None]:
+        """Wait until this many bytes are free, or nothing else is running."""
+        with self._changed:
+            self._changed.wait_for(
+                lambda: not self._reserved or sum(self._reserved) + size <= self.total
+            )
+            self._reserved.append(size)
+        try:
+            yield
+        finally:
+            with self._changed:
+                self._reserved.remove(size)
+                self._changed.notify_all()

@@ -1,11 +1,14 @@
 """Which results of earlier releases were wrong. `docs/upgrading.md` lists them for users."""
 
+import contextlib
 import json
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
-from foodweb_jax.webs import FoodWeb, trophic
+from foodweb_jax.parameters import ParameterError
+from foodweb_jax.webs import FileWeb, FoodWeb, trophic
+from runners.storage import inputs
+from runners.storage.folder import Folder
 from runners.storage.job_files import read_job
 from runners.storage.outline import Outline
 
@@ -27,7 +30,7 @@ class Case(NamedTuple):
         model, settings = self.model, self.settings
         order = settings.get("model.order" if model == "robustness" else "perturbation.order")
         newcomer_changed_rules = (
-            model == "bioenergetic"
+            model in ("bioenergetic", "lotka_volterra")
             or (model == "metacommunity" and settings.get("model.extinction_by_level", 1) != 1)
             or (model == "keitt97" and self.weights)
         )
@@ -55,14 +58,25 @@ def has_loop(web: FoodWeb) -> bool:
     return bool(trophic.in_a_loop(*trophic.links(web), len(web.names)).any())
 
 
-def of_stored(job: Outline, path: Path) -> list[str]:
-    """The faults that a job file may have, as far as the file itself can tell."""
+def of_file_web(web: FileWeb) -> tuple[bool, bool]:
+    """Whether it has a loop, and whether its links differ in weight."""
+    return has_loop(web.web), not web.signed and len(set(web.web.links.data)) > 1
+
+
+def of_stored(job: Outline, folder: Folder) -> list[str]:
+    """The faults that a job file may have, as far as its folder can tell."""
     if json.loads(job.attrs["versions"]).get("foodweb-jax") != "0.1.0":
         return []
-    model, config = job.attrs["model"], json.loads(job.attrs["config"])
-    web = config.get("web", {}).get("_target_", "").removeprefix("foodweb_jax.")
+    model, settings = job.attrs["model"], json.loads(job.attrs["config"]).get("web", {})
+    web = settings.pop("_target_", "").removeprefix("foodweb_jax.")
     loops = web not in ("Cascade", "Chain")
-    if model == "metacommunity" and loops and "eats" in job.layouts:
-        loops = any(has_loop(FoodWeb(eats)) for eats in read_job(path).eats.values)
     weights = web not in ("RandomWeb", "Cascade", "Niche", "Chain")
+    copy = inputs.kept(folder, job.attrs).get("web.path")
+    if web == "FileWeb" and copy and model in ("metacommunity", "keitt97"):
+        keys = {k: v for k, v in settings.items() if not k.startswith(("traits", "contents"))}
+        keys["path"] = str(copy)
+        with contextlib.suppress(ParameterError, TypeError):
+            loops, weights = of_file_web(FileWeb(**keys))
+    elif model == "metacommunity" and loops and "eats" in job.layouts:
+        loops = any(has_loop(FoodWeb(eats)) for eats in read_job(folder.job(job.id)).eats.values)
     return Case(model, job.parameters, "established" in job.columns, loops, weights).corrections()

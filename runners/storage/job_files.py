@@ -12,7 +12,7 @@ import netCDF4
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.netcdf import HDF5
+from foodweb_jax.readers.netcdf import HDF5
 from runners.errors import UserError, first_line
 from runners.storage.folder import whole_file
 
@@ -25,7 +25,15 @@ FILE_ATTRIBUTES = {
 _CHUNK_BYTES = 2**22
 # Below this, compressing a variable costs more room than it saves.
 _WORTH_COMPRESSING = 4096
-_PLAIN_ATTRIBUTES = {"long_name", "units", "comment", "flag_values", "flag_meanings"}
+_PLAIN_ATTRIBUTES = {
+    "long_name",
+    "units",
+    "comment",
+    "role",
+    "total",
+    "flag_values",
+    "flag_meanings",
+}
 
 
 class DamagedFile(Exception):
@@ -83,17 +91,7 @@ def _write_plain(result: xr.Dataset, path: Path, encoding: dict[Any, dict[str, A
             made.setncatts(variable.attrs | ({"dtype": "bool"} if kind == "b" else {}))
         file.set_auto_maskandscale(False)
         for name, variable in result.variables.items():
-            put(file.variables[str(name)], (), variable.values)
-
-
-def put(variable: Any, place: tuple[int, ...], values: np.ndarray) -> None:
-    """`variable[*place, ...] = values`. To work out that index costs more than a small write."""
-    if values.dtype.kind in "iuf" and values.dtype == variable.dtype and values.size * values.ndim:
-        start, count = [*place, *[0] * values.ndim], [*[1] * len(place), *values.shape]
-        with contextlib.suppress(AttributeError, TypeError):  # netCDF4 does not promise this method
-            variable._put(np.ascontiguousarray(values), start, count, [1] * len(start))
-            return
-    variable[(*place, ...)] = values
+            file.variables[str(name)][...] = variable.values
 
 
 def read_job(path: Path) -> xr.Dataset:

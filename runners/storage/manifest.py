@@ -152,8 +152,11 @@ def of_all_jobs(folder: Folder) -> Manifest:
     found = {}
     for path in sorted(folder.path.glob("jobs/*.nc")):
         try:
-            found[path.stem] = flat_parameters(json.loads(read_job(path).attrs["config"]))
-            found[path.stem]["job"] = path.stem  # jobs of one config differ if their model did
+            attrs = read_job(path).attrs
+            # Jobs of one config differ if a release corrected them, or if their model changed.
+            release = json.loads(attrs.get("versions", "{}")).get("foodweb-jax")
+            more = {"release": release, "job": path.stem}
+            found[path.stem] = flat_parameters(json.loads(attrs["config"])) | more
         except DamagedFile as error:
             warn(f"{error}.")
     if not found:
@@ -167,7 +170,7 @@ def of_all_jobs(folder: Folder) -> Manifest:
         group = key.partition(".")[0] if "." in key else ""
         having = [flat for flat in found.values() if key in flat]
         pairs = {((flat["model"], flat.get(group)), repr(flat[key])) for flat in having}
-        varies = len(pairs) > len(dict(pairs)) and not key.endswith(("job", ".contents"))
+        varies = len(pairs) > len(dict(pairs)) and not key.endswith(("release", "job", ".contents"))
         if varies or len(set(finer.values())) > len(set(places.values())):
             values = list({repr(flat.get(key)): flat.get(key) for flat in found.values()}.values())
             numeric = all(isinstance(value, int | float) for value in values)

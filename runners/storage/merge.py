@@ -5,6 +5,7 @@ Jobs of different shapes are padded with missing values.
 """
 
 import json
+from collections.abc import Iterator
 from typing import Any
 
 import netCDF4
@@ -12,9 +13,9 @@ import numpy as np
 import pandas as pd
 
 from foodweb_jax.datasets import Status, status_variable
-from foodweb_jax.netcdf import HDF5
+from foodweb_jax.readers.netcdf import HDF5
 from runners.storage.folder import whole_file
-from runners.storage.job_files import FILE_ATTRIBUTES, compression, opened, put
+from runners.storage.job_files import FILE_ATTRIBUTES, compression, opened
 from runners.storage.outline import Layout, Outline
 from runners.storage.results import Results
 from runners.storage.settings import as_text
@@ -66,11 +67,20 @@ def write_merged(results: Results) -> None:
         for name in ("job", *layouts.keys() - {"crs"}) if along else ():
             file[name].coordinates = " ".join(results.dimensions.values())
         file.set_auto_maskandscale(False)
+        # Each write has a cost of its own, so small variables are gathered and written at once.
+        small = {name: np.array(file[name][...]) for name in layouts if _is_small(file[name])}
         for place, job in zip(np.ndindex(shape), outlines, strict=True):
             if job is not None:
-                _copy(file, place, results, job, names[job.id], coords)
+                for name, array in _padded(file, len(shape), results, job, names[job.id], coords):
+                    small.get(name, file[name])[(*place, ...)] = array
             elif "status" in layouts:
-                file["status"][(*place, ...)] = Status.MISSING
+                small.get("status", file["status"])[(*place, ...)] = Status.MISSING
+        for name in small.keys() - {"crs"}:
+            file[name][...] = small[name]
+
+
+def _is_small(variable: Any) -> bool:
+    return variable.dtype is not str and variable.size * variable.dtype.itemsize <= 2**21
 
 
 def axis_values(values: list[Any]) -> np.ndarray:
@@ -162,7 +172,7 @@ def _attributes(results: Results) -> dict[str, Any]:
         attrs[name] = "\n".join(values)
     if results.manifest.axes:
         del attrs["job_id"]
-    for name in ("checksum", "inputs", "own_code", "own_helpers"):
+    for name in ("checksum", "inputs", "own_code", "own_helpers", "labels"):
         attrs.pop(name, None)
     sweep = json.dumps(results.manifest.axes)
     return attrs | FILE_ATTRIBUTES | {"config": jobs[0].attrs["config"], "sweep": sweep}
@@ -200,14 +210,18 @@ def _create(
     variable.setncatts(layout.attrs)
 
 
-def _copy(
+def _padded(
     file: Any,
-    place: tuple[int, ...],
+    swept: int,
     results: Results,
     job: Outline,
     names: dict[str, str],
     coords: dict[str, pd.Index],
-) -> None:
+) -> Iterator[tuple[str, np.ndarray]]:
+    """Each of a job's arrays under its merged name, in the merged order and shape.
+
+    A merged variable's first `swept` dimensions are those of the sweep.
+    """
     positions = {
         dim: coords[dim].get_indexer(labels.astype(str) if coords[dim].dtype == object else labels)
         for dim, labels in job.coords.items()
@@ -221,20 +235,20 @@ def _copy(
             held |= {own: np.asarray(source[own][...]) for own in lacking}
     arrays = {}
     for own, name in wanted.items():  # jobs may have a variable's dimensions in different orders
-        dims = file.variables[name].dimensions[len(place) :]
+        dims = file.variables[name].dimensions[swept:]
         arrays[name] = held[own].transpose([job.layouts[own].dims.index(dim) for dim in dims])
     if "status" in file.variables and "status" not in arrays and "replicate" in job.coords:
         arrays["status"] = np.full(len(job.coords["replicate"]), Status.OK, np.int8)
     for name, values in arrays.items():
         target = file.variables[name]
-        dims = target.dimensions[len(place) :]
+        dims = target.dimensions[swept:]
         if target.dtype is str:  # if any job has text here, all have
             values = values.astype(str)
         if not all(in_place[dim] for dim in dims):
             # Integers that have no fill value have no gap either: they are only in another order.
             dtype, gap = (object, "") if target.dtype is str else (target.dtype, 0)
             fill = Status.MISSING if name == "status" else getattr(target, "_FillValue", gap)
-            padded = np.full(target.shape[len(place) :], fill, dtype)
+            padded = np.full(target.shape[swept:], fill, dtype)
             padded[np.ix_(*(positions[dim] for dim in dims))] = values
             values = padded
-        put(target, place, values)
+        yield name, values

@@ -1,6 +1,7 @@
 """A folder's results, as the reports see them."""
 
 import functools
+import json
 import re
 from collections import Counter
 from collections.abc import Iterator
@@ -87,19 +88,28 @@ class Results:
         return {value: self.load(job_id) for value, job_id in first.items()}
 
     @functools.cached_property
-    def uncorrected(self) -> list[str]:
-        """A sentence for each fault that some of the jobs have, from an earlier release."""
+    def doubts(self) -> list[str]:
+        """A sentence for each fault of an earlier release, and one if the user's code is mixed."""
         jobs = {job.id: job for job in self.finished()}
         counts = Counter(
-            fault
-            for job in jobs.values()
-            for fault in corrections.of_stored(job, self.folder.job(job.id))
+            f for job in jobs.values() for f in corrections.of_stored(job, self.folder)
         )
-        return [
+        lines = [
             f"{count} of {len(jobs)} jobs are from before version {corrections.CORRECTED_IN}, when "
-            f"{fault}. Run their command again to correct them."
+            f"{fault}. Their command, run again, gives the right results."
             for fault, count in counts.items()
         ]
+        codes: dict[str, set[tuple[str, str]]] = {}  # for each choice of classes
+        for job in (job for job in jobs.values() if "own_helpers" in job.attrs):
+            sections = json.loads(job.attrs["config"]).values()
+            classes = repr([one.get("_target_") for one in sections if isinstance(one, dict)])
+            codes.setdefault(classes, set()).add((job.attrs["own_code"], job.attrs["own_helpers"]))
+        if any(len(found) > 1 for found in codes.values()):
+            lines.append(
+                "These jobs are from before and after an edit of your own code, so they may not "
+                "compare. Run one command that has them all."
+            )
+        return lines
 
     @functools.cached_property
     def dimensions(self) -> dict[str, str]:

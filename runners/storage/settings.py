@@ -3,7 +3,7 @@
 import json
 from typing import Any
 
-from foodweb_jax.calling import COMPONENTS
+from foodweb_jax.model import COMPONENTS
 
 
 def flat_parameters(config: dict[str, Any]) -> dict[str, Any]:

@@ -18,7 +18,9 @@ from runners.reporting.findings import NOT_REPRODUCED, VERDICTS, heading, in_the
 from runners.storage.folder import write_text
 
 _SCORECARD = "scorecard"
-_DEPARTS = "This run departs"
+# In each section: the verdicts on its paper's claims, and whether its run departs, as JSON.
+_COUNTS = re.compile(r"<!-- counts: (.*?) -->")
+_SECTION = re.compile(r"(?s)<!-- (\w+) -->(.*?)<!-- end of \1 -->")
 
 
 def write_claims(page: Path, folders: list[Path]) -> None:
@@ -73,6 +75,11 @@ def _section(findings: dict[str, Any]) -> list[str]:
         ]
         for claim in findings["claims"]
     ]
+    verdicts = [
+        claim["verdict"] for claim in findings["claims"] if in_the_paper(claim.get("source", ""))
+    ]
+    counts = Counter(verdicts) + Counter(departures=int(bool(departure)))
+    parts.append(f"<!-- counts: {json.dumps(counts)} -->")
     if rows:
         theirs = "Paper" if "paper" in heading(row[1] for row in rows) else "Expected"
         parts.append(_table(["Claim", "Where", theirs, "Ours", "Tolerance", "Verdict"], rows))
@@ -87,18 +94,26 @@ def _scorecard(texts: dict[Path, str], page: Path) -> str:
     """A row for each page with claims of a paper's, under its title."""
     lines, total = [], Counter[str]()
     for path, text in texts.items():
-        rows = [re.split(r"(?<!\\)\|", line) for line in text.splitlines() if line.startswith("|")]
-        counts = Counter(
-            row[6].strip(" *") for row in rows if len(row) == 8 and in_the_paper(row[2].strip())
-        )
+        counts = sum((_counts(section) for _, section in _SECTION.findall(text)), Counter[str]())
         if any(counts[verdict] for verdict in VERDICTS):
             title = next(iter(re.findall(r"(?m)^# (.+)", text)), path.stem)
             name = f"[{_text(title)}]({quote(path.relative_to(page.parent).as_posix())})"
-            name += ", with runs that depart from their experiments" * (_DEPARTS in text)
+            name += ", with runs that depart from their experiments" if counts["departures"] else ""
             lines.append([name, *(str(counts[verdict]) for verdict in VERDICTS)])
             total += counts
     lines.append(["All", *(str(total[verdict]) for verdict in VERDICTS)])
     return _rows(["Paper", *(verdict.capitalize() for verdict in VERDICTS)], lines)
+
+
+def _counts(section: str) -> Counter[str]:
+    if found := _COUNTS.search(section):
+        return Counter(json.loads(found[1]))
+    # An earlier release wrote this section, and kept its verdicts only in its table.
+    rows = [re.split(r"(?<!\\)\|", line) for line in section.splitlines() if line.startswith("|")]
+    verdicts = [
+        row[6].strip(" *") for row in rows if len(row) == 8 and in_the_paper(row[2].strip())
+    ]
+    return Counter(verdicts) + Counter(departures=int("This run departs" in section))
 
 
 def _findings(folder: Path) -> dict[str, Any]:

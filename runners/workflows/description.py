@@ -12,7 +12,7 @@ import pandas as pd
 from foodweb_jax import FileLandscape, FileWeb, FoodWeb, stability
 from foodweb_jax.landscapes import measures
 from foodweb_jax.parameters import takes_text
-from foodweb_jax.readers.files import files_read, listed
+from foodweb_jax.readers.files import listed
 from foodweb_jax.webs import structure
 from runners.errors import UserError
 from runners.planning import overrides
@@ -51,7 +51,7 @@ def describe(
         ]
     _check_outputs(kind, picture, export)
     part = build(reader, values, f"{group}.")
-    read = {path for paths in files_read(part).values() for path in paths}
+    read = {path for reading in part.file_readings.values() for path in reading.files}
     for path in filter(None, (picture, export)):
         if path.resolve() in read:
             raise UserError(f"{path} is a file being read; choose another name.")

@@ -16,11 +16,11 @@ import xarray as xr
 from hydra.core.singleton import Singleton
 from matplotlib.figure import Figure
 
-from foodweb_jax.netcdf import HDF5
+from foodweb_jax.readers.netcdf import HDF5
 from runners.errors import UserError, forget_what_was_said
 from runners.papers.index import job_figure
 from runners.planning.composition import Composer
-from runners.planning.overrides import spelt
+from runners.planning.overrides import as_override
 from runners.planning.plan import Plan
 from runners.reporting.figures.style import styled
 from runners.storage.folder import Folder, write_text
@@ -69,14 +69,14 @@ def run_study(settings: Mapping[str, Any], sweep: Any, output: Any, config_dir: 
 
 def _word(key: str, value: Any) -> str:
     verbatim = isinstance(value, str) and _FUNCTION.fullmatch(value)
-    return f"{key}={value if verbatim else _spelt(key, value)}"
+    return f"{key}={value if verbatim else _value_text(key, value)}"
 
 
 def _swept_word(key: str, values: Any) -> str:
     if isinstance(values, str) and _FUNCTION.fullmatch(values):
         return f"{key}={values}"
     listed = isinstance(values, Iterable) and not isinstance(values, str | Mapping)
-    texts = [_spelt(key, value) for value in values] if listed else []
+    texts = [_value_text(key, value) for value in values] if listed else []
     if not texts:
         raise UserError(
             f'{key}={values}: a sweep needs a list of values, or text such as "interval(1,2)".'
@@ -84,10 +84,10 @@ def _swept_word(key: str, values: Any) -> str:
     return f"{key}={','.join(texts)}" if len(texts) > 1 else f"{key}=choice({texts[0]})"
 
 
-def _spelt(key: str, value: Any) -> str:
+def _value_text(key: str, value: Any) -> str:
     try:
         if getattr(value, "ndim", 0) < 2 and not isinstance(value, pd.Series):
-            return spelt(value)
+            return as_override(value)
     except TypeError:
         pass
     raise UserError(
@@ -108,7 +108,7 @@ def _saved(points: pd.DataFrame, output: Any) -> Path:
     def text(value: Any) -> str:
         if isinstance(value, str | os.PathLike):
             return str(value)
-        return "NA" if value is pd.NA or value != value else _spelt("sweep", value)
+        return "NA" if value is pd.NA or value != value else _value_text("sweep", value)
 
     content = points.astype(object).map(text).to_csv(index=False, lineterminator="\n")
     name = f"points-{hashlib.sha256(content.encode()).hexdigest()[:12]}.csv"
@@ -143,17 +143,13 @@ def _leaving_no_trace() -> Iterator[None]:
 @contextlib.contextmanager
 def _hydra_of_its_own() -> Iterator[None]:
     """Set aside the state of a Hydra program that calls us, and hand it back."""
-    instances = Singleton._instances
-
-    def taken() -> dict[type, Any]:
-        return {k: instances.pop(k) for k in list(instances) if k.__name__ in _HYDRAS_GLOBALS}
-
-    theirs = taken()
+    theirs = Singleton.get_state()
+    others = {k: v for k, v in theirs["instances"].items() if k.__name__ not in _HYDRAS_GLOBALS}
+    Singleton.set_state(theirs | {"instances": others})
     try:
         yield
     finally:
-        taken()
-        instances.update(theirs)
+        Singleton.set_state(theirs)
 
 
 def figure_of(result: xr.Dataset) -> Figure:

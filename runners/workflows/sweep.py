@@ -7,8 +7,8 @@ from pathlib import Path
 
 import xarray as xr
 
-from foodweb_jax.machine import release_memory
-from foodweb_jax.parameters import identity
+from foodweb_jax.engine.machine import release_memory
+from foodweb_jax.engine.scheduling import Workers
 from runners.errors import UserError, WriteError, warn
 from runners.papers.index import find_analysis
 from runners.planning.composition import Composer
@@ -21,8 +21,8 @@ from runners.reporting.tracking.tracker import Tracker
 from runners.running import side_by_side
 from runners.running.execution import Order, Worker
 from runners.running.launchers import Launcher
-from runners.running.progress import progress_bar
-from runners.running.reuse import Stock, is_done, replicate_counts
+from runners.running.progress import Bar, progress_bar
+from runners.running.reuse import FinishedJobs, is_done, replicate_counts
 from runners.storage import inputs
 from runners.storage.corrections import CORRECTED_IN
 from runners.storage.folder import Folder
@@ -60,30 +60,45 @@ def run_sweep(composer: Composer, plan: Plan) -> int:
                     done[job_id] = outline
                     log_job(tracker, folder, manifest, outline, points[job_id])
 
-            def compute(order: Order) -> Callable[[], None]:
-                outline = None
-                if not folder.job(order.id).exists():  # another command may have written it
-                    outline = _outline_of(worker.execute(jobs[order.id], order, bar))
-                return lambda: ended(order.id, outline)
-
-            def get_ready() -> None:
-                if options.figures:
-                    importlib.import_module("runners.reporting.figures.style")
-
             def compute_all(orders: Sequence[Order]) -> None:
-                # A user's own code may not be safe in threads, and a process has one environment.
-                if plan.chdir or any(o.environment or jobs[o.id].own_code for o in orders):
-                    for order in orders:
-                        compute(order)()
-                elif orders:
-                    by_id = {order.id: order for order in orders}
-                    due = [jobs[job_id] for job_id in by_id]
-                    side_by_side.run(
-                        due, options.workers, lambda job: compute(by_id[job.id]), get_ready
-                    )
+                due = [(jobs[order.id], order) for order in orders]
+                _compute_here(due, worker, bar, ended, options.figures)
 
             launcher.launch(orders, worker, compute_all, ended)
         return conclude(folder, manifest, tracker, done)
+
+
+def _compute_here(
+    due: list[tuple[Job, Order]],
+    worker: Worker,
+    bar: Bar,
+    ended: Callable[[str, Outline | None], None],
+    figures: bool,
+) -> None:
+    """In this process: side by side, unless some job needs the whole process to itself."""
+    orders = {job.id: order for job, order in due}
+
+    def is_missing(job: Job) -> bool:  # another command may have written it meanwhile
+        return not worker.folder.job(job.id).exists()
+
+    def compute(group: list[Job], workers: Workers) -> dict[str, Outline | None]:
+        missing = [(job, orders[job.id]) for job in group if is_missing(job)]
+        results = worker.execute_together(missing, bar, workers)
+        return {job.id: _outline_of(results.get(job.id)) for job in group}
+
+    def report(outlines: dict[str, Outline | None]) -> None:
+        for job_id, outline in outlines.items():
+            ended(job_id, outline)
+
+    def load_matplotlib() -> None:
+        if figures:
+            importlib.import_module("runners.reporting.figures.style")
+
+    if worker.chdir or any(order.environment or not job.is_safe_in_threads for job, order in due):
+        for job, order in due:
+            ended(job.id, _outline_of(worker.execute(job, order, bar)) if is_missing(job) else None)
+    elif due:
+        side_by_side.run([job for job, _ in due], worker.threads, compute, report, load_matplotlib)
 
 
 def show_plan(composer: Composer, plan: Plan) -> None:
@@ -123,7 +138,9 @@ def _prepare(
             design=composer.design,
             figure_format=plan.options.figure_format,
             jobs=[job.id for job in plan.jobs],
-            command=command + ["-m"] * bool(composer.axes and not composer.sweeps_by_itself),
+            command=[*command, "-m"]
+            if composer.axes and not composer.sweeps_by_itself
+            else command,
             analysis=plan.options.analysis,
             figures=plan.options.figures,
             tracking=location.record(folder) if location else None,
@@ -150,25 +167,24 @@ def _orders(plan: Plan, done: dict[str, Outline]) -> list[Order]:
     missing, here = [job for job in jobs.values() if job.id not in done], len(done)
     orders, extended = [], 0
     copies: dict[Path, str | None] = {}
-    stock = Stock(plan.folder, bool(missing) and not plan.options.output, missing)
+    finished = FinishedJobs(plan.folder, bool(missing) and not plan.options.output, missing)
     for job in missing:
-        if outline := stock.adopt(job):
+        if outline := finished.adopt(job):
             done[job.id] = outline
             continue
         for files in job.files.values():
             if files[0] not in copies:
                 copies[files[0]] = _keep_input(plan.folder, files)
         kept = {key: place for key, files in job.files.items() if (place := copies[files[0]])}
-        relatives = stock.relatives(job)
+        relatives = finished.relatives(job)
         extended += any(path.exists() for path in relatives)
         environment = plan.environments[job.id]
         orders.append(Order(job.id, job.config, kept, relatives, environment, job.own_code))
     if done:
-        elsewhere = f", {len(done) - here} of them in other folders of outputs/" * (
-            len(done) > here
-        )
+        copied = len(done) - here
+        elsewhere = f", {copied} of them in other folders of outputs/" if copied else ""
         print(f"{len(done)} of {len(jobs)} jobs were already done{elsewhere}.", flush=True)
-    _print_why_again([jobs[order.id] for order in orders], stock, len(jobs))
+    _print_why_again([jobs[order.id] for order in orders], finished, len(jobs))
     if extended:
         print(
             f"{extended} of {len(jobs)} jobs were run before with other numbers of replicates.",
@@ -177,13 +193,13 @@ def _orders(plan: Plan, done: dict[str, Outline]) -> list[Order]:
     return orders
 
 
-def _print_why_again(due: list[Job], stock: Stock, total: int) -> None:
+def _print_why_again(due: list[Job], finished: FinishedJobs, total: int) -> None:
     """Of jobs that were computed before, and cannot be taken as they are."""
     reasons: Counter[str] = Counter()
     for job in due:
-        if job.corrections and stock.has(job.id_before_correction):
+        if job.corrections and finished.has(job.id_before_correction):
             reasons[f"before version {CORRECTED_IN}, {'; '.join(job.corrections)}"] += 1
-        elif job.own_code and stock.has(job.id):
+        elif job.own_code and finished.has(job.id):
             reasons["another folder has them, but not from your code as it is now"] += 1
     for reason, count in reasons.items():
         print(f"{count} of {total} jobs are computed again: {reason}.", flush=True)
@@ -226,17 +242,8 @@ def _print_notes(jobs: list[Job]) -> None:
     }
     for path, *notes in sorted(parts)[:10]:
         print(f"{Path(path).name}: {' '.join(notes)}", flush=True)
-    # They depend on the web, and on which of the model's keys are set.
-    kinds = {
-        (
-            *identity(job.parts["model"], ()),
-            job.config["choices"]["model"],
-            repr(job.parts.get("web", job.id)),
-        ): job
-        for job in jobs
-    }
-    for remark in dict.fromkeys(remark for job in kinds.values() for remark in job.remarks()):
-        print(f"Note: {remark}", flush=True)
+    for note in dict.fromkeys(note for job in jobs for note in job.notes):
+        print(f"Note: {note}", flush=True)
 
 
 def _finished_earlier(folder: Folder, manifest: Manifest) -> dict[str, Outline]:

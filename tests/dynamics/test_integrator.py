@@ -66,10 +66,10 @@ def test_both_sides_of_the_largest_kernel_compile(species):
     assert result.persistence > 0.5
 
 
-def test_the_accelerators_path_gives_the_same(monkeypatch):
+def test_the_accelerators_path_gives_the_same(as_a_gpu):
     model = fw.Bioenergetic(species=12, duration=300)
     plain = model.run(replicates=4).drop_vars(["solver_steps", "fastest_change"])
-    monkeypatch.setattr("foodweb_jax.dynamics.simulation.on_accelerator", lambda: True)
+    as_a_gpu()
     vectorised = model.run(replicates=4, workers=1)
     assert plain.extinction_time.notnull().any()
     xr.testing.assert_allclose(vectorised[list(plain)], plain, rtol=1e-4, atol=1e-6)

@@ -10,10 +10,11 @@ import numpy as np
 import pytest
 
 from foodweb_jax import FBM, Dispersal, Gradient, Jump, Keitt95, Keitt97, Percolation, Uniform
+from foodweb_jax.engine.randomness import replicate_keys
+from foodweb_jax.engine.scheduling import run_replicates
 from foodweb_jax.lattice import engine, simulation
 from foodweb_jax.lattice.plan import plan_block
 from foodweb_jax.lattice.recording import Recording
-from foodweb_jax.randomness import replicate_keys
 
 SIZE = {"height": 23, "width": 57}
 LANDSCAPES = [Uniform(**SIZE), Percolation(**SIZE), Gradient(**SIZE), FBM(**SIZE)]
@@ -152,12 +153,11 @@ def test_another_rule_drops_in():
         return simulation.Start(halves, Swap(np.uint8(3)))
 
     recording = Recording(np.array([0, 20]), True, {})
-    serial, parallel = (
-        simulation.Simulation(populate, 2, LANDSCAPES[1], Dispersal(), 20, recording, name).run(
-            replicate_keys(0, 2), workers=1
-        )
+    setups = (
+        simulation.Simulation(populate, LANDSCAPES[1], Dispersal(), recording, name).setup(None)
         for name in ("serial", "subsweeps")
     )
+    serial, parallel = (run_replicates(s.batch, replicate_keys(0, 2), steps=20) for s in setups)
     assert np.array_equal(serial["lattice"], parallel["lattice"])
     assert np.array_equal(serial["abundance"][:, 0], serial["abundance"][:, 1])
     assert (serial["lattice"][..., :28] == 2).any()

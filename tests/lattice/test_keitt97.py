@@ -153,12 +153,12 @@ def test_a_replicate_without_habitat_says_so():
     ],
 )
 def test_a_job_too_large_for_memory_names_the_key(monkeypatch, model, arguments, key):
-    monkeypatch.setattr("foodweb_jax.machine.usable_memory", lambda: 8e9)
+    monkeypatch.setattr("foodweb_jax.engine.machine.usable_memory", lambda: 8e9)
     with pytest.raises(ParameterError) as raised:
         Keitt97(**model).run(**arguments)
     assert raised.value.key == key
 
 
 def test_many_replicates_are_not_refused(monkeypatch):
-    monkeypatch.setattr("foodweb_jax.machine.usable_memory", lambda: 8e9)
+    monkeypatch.setattr("foodweb_jax.engine.machine.usable_memory", lambda: 8e9)
     assert Keitt97().check(landscape=FBM(), replicates=10_000) is None

@@ -9,7 +9,7 @@ import pytest
 from scipy import stats
 
 from foodweb_jax import Dispersal, Jump
-from foodweb_jax.hashing import random_words
+from foodweb_jax.engine.hashing import random_words
 from foodweb_jax.lattice import order
 from foodweb_jax.lattice.board import NOWHERE, Board
 from foodweb_jax.lattice.draws import CERTAIN, threshold

@@ -3,9 +3,9 @@ import numpy as np
 import pytest
 
 from foodweb_jax import May72, RandomLinks, Signs
+from foodweb_jax.engine.randomness import replicate_keys
 from foodweb_jax.matrices.bounds import spectral_bounds
 from foodweb_jax.matrices.may72 import random_matrices
-from foodweb_jax.randomness import replicate_keys
 from tests.errors_of_means import agrees, samples_agree
 
 

@@ -7,8 +7,8 @@ from scipy import linalg
 
 from foodweb_jax import Compartments, ParameterError, RandomLinks, RandomWeb, Rozdilsky04
 from foodweb_jax.datasets import Status
+from foodweb_jax.engine.randomness import replicate_keys
 from foodweb_jax.matrices import biomass, competition
-from foodweb_jax.randomness import replicate_keys
 from tests.errors_of_means import agrees
 
 # m, C and γ; then, for k = 1 and 3, the shares stable and reactive in 100,000 plain systems.

@@ -7,8 +7,8 @@ from scipy import stats
 
 from foodweb_jax import Strengths, Wilmers02
 from foodweb_jax.datasets import Status
+from foodweb_jax.engine.randomness import replicate_keys
 from foodweb_jax.matrices import assembly, shortcut
-from foodweb_jax.randomness import replicate_keys
 from tests.errors_of_means import agrees, samples_agree
 from tests.reference import wilmers02 as reference
 
@@ -103,10 +103,10 @@ def test_without_its_guard_the_shortcut_is_fooled(monkeypatch):
     assert ((ours != shortcut.UNDECIDED) & (ours != lapacks)).any()
 
 
-def test_undecided_steps_and_batches_give_the_same_chain(monkeypatch):
+def test_undecided_steps_and_batches_give_the_same_chain(monkeypatch, as_a_gpu):
     model = Wilmers02(connectance=0.15, strength=0.8, iterations=600)
     alone = model.run(replicates=3)
-    monkeypatch.setattr("foodweb_jax.matrices.wilmers02.on_accelerator", lambda: True)
+    as_a_gpu()
     # No squaring is trusted now, so most steps go to the host.
     monkeypatch.setattr(shortcut, "_ROUNDING", dict.fromkeys(shortcut._ROUNDING, 1))
     monkeypatch.setattr(shortcut, "verdict", lambda s, f=shortcut.verdict.__wrapped__: f(s))

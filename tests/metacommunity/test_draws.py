@@ -5,7 +5,7 @@ import jax.numpy as jnp
 import numpy as np
 import pytest
 
-from foodweb_jax.hashing import random_words
+from foodweb_jax.engine.hashing import random_words
 from foodweb_jax.metacommunity import chance
 from foodweb_jax.metacommunity.bits import Packing
 from foodweb_jax.metacommunity.kernel import Sources

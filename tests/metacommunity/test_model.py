@@ -117,11 +117,11 @@ def test_it_agrees_with_the_plain_loop(read, tmp_path, moves):
 
 
 @pytest.mark.parametrize("treatment", [fw.Dispersal(global_moves=0.3), fw.Kernel()])
-def test_an_accelerators_batches_give_the_same_result(treatment, monkeypatch):
+def test_an_accelerators_batches_give_the_same_result(treatment, as_a_gpu):
     model = fw.Metacommunity(species=12, top_down=0.02, iterations=20)
     arguments = {"landscape": fw.FBM(height=9, width=14), "treatment": treatment, "replicates": 3}
     alone = model.run(**arguments)
-    monkeypatch.setattr("foodweb_jax.metacommunity.model.on_accelerator", lambda: True)
+    as_a_gpu()
     xr.testing.assert_identical(model.run(**arguments, workers=1), alone)
 
 

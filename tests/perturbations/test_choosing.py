@@ -6,8 +6,8 @@ import numpy as np
 import pytest
 
 import foodweb_jax as fw
+from foodweb_jax.engine.randomness import replicate_keys
 from foodweb_jax.perturbations import choosing
-from foodweb_jax.randomness import replicate_keys
 from tests.dynamics.webs import web
 from tests.errors_of_means import agrees
 

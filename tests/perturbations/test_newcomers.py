@@ -25,6 +25,7 @@ def test_the_reference_case(mortality, invaded):
         web=web("21 32 41 34"), perturbation=fw.Invasion(species=["s4"]), replicates=1
     )
     np.testing.assert_allclose(result.control_final_biomass[0], [*CHAIN, 0], rtol=1e-5)
+    assert (result.control_persistence, result.persistence) == (1, 0.75 if mortality else 1)
     np.testing.assert_allclose(result.final_biomass[0], invaded, rtol=1e-5)
 
 

@@ -77,6 +77,7 @@ def test_its_command_computes_only_what_was_corrected(stored, capsys):
     both = call(capsys, "report", "out", "--all")
     assert (both.code, both.err) == (0, "")
     assert re.search(f"1 of {count + 1} jobs are from before .*{reason}", both.out)
+    assert "release=0.1.0" in both.out
     assert reason.replace("'", "&#39;") in Path("out/report.html").read_text(encoding="utf-8")
 
 

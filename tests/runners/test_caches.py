@@ -1,5 +1,6 @@
 """Compiled code is kept between commands, and a fault in the cache costs only time."""
 
+import contextlib
 import os
 from pathlib import Path
 
@@ -20,42 +21,35 @@ def run(output):
     return xr.load_dataset(f"{output}/results.nc")
 
 
+def entries():
+    return {path: path.read_bytes() for path in Path("cache").glob("*/compiled-*/*-cache")}
+
+
 def test_code_that_is_damaged_but_still_unpacks_is_never_run():
-    def entries():
-        return {path: path.read_bytes() for path in Path("cache").glob("foodweb-jax/compiled-*/*")}
-
-    def is_sealed(content):
-        return zstandard.get_frame_parameters(content).has_checksum
-
     def flipped(content):
-        """With one bit changed, such that only a checksum can tell."""
+        """With one bit changed, such that JAX's reader cannot tell."""
         for place in range(len(content) // 2, len(content)):
             damaged = bytearray(content)
             damaged[place] ^= 1
-            try:
-                zstandard.decompress(damaged)
-            except zstandard.ZstdError as error:
-                if "checksum" in str(error):
+            with contextlib.suppress(zstandard.ZstdError):
+                if zstandard.decompress(damaged) != zstandard.decompress(content):
                     return bytes(damaged)
-        raise AssertionError("there is no checksum")
+        raise AssertionError("JAX now keeps a checksum")
 
     first = run("first")
     damaged = {path: flipped(content) for path, content in entries().items()}
     assert damaged
     for path, content in damaged.items():
         path.write_bytes(content)
-    left_by_a_kill = path.with_name("unsealed-cache")
-    left_by_a_kill.write_bytes(zstandard.compress(b"code"))
+    path.with_name("left-by-a-kill-cache").write_bytes(zstandard.compress(b"code"))
     xr.testing.assert_identical(run("second"), first)
     assert entries().keys() == damaged.keys()
-    assert all(
-        is_sealed(content) and zstandard.decompress(content) for content in entries().values()
-    )
+    assert not set(entries().values()) & set(damaged.values())
 
 
 def test_a_damaged_cache_is_mended_in_silence():
     first = run("first")
-    kept = {path: path.stat().st_size for path in Path("cache").glob("foodweb-jax/compiled-*/*")}
+    kept = {path: len(content) for path, content in entries().items()}
     assert kept
     for path, size in kept.items():
         path.write_bytes(path.read_bytes()[: size // 2])

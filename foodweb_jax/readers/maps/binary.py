@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from foodweb_jax import netcdf
+from foodweb_jax.readers import netcdf
 from foodweb_jax.readers.files import FileProblem, listed
 from foodweb_jax.readers.maps.raster import Place, Raster, limit_cells
 from foodweb_jax.readers.maps.settings import MapSettings

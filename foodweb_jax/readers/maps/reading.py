@@ -52,6 +52,7 @@ def read_map(settings: MapSettings, notes: list[str]) -> Raster:
 def _raster(settings: MapSettings, notes: list[str]) -> Raster:
     kind = files.signature(settings.path)
     files.note_idle(settings, ["sheet"] * (kind != "xlsx"), notes)
+    is_table = kind == "xlsx"
     if kind in ("tiff", "png"):
         raster = read_image(settings, kind, notes)
     elif kind == "netcdf":
@@ -69,6 +70,7 @@ def _raster(settings: MapSettings, notes: list[str]) -> Raster:
                 f"a map cannot be read from JSON or XML, such as GeoJSON or KML; {_ADVICE}"
             )
         else:
+            is_table = True
             raster = _of_grid(
                 cells.split_text(cells.uncommented(text, names_both_axes), settings.delimiter),
                 settings,
@@ -76,7 +78,7 @@ def _raster(settings: MapSettings, notes: list[str]) -> Raster:
             )
     else:
         raise FileProblem(f"a map cannot be read from {kind}; {_ADVICE}")
-    if settings.layout and not notes[-1].startswith(("It is a plain", "It is a list")):
+    if settings.layout and not is_table:
         raise FileProblem("it is no table or list of points, so layout must be left out")
     return raster._replace(mapped=without_no_data(raster.values, raster.mapped, settings, notes))
 

@@ -3,25 +3,42 @@
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
-from foodweb_jax.parameters import Count, Role, Share
+from foodweb_jax.descriptions import Parameters
+from foodweb_jax.parameters import About, Count, Role, Share
 from foodweb_jax.readers import files
+
+_READING = Role.EXECUTION
 
 
 @dataclass(frozen=True, kw_only=True)
-class MapSettings:
-    """None means "work it out"."""
+class MapSettings(Parameters):
+    """None means "work it out".
 
-    path: Annotated[str, Role.EXECUTION]
-    classes: Annotated[tuple[float, ...], Role.EXECUTION] = ()
-    threshold: Annotated[float | None, Role.EXECUTION] = None
-    share: Share | None = None
-    coarsen: Annotated[Count, Role.EXECUTION] = 1
-    nodata: Annotated[float | None, Role.EXECUTION] = None
-    band: Annotated[Count | None, Role.EXECUTION] = None
-    layout: Annotated[Literal["table", "points"] | None, Role.EXECUTION] = None
+    Fields:
+        path: The file.
+        classes: Habitat is these values.
+        threshold: Habitat is this value or more.
+        share: Habitat is exactly this share of the cells, the highest. Ties fall at random.
+        coarsen: Merges square blocks with this side into single cells. Each gets what most of its
+            cells have.
+        nodata: One more value that means no data.
+        band: Which band of an image to read.
+        layout: Whether a text file is a `table` of cells, or a list of `points` with x, y and a
+            value.
+        variable: Which variable of a NetCDF file, or column of a list of points, to read.
+    """
+
+    path: Annotated[str, _READING, About(label="map")]
+    classes: Annotated[tuple[float, ...], _READING] = ()
+    threshold: Annotated[float | None, _READING] = None
+    share: Annotated[Share | None, About(label="share of the land that is habitat")] = None
+    coarsen: Annotated[Count, _READING, About(unit="cells")] = 1
+    nodata: Annotated[float | None, _READING] = None
+    band: Annotated[Count | None, _READING] = None
+    layout: Annotated[Literal["table", "points"] | None, _READING] = None
     variable: files.Text = None
-    sheet: files.Text = None
-    header: Annotated[bool | None, Role.EXECUTION] = None
-    encoding: files.Text = None
-    delimiter: Annotated[files.Delimiter | None, Role.EXECUTION] = None
-    decimal: Annotated[files.Decimal | None, Role.EXECUTION] = None
+    sheet: files.Sheet = None
+    header: files.Header = None
+    encoding: files.Encoding = None
+    delimiter: files.DelimiterKey = None
+    decimal: files.DecimalKey = None

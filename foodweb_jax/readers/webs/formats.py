@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from foodweb_jax import netcdf
-from foodweb_jax.readers import cells, files
+from foodweb_jax.readers import cells, files, netcdf
 from foodweb_jax.readers.cells import Grid
 from foodweb_jax.readers.files import FileProblem
 from foodweb_jax.readers.webs import (

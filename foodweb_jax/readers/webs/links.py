@@ -25,6 +25,7 @@ class Links(NamedTuple):
     stated: bool = False
     traits: pd.DataFrame | None = None  # a row for each name
     units: Mapping[str, str] = {}  # of the traits, where the file gives them
+    set_aside: tuple[str, ...] = ()  # the names in the file that are no species
 
     def signed(self, settings: WebSettings) -> bool:
         return settings.values != "binary" and (

@@ -1,4 +1,4 @@
-"""What stands around a table's links: its books, its text, and words on its direction."""
+"""What stands around a table's links: its not_species, its text, and words on its direction."""
 
 import re
 
@@ -28,13 +28,13 @@ _MARKS: dict[End | None, str] = {End.CONSUMER: "+", End.RESOURCE: "-"}
 
 def set_aside(
     rows: list[str], columns: list[str], values: Grid, settings: WebSettings, notes: list[str]
-) -> tuple[np.ndarray, np.ndarray, pd.DataFrame | None]:
+) -> tuple[np.ndarray, np.ndarray, pd.DataFrame | None, tuple[str, ...]]:
     """Which rows and columns are species, and as traits the columns that are not."""
     numeric = values.numeric
     text = ~(numeric | values.missing)
     wordy = text & np.array([not _SLIP.match(word) for word in values.words])[values.codes]
     excluded = {tidy(name).casefold() for name in settings.exclude}
-    kept, books = [], []
+    kept, not_species = [], []
     for names, opposite, axis in ((rows, columns, 1), (columns, rows, 0)):
         others = set(map(plain, opposite))
         prose = wordy.any(axis) & ~(numeric | (text & ~wordy)).any(axis) & numeric.any()
@@ -45,21 +45,23 @@ def set_aside(
             for name, only_text, has_text in zip(names, prose, text.any(axis), strict=True)
         ]
         kept.append(~np.array(aside, bool))
-        books += [name for name, out in zip(names, aside, strict=True) if out]
-    if any(_is_flow(name) or _is_property(name) for name in books) or "1sum" in map(plain, rows):
+        not_species += [name for name, out in zip(names, aside, strict=True) if out]
+    if any(_is_flow(name) or _is_property(name) for name in not_species) or "1sum" in map(
+        plain, rows
+    ):
         for names, mask in zip((rows, columns), kept, strict=True):
             sums = np.array([bool(vocabulary.SUMS.fullmatch(plain(n))) for n in names], bool)
-            books += [name for name, out in zip(names, sums & mask, strict=True) if out]
+            not_species += [name for name, out in zip(names, sums & mask, strict=True) if out]
             mask &= ~sums
     if not (kept[0].any() and kept[1].any()):
         raise FileProblem(
-            f"it has no links, but only {listed(dict.fromkeys(books))}. A table of species "
+            f"it has no links, but only {listed(dict.fromkeys(not_species))}. A table of species "
             "belongs in traits"
         )
-    if books:
+    if not_species:
         notes.append(
             "Set aside, as no species: "
-            f"{listed(dict.fromkeys(name or 'a row of units' for name in books), 100)}."
+            f"{listed(dict.fromkeys(name or 'a row of units' for name in not_species), 100)}."
         )
     found = None
     if aside_columns := [i for i in np.flatnonzero(~kept[1]) if columns[i]]:
@@ -68,7 +70,7 @@ def set_aside(
             found = traits.typed(names, values.cut(kept[0], aside_columns), settings.decimal, [])
         except FileProblem:  # the links are sound without them
             found = None
-    return kept[0], kept[1], found
+    return kept[0], kept[1], found, tuple(not_species)
 
 
 def refuse_unlike_margins(

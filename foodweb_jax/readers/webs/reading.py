@@ -82,8 +82,9 @@ def _without_boundaries(links: Links, turned: bool, notes: list[str]) -> Links:
         )
     if not (aside := (inward | outward) & ~(gives & takes)).any():
         return links
-    notes.append(f"Set aside, as no species: {listed(np.array(links.names)[aside])}.")
-    return links.among(~aside)
+    names = np.array(links.names)[aside].tolist()
+    notes.append(f"Set aside, as no species: {listed(names)}.")
+    return links.among(~aside)._replace(set_aside=(*links.set_aside, *names))
 
 
 def _without(links: Links, exclude: tuple[str, ...], notes: list[str]) -> Links:
@@ -91,12 +92,12 @@ def _without(links: Links, exclude: tuple[str, ...], notes: list[str]) -> Links:
     # Nodes that share a name have been numbered, and go together.
     folded = np.array([re.sub(r" \(\d+\)$", "", name).casefold() for name in names], object)
     kept = np.ones(len(names), bool)
-    aside = " ".join(note for note in notes if note.startswith("Set aside")).casefold()
+    aside = {name.casefold() for name in links.set_aside}
     for name in map(tidy, exclude):
         matches = names == name
         matches = matches if matches.any() else np.char.lower(names.astype(str)) == name.lower()
         matches = matches if matches.any() else folded == name.casefold()
-        if not matches.any() and not re.search(rf" {re.escape(name.casefold())}[,. ]", aside):
+        if not matches.any() and name.casefold() not in aside:
             raise FileProblem(f'exclude names "{name}", which is not in it')
         kept &= ~matches
     if exclude:

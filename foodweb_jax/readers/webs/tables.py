@@ -36,9 +36,9 @@ def read(whole: Grid, comments: list[str], settings: WebSettings, notes: list[st
         header[labels:] if header else None,
         [body.column(i) for i in range(labels)],
     )
-    found = None
+    found, aside = None, tuple[str, ...]()
     if columns and (shown := matching.shown_names(candidates)):
-        kept, used, found = margins.set_aside(shown, columns, numbers, settings, notes)
+        kept, used, found, aside = margins.set_aside(shown, columns, numbers, settings, notes)
         body, numbers = body.cut(kept), numbers.cut(kept, used)
         columns = [name for name, keep in zip(columns, used, strict=True) if keep]
         candidates = [body.column(i) for i in range(labels)]
@@ -77,7 +77,9 @@ def read(whole: Grid, comments: list[str], settings: WebSettings, notes: list[st
     i, j = np.nonzero(values)
     if found is not None:
         found = found.reindex(range(len(names))).set_axis(names)
-    links = Links(names, rows[i], columns_at[j], values[i, j], table=True, traits=found)
+    links = Links(
+        names, rows[i], columns_at[j], values[i, j], table=True, traits=found, set_aside=aside
+    )
     if settings.orientation or links.signed(settings):
         return links
     said = margins.rows_eat(corner, [*around, *([line] for line in comments)], notes)

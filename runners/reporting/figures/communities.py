@@ -7,11 +7,12 @@ from matplotlib.axes import Axes
 from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
-from foodweb_jax import FoodWeb
+from foodweb_jax import FoodWeb, Use
 from runners.reporting.figures import webs
 from runners.reporting.figures.generic import long_name
 from runners.reporting.figures.style import BLUE, GREEN, ORANGE, PALETTE, RED, panels
 from runners.reporting.species import has_one_web
+from runners.storage.roles import name_for
 
 _LEVELS = {1: GREEN, 2: BLUE, 3: ORANGE, 4: RED, 5: PALETTE[4]}
 
@@ -29,7 +30,7 @@ def two_above_one(below: bool) -> tuple[Figure, Axes, Axes, Axes | None]:
 
 def by_level(axes: Axes, result: xr.Dataset, name: str, how: str) -> None:
     """The `how`, "mean" or "sum", over each trophic level, with its standard error."""
-    level = np.floor(result.trophic_level + 0.5).clip(max=max(_LEVELS))
+    level = np.floor(result[name_for(result, Use.TROPHIC_LEVEL)] + 0.5).clip(max=max(_LEVELS))
     for number, colour in _LEVELS.items():
         members = level == number
         if not members.any():
@@ -50,7 +51,7 @@ def web_with_fates(axes: Axes, result: xr.Dataset, name: str, norm: Normalize) -
     names = [str(label) for label in result.species.values]
     shared = has_one_web(result)
     each = result[name].dropna("replicate", how="all") if shared else result[name][:1]
-    web, count = FoodWeb(result.eats.values[0], names), len(each)
+    web, count = FoodWeb(result[name_for(result, Use.LINKS)].values[0], names), len(each)
     amount, risk = each.mean("replicate").values, (each == 0).mean("replicate").values
     webs.fates(axes, web, amount, long_name(each), norm, risk)
     which = (

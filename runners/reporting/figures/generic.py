@@ -10,20 +10,27 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import binomial_interval
 from runners.reporting.figures.style import BLUE, panels
+from runners.storage.roles import all_for
 
 _MOST_TRACES = 20
 _MOST_POINTS = 4000
 
 
 def any_job(result: xr.Dataset) -> Figure:
-    """Up to three of the variables that run over time, or that have one value a replicate."""
-    found = [v for v in result.data_vars.values() if v.dims == ("replicate", "time")]
+    """Up to three panels: the species over time, other series, and values of each replicate."""
+    found = [result[name] for name in all_for(result, Use.AMOUNT_SERIES)]
+    found += [v for v in result.data_vars.values() if v.dims == ("replicate", "time")]
     found += [v for n, v in result.data_vars.items() if v.dims == ("replicate",) and n != "status"]
     figure, axes = panels(max(1, len(found[:3])))
     for panel, values in zip(axes, found, strict=False):
-        if "time" in values.dims:
+        if "species" in values.dims:
+            panel.plot(values.time, values[0], lw=0.8)
+            panel.set(xlabel=long_name(values.time), ylabel=long_name(values))
+            panel.set_title("Each species, in the first replicate")
+        elif "time" in values.dims:
             curves(panel, values)
         else:
             histogram(panel, values)

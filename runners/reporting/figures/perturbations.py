@@ -8,29 +8,22 @@ import xarray as xr
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
+from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import Estimate
 from runners.reporting.figures import lattices
 from runners.reporting.figures.generic import curves
 from runners.reporting.figures.style import BLUE, GREY, RED, panels
 from runners.reporting.percent_lost import percent_lost
+from runners.storage.roles import all_for, name_for
 
-# The series of each species, and what their sum is.
-_TOTALS = {
-    "occupancy": "species in a cell of the first habitat",
-    "biomass": "total biomass",
-    "abundance": "individuals",
-    "population": "individuals",
-}
 _MOST_NAMES = 60
 
 
 def job(result: xr.Dataset) -> Figure:
     """Maps before and after, the two runs over time, and what each species has lost."""
-    rows = [(_maps, 3.4)] * ("map_before" in result) + [(_series, 3.0)]
-    others = "share_lost" in result and bool(
-        result.share_lost.where(result.affected == 0).notnull().any()
-    )
-    rows += [(_species, 3.8)] * others
+    rows = [(_maps, 3.4), (_series, 3.0)] if "map_before" in result else [(_series, 3.0)]
+    if "share_lost" in result and result.share_lost.where(result.affected == 0).notnull().any():
+        rows.append((_species, 3.8))
     heights = [height for _, height in rows]
     figure = Figure((11, sum(heights)), layout="constrained")
     parts = figure.subfigures(len(rows), height_ratios=heights, squeeze=False)[:, 0]
@@ -40,14 +33,15 @@ def job(result: xr.Dataset) -> Figure:
 
 
 def _maps(part: Any, result: xr.Dataset) -> None:
-    name = "lattice" if "lattice" in result else "local_richness"
+    lattice, habitat = name_for(result, Use.LATTICE), name_for(result, Use.HABITAT)
+    name = lattice or name_for(result, Use.MAP)
     maps = {"Just before the event": result.map_before.values[0]}
     for title, run in (("The end, with it", ""), ("The end, without it", "control_")):
-        maps[title] = np.where(result[f"{run}habitat"][0], result[run + name][0], -1)
+        maps[title] = np.where(result[run + habitat][0], result[run + name][0], -1)
     stacked = np.array(list(maps.values()))
     part.supxlabel("The maps are of the first replicate.", fontsize=8)
     for axes, (title, values) in zip(part.subplots(1, 3), maps.items(), strict=True):
-        if name == "lattice":
+        if lattice:
             colours = lattices.species_colours(stacked, result.sizes.get("species", 2))
             colours = colours if "species" in result.dims else lattices.with_background([BLUE, RED])
             lattices.show_lattice(axes, lattices.with_outside(result, values), colours, "", result)
@@ -57,7 +51,7 @@ def _maps(part: Any, result: xr.Dataset) -> None:
                 result,
                 values,
                 values >= 0,
-                "species" * ("without" in title),
+                "species" if "without" in title else "",
                 max(1, stacked.max()),
             )
         axes.set_title(title)
@@ -65,14 +59,14 @@ def _maps(part: Any, result: xr.Dataset) -> None:
 
 
 def _series(part: Any, result: xr.Dataset) -> None:
-    each = next((name for name in _TOTALS if name in result), None)
-    shown = [name for name in ("richness", "prey", "predators") if name in result]
+    each, shown = name_for(result, Use.AMOUNT_SERIES), all_for(result, Use.SERIES)
 
     def series(run: str) -> list[xr.DataArray]:
         found = [result[run + name] for name in shown]
         if each:
             total = result[run + each].sum("species", skipna=False)
-            found.append(total.assign_attrs(long_name=_TOTALS[each]))
+            text = result[each].attrs.get("total", f"{each}, summed over the species")
+            found.append(total.assign_attrs(long_name=text))
         return found
 
     pairs = list(zip(series("control_"), series(""), strict=True))

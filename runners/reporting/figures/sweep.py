@@ -29,17 +29,16 @@ def sweep_pictures(results: Results) -> Iterator[Picture]:
     keys = [key for key in keys if len(axes[key]) > 1]
     if not keys:
         return
-    shown = keys[:2]
+    shown, words = keys[:2], {key: in_words(key, results) for key in keys}
     for key in keys[2:]:
         if math.prod(len(axes[k]) for k in (*shown[2:], key)) <= _MOST_PANELS:
             shown.append(key)
-    hidden = " and ".join(in_words(key) for key in keys if key not in shown)
+    hidden = " and ".join(words[key] for key in keys if key not in shown)
     for measure, text in results.measures.items():
         grid = _Grid(results, measure, shown, f"averaged over {hidden}" if hidden else "")
         if np.isfinite(grid.mean).any():
-            caption = f"{text} against {in_words(shown[0])}: mean" + " ± standard error" * (
-                not grid.as_map
-            )
+            caption = f"{text} against {words[shown[0]]}: mean"
+            caption += "" if grid.as_map else " ± standard error"
             caption += f", {grid.note}." if hidden else "."
             yield Picture(f"{measure}-by-{results.dimensions[shown[0]]}.png", caption, grid.figure)
 
@@ -50,6 +49,7 @@ class _Grid:
     def __init__(self, results: Results, measure: str, keys: list[str], note: str) -> None:
         self.axes, self.text = results.manifest.axes, results.measures[measure]
         self.keys, self.note = keys, note
+        self.words = [in_words(key, results) for key in keys]
         numbers = np.arange(len(results.outlines)).reshape([*map(len, self.axes.values())])
         moved = np.moveaxis(numbers, [list(self.axes).index(key) for key in keys], range(len(keys)))
         sizes = [len(self.axes[key]) for key in keys]
@@ -67,9 +67,9 @@ class _Grid:
         figure, panels = panel_grid(len(filled), 3, (5.2, 3.6) if len(filled) == 1 else (3.8, 3.1))
         for axes, n in zip(panels, filled, strict=True):
             drawn = (self._heat_map if self.as_map else self._lines)(axes, n)
-            pairs = zip(self.keys[2:], levels[n], strict=True)
-            axes.set_title("\n".join(f"{in_words(key)}: {short(value)}" for key, value in pairs))
-            axes.set_xlabel(in_words(self.keys[0]))
+            pairs = zip(self.words[2:], levels[n], strict=True)
+            axes.set_title("\n".join(f"{text}: {short(value)}" for text, value in pairs))
+            axes.set_xlabel(self.words[0])
             if axes is not panels[0]:
                 axes.sharey(panels[0])
         if self.as_map:
@@ -81,7 +81,7 @@ class _Grid:
                 figure.legend(
                     drawn,
                     names,
-                    title=textwrap.fill(in_words(self.keys[1]), 20),
+                    title=textwrap.fill(self.words[1], 20),
                     loc="outside right upper",
                 )
         if self.note:
@@ -113,7 +113,7 @@ class _Grid:
         limits: Any = {"vmin": np.nanmin(self.mean), "vmax": np.nanmax(self.mean)}
         image = axes.imshow(self.mean[..., panel].T, origin="lower", aspect="auto", **limits)
         grid_labels(axes, *([short(value) for value in self.axes[key]] for key in self.keys[:2]))
-        axes.set_ylabel(in_words(self.keys[1]))
+        axes.set_ylabel(self.words[1])
         return image
 
 

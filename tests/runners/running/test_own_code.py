@@ -1,6 +1,8 @@
 """A user who edits their own model never gets the old model's numbers."""
 
 import importlib
+import re
+import subprocess
 import sys
 import types
 from pathlib import Path
@@ -9,6 +11,7 @@ import pytest
 import xarray as xr
 
 import runners
+from runners.planning import own_code
 from runners.planning.job import Job
 from tests.runners.commands import PLAIN
 from tests.runners.reporting.test_tracking import logged
@@ -105,7 +108,7 @@ def test_checkpoints_belong_to_their_code_and_their_device(foodweb, edit, monkey
 def test_a_module_that_is_edited_but_not_reloaded_keeps_its_old_digest(foodweb, edit):
     foodweb("run", *RUN, *PLAIN)
     Path("rates.py").write_text("RATE = 200")
-    assert "the old code is still in use" in foodweb("run", *RUN, *PLAIN).err
+    assert "the old code may still be in use" in foodweb("run", *RUN, *PLAIN).err
     for name in ("rates", "edited"):
         importlib.reload(sys.modules[name])
     assert foodweb("run", *RUN, *PLAIN).err == ""
@@ -123,3 +126,72 @@ def test_a_model_that_is_typed_into_a_notebook(edit, monkeypatch, capsys):
     assert [study("rate()", 1), study("rate()", 1)] == [1, 1]
     assert "already done" in capsys.readouterr().out
     assert [study("rate()", 2), study("3 * rate()", 2)] == [2, 6]
+
+
+NOTEBOOK = """
+import dataclasses, functools
+import jax.numpy as jnp, pandas as pd
+
+@dataclasses.dataclass
+class Rates:
+    growth: float
+
+class Helper:
+    def __call__(self): return {dunder}
+
+def enclosing(k): return lambda: k
+def times(k): return k * {wrapped}
+
+READ = Rates({instance}), jnp.array([{array}]), pd.DataFrame(dict(a=[{table}])), Helper()
+CALLED = enclosing({closure}), functools.partial(times, {argument})
+
+@dataclasses.dataclass(frozen=True)
+class Model:
+    @functools.cached_property
+    def rate(self): return {cached}
+    def run(self): return READ, CALLED
+"""
+
+
+def test_each_edit_in_a_notebook_changes_the_digest_and_nothing_else_does(monkeypatch):
+    places = dict.fromkeys(re.findall(r"{(\w+)}", NOTEBOOK), 1)
+
+    def digest(**edit):
+        monkeypatch.setitem(sys.modules, "notebook", types.ModuleType("notebook"))
+        exec(NOTEBOOK.format(**places | edit), vars(sys.modules["notebook"]))
+        return own_code.digests([sys.modules["notebook"].Model])
+
+    assert digest() == digest()
+    assert [place for place in places if digest(**{place: 2}) == digest()] == []
+
+
+def test_a_module_that_was_edited_before_the_first_study_poisons_no_later_one(foodweb, edit):
+    code = (
+        "import edited, pathlib, runners, time; time.sleep(2.5);"
+        "pathlib.Path('rates.py').write_text('RATE = 500');"
+        "runners.study(dict(model='own', replicates=3, tracking='none', figures=False),"
+        "output='out', config_dir='my')"
+    )
+    done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
+    assert (numbers(), "the old code may still be in use" in done.stderr) == ([1] * 3, True)
+    assert "your own code has changed" in foodweb("run", *RUN, *PLAIN).out
+    assert numbers() == [500] * 3
+
+
+def test_a_module_that_the_model_only_might_import_is_watched_but_not_run(foodweb, edit):
+    Path("plots").mkdir()
+    for name in ("__init__", "maps"):
+        Path(f"plots/{name}.py").write_text("raise SystemExit('it was run')")
+    edit(imports="RATE = 1\nif __name__ == '__main__':\n    from plots.maps import draw")
+    assert foodweb("run", *RUN, *PLAIN)[::2] == (0, "")
+    Path("plots/maps.py").write_text("draw = print")
+    assert "computed again" in foodweb("run", *RUN, *PLAIN).out
+
+
+def test_a_report_of_all_jobs_says_if_they_are_from_before_and_after_an_edit(foodweb, edit):
+    foodweb("run", *RUN, *PLAIN, "seed=1")
+    foodweb("run", *RUN, *PLAIN, "seed=2")
+    assert "before and after" not in foodweb("report", "out", "--all").out
+    edit(rate=7)
+    foodweb("run", *RUN, *PLAIN, "seed=2")
+    assert "before and after an edit of your own code" in foodweb("report", "out", "--all").out

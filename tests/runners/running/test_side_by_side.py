@@ -7,14 +7,18 @@ import signal
 import subprocess
 import sys
 import threading
+from collections import Counter
 from pathlib import Path
 
 import jax
 import pytest
 import xarray as xr
 
-from foodweb_jax import Keitt97, Webworld, netcdf, pooling, seats
+from foodweb_jax import Keitt97, Webworld
+from foodweb_jax.engine import calls
+from foodweb_jax.engine.scheduling import Workers
 from foodweb_jax.lattice.simulation import _Lattices
+from foodweb_jax.readers import netcdf
 from runners.running import side_by_side
 from runners.storage import job_files
 from tests.runners.commands import PLAIN, TINY, finish, start, wait_for
@@ -33,36 +37,32 @@ SWEEPS = {
 
 
 @pytest.fixture
-def accelerator(monkeypatch):
+def accelerator(monkeypatch, as_a_gpu):
     """The CPU passes for a GPU. Returns the number of jobs in each call of a kernel."""
-    batches, run = [], pooling.run_together
+    batches = []
 
-    def spy(calls):
-        batches.extend(sum(call.kind == kind for call in calls) for kind in {c.kind for c in calls})
-        run(calls)
+    def spy(made):
+        batches.extend(Counter(call.kind for call in made).values())
+        return calls.make_together(made)
 
-    def alone(call, usual=pooling._alone):
-        if batches[-1] != 1:
-            batches.append("fell back")
-        usual(call)
-
-    monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
-    monkeypatch.setattr("foodweb_jax.seats.run_together", spy)
-    monkeypatch.setattr(pooling, "_alone", alone)
+    as_a_gpu()
+    monkeypatch.setattr("foodweb_jax.engine.scheduling.make_together", spy)
     return batches
 
 
 @pytest.mark.parametrize("model", SWEEPS)
-def test_jobs_of_one_shape_go_in_one_batch_and_give_the_same_results(foodweb, accelerator, model):
+def test_jobs_of_one_shape_go_in_one_batch_and_give_the_same_results(
+    foodweb, accelerator, model, caplog
+):
     words = [f"model={model}", *SWEEPS[model], "replicates=10", "-m", *PLAIN]
     done = foodweb("run", *words, "output=pooled")
     assert (done.code, done.err) == (0, "")
     jobs = len(json.loads(Path("pooled/manifest.json").read_text())["jobs"])
-    assert accelerator == [jobs]
+    assert (accelerator, caplog.messages) == ([jobs], [])
     assert jobs == (100 if model == "keitt97" else 12)
 
     with pytest.MonkeyPatch.context() as patch:
-        patch.setattr("runners.running.side_by_side._MOST_ON_AN_ACCELERATOR", 1)
+        patch.setattr("runners.running.side_by_side.LARGEST_GROUP", 1)
         if model == "keitt97":  # its schedulers agree exactly, and the CPU's is quicker
             patch.setattr(jax, "default_backend", lambda: "cpu")
         assert foodweb("run", *words, "output=alone").code == 0
@@ -109,14 +109,14 @@ def test_ctrl_c_saves_the_running_jobs_and_they_resume(foodweb):
 
 
 def test_a_failed_write_stops_the_sweep_even_while_it_is_busy_reporting(foodweb, monkeypatch):
-    writes, stopped, stop = [], threading.Event(), seats.Seats.stop
+    writes, stopped, stop = [], threading.Event(), Workers.stop
 
     def full(*_):
         writes.append(1)
         raise OSError(errno.ENOSPC, "No room")
 
     monkeypatch.setattr(job_files, "_write_plain", full)
-    monkeypatch.setattr(seats.Seats, "stop", lambda self: (stop(self), stopped.set()))
+    monkeypatch.setattr(Workers, "stop", lambda self: (stop(self), stopped.set()))
     monkeypatch.setattr(
         side_by_side,
         "run",
@@ -130,7 +130,7 @@ def test_a_failed_write_stops_the_sweep_even_while_it_is_busy_reporting(foodweb,
 
 def test_a_refused_thread_gets_a_plain_error(foodweb, monkeypatch):
     def refuse(thread, usual=threading.Thread.start):
-        if "carry_out" in thread.name:
+        if "ThreadPoolExecutor" in thread.name:
             raise RuntimeError("can't start new thread")
         usual(thread)
 
@@ -196,14 +196,16 @@ SEVERAL_DEVICES = """
 import sys, jax
 jax.config.update("jax_num_cpu_devices", 2)
 jax.default_backend = lambda: "gpu"
-from foodweb_jax import seats
+
+from foodweb_jax.engine import scheduling
 from runners.run import main
 
-def spy(calls, usual=seats.run_together):
-    print(f"batch {len(calls)} {jax.config.jax_default_device.id}\\n", end="")
-    usual(calls)
+def spy(calls, usual=scheduling.make_together):
+    if calls:
+        print(f"batch {len(calls)} {jax.config.jax_default_device.id}\\n", end="")
+    return usual(calls)
 
-seats.run_together = spy
+scheduling.make_together = spy
 main(sys.argv[1:])
 """
 
@@ -222,12 +224,12 @@ def test_a_batch_that_fails_is_said_once_and_not_tried_again(
 ):
     tried = []
 
-    def too_large(calls):
-        tried.append(len(calls))
+    def too_large(made):
+        tried.append(len(made))
         raise RuntimeError("RESOURCE_EXHAUSTED: out of memory\nand much more")
 
-    monkeypatch.setattr(pooling, "_batch", too_large)
-    monkeypatch.setattr(pooling, "_TOO_LARGE", {})
+    monkeypatch.setattr(calls, "_batch", too_large)
+    monkeypatch.setattr(calls, "_TOO_LARGE", {})
     words = ["model=metacommunity", *LATTICE, "model.iterations=400", "seed=0,1,2", "replicates=1"]
     assert foodweb("run", *words, "-m", *PLAIN).code == 0
     assert (tried, accelerator.count(3)) == ([3], 4)

@@ -49,17 +49,9 @@ def test_tiny_jobs_are_merged_without_opening_their_files(foodweb, monkeypatch):
             lambda *a, open=netCDF4.Dataset, **k: open(*a, **k) if "memory" not in k else 1 / 0,
         )
         assert foodweb("run", *words, "output=held").code == 0
-    monkeypatch.setattr(
-        "runners.storage.merge.put", lambda to, place, values: to.__setitem__((*place, ...), values)
-    )
+    monkeypatch.setattr("runners.storage.merge._is_small", lambda variable: False)
     for room in (0, 500):
         monkeypatch.setattr("runners.storage.outline._HELD_BYTES", room)
         assert foodweb("run", *words, f"output={room}").code == 0
         assert contents("held/results.nc") == contents(f"{room}/results.nc")
         assert Path("held/species.csv").read_text() == Path(f"{room}/species.csv").read_text()
-
-
-def test_values_are_written_even_if_netcdf4_drops_its_short_cut():
-    target = np.zeros((2, 3))
-    job_files.put(target, (1,), np.arange(3.0))
-    assert target.tolist() == [[0, 0, 0], [0, 1, 2]]

@@ -100,3 +100,22 @@ def test_a_large_input_is_not_copied(foodweb, monkeypatch):
     words = ["model=may72", "web=file", f"web.path={ROOT / 'docs/examples/pond.csv'}"]
     assert "no copy is kept" in foodweb("run", *words, "replicates=1", *PLAIN, "output=out").out
     assert not Path("out/inputs").exists()
+
+
+@pytest.mark.parametrize(
+    ("model", "links", "wrong"),
+    [
+        ("keitt97", "a,b,1\nb,c,1", False),
+        ("keitt97", "a,b,1\nb,c,5", True),
+        ("metacommunity", "a,b,1\nb,c,1", False),
+        ("metacommunity", "a,b,1\nb,c,1\nc,b,1", True),
+    ],
+)
+def test_an_older_job_is_doubted_only_if_its_web_gives_cause(foodweb, model, links, wrong):
+    Path("web.csv").write_text(f"resource,consumer,weight\n{links}")
+    words = [f"model={model}", "web=file", "web.path=web.csv", "model.record_web=false", *TINY[1:]]
+    foodweb("run", *words, "perturbation=invasion", "perturbation.species=c", *PLAIN, "output=out")
+    (file,) = Path("out/jobs").iterdir()
+    write_job(read_job(file).assign_attrs(versions='{"foodweb-jax": "0.1.0"}'), file)
+    Path("web.csv").unlink()
+    assert ("from before version 0.2.0" in foodweb("report", "out").out) == wrong

@@ -19,13 +19,13 @@ import foodweb_jax as fw
 import runners
 from foodweb_jax.analysis.sensitivity import partial_rank_correlation
 from runners.planning.composition import Composer
-from runners.planning.overrides import parse, spelt
+from runners.planning.overrides import as_override, parse
 from runners.planning.plan import Plan
 from tests.runners.commands import PLAIN, ROOT, WALK
 from tests.test_all_models import passes_the_cf_checker
 
 SETTINGS = {"model": "robustness", "replicates": 3, "tracking": "none", "figures": False}
-WORDS = [f"{key}={spelt(value)}" for key, value in SETTINGS.items()]
+WORDS = [f"{key}={as_override(value)}" for key, value in SETTINGS.items()]
 SAMPLE = {"model.connectance": "tag(log,interval(0.03,0.3))", "model.species": "interval(8,12)"}
 SOBOL = ["design=sobol", *(f"{key}={text}" for key, text in SAMPLE.items())]
 
@@ -157,7 +157,7 @@ def test_a_bad_design_is_refused(foodweb, words, message):
     "value", ["a b", "1.50", "true", 'it\'s, "x"\\', [1, "é", None, False], 1e-07, {"a": [2]}]
 )
 def test_a_value_reads_back_as_itself(value):
-    assert parse([f"key={spelt(value)}"], None)[0].values == [value]
+    assert parse([f"key={as_override(value)}"], None)[0].values == [value]
 
 
 def test_a_study_takes_a_data_frame_raises_its_errors_and_runs_inside_hydra(foodweb, tmp_path):
@@ -339,3 +339,10 @@ def test_the_jobs_of_a_sweep_share_one_copy_of_each_file():
     assert len({id(part["landscape"].mapped) for part in parts}) == 10
     assert len({id(part["perturbation"].later.mapped) for part in parts}) == 10
     assert len({id(part["web"].web) for part in parts}) == 1
+
+
+def test_paired_points_that_differ_only_by_rounding_do_not_differ(foodweb):
+    words = ["model=bioenergetic", "web=chain", "model.species=3", "paired=true", *PLAIN]
+    foodweb("run", *words, "model.initial_biomass=0.2,0.6", "output=out", "-m")
+    (table,) = json.loads(Path("out/findings.json").read_text(encoding="utf-8"))["tables"]
+    assert table["rows"][0][2:] == ["0 ± 0"] * 3

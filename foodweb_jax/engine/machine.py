@@ -1,7 +1,6 @@
-"""The cores and the memory that this process may use."""
+"""The cores, the devices and the memory that this process may use."""
 
 import contextlib
-import contextvars
 import ctypes
 import functools
 import math
@@ -9,8 +8,9 @@ import os
 import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+import jax
 import psutil
 
 from foodweb_jax.parameters import Count, ParameterError, checked
@@ -18,11 +18,10 @@ from foodweb_jax.parameters import Count, ParameterError, checked
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 # The rest is left to Python, the libraries and the operating system.
 _USABLE_SHARE = 0.75
-_NOTED: contextvars.ContextVar[list[float]] = contextvars.ContextVar("needs")
 
 
 class Need(NamedTuple):
-    """Memory that a run needs, and the setting that it grows with."""
+    """Memory that a run needs: `size` bytes, which grow with the setting `key`, now at `value`."""
 
     key: str
     value: object
@@ -38,6 +37,17 @@ def usable_cores() -> int:
     """The cores of this process's affinity, within a container's or a Slurm job's quota."""
     cores = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
     return min([cores or 1, *_control_group_limits().cores])
+
+
+def cpu_devices(workers: int | None) -> list[Any]:
+    """JAX's device for each thread that may compute on the CPU. There is mostly only one."""
+    devices = jax.local_devices(backend="cpu")
+    threads = min(workers or max(usable_cores(), len(devices)), 1024)
+    return [devices[n % len(devices)] for n in range(threads)]
+
+
+def on_accelerator() -> bool:
+    return jax.default_backend() != "cpu"
 
 
 def usable_memory() -> float:
@@ -56,20 +66,9 @@ def results_need(replicates: int, each: float) -> Need:
     return Need("replicates", replicates, checked("replicates", replicates, Count) * each)
 
 
-@contextlib.contextmanager
-def noting_needs() -> Iterator[list[float]]:
-    """Collect the bytes that each call of `require_memory` asks for."""
-    noted = _NOTED.set(totals := [0.0])
-    try:
-        yield totals
-    finally:
-        _NOTED.reset(noted)
-
-
 def require_memory(*needs: Need, advice: str = "reduce it") -> None:
     """Refuse a run whose needs do not fit together, naming the setting behind the largest."""
     total, usable = sum(need.size for need in needs), usable_memory()
-    _NOTED.get([]).append(total)
     if total > usable:
         key, value, _ = max(needs, key=lambda need: need.size)
         raise ParameterError(

@@ -10,9 +10,8 @@ from typing import TypeVar
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.kernels import one_kernel, put, take
-from foodweb_jax.webworld import sampling
-from foodweb_jax.webworld.response import ratio
+from foodweb_jax.engine import sampling
+from foodweb_jax.engine.kernels import one_kernel, put, ratio, take
 
 T = TypeVar("T")
 

@@ -12,7 +12,11 @@ from typing import Any
 import jax
 import jax.numpy as jnp
 import numpy as np
-from jax.experimental.xla_metadata import set_xla_metadata
+
+try:
+    from jax.experimental.xla_metadata import set_xla_metadata
+except ImportError:  # it is experimental. Without it the results are the same, only slower.
+    set_xla_metadata = None  # type: ignore[assignment]
 
 # XLA hands a sum over this many numbers or more to a library, which one kernel cannot call.
 LARGE_SUM = 4096
@@ -24,6 +28,8 @@ UNSPLIT = {"xla_disable_hlo_passes": "cpu-parallel-task-assigner"}
 def one_kernel(function: Callable[..., Any], *arguments: Any) -> Any:
     """Call `function`, which must have no scatter, sort, LAPACK, or large sum or product."""
     results = jax.jit(function)(*arguments)
+    if set_xla_metadata is None:
+        return results
     return set_xla_metadata(results, xla_cpu_small_call="true", inlineable="false")
 
 
@@ -41,3 +47,11 @@ def at(values: jax.Array, indices: jax.Array) -> jax.Array:
 def put(array: jax.Array, index: jax.Array, value: jax.Array) -> jax.Array:
     """`array.at[index].set(value)` as a plain store."""
     return jax.lax.dynamic_update_index_in_dim(array, value, index, 0, allow_negative_indices=False)
+
+
+def ratio(top: jax.Array, bottom: jax.Array) -> jax.Array:
+    """A quotient that is 0 where both are, as for an absent species.
+
+    XLA rewrites (a/b)/c as a/(b·c), so a product of several floors must not underflow.
+    """
+    return top / jnp.maximum(bottom, 1e-60)

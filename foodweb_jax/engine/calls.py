@@ -1,9 +1,10 @@
 """Run several jobs' calls of one compiled function as a single call, vectorised over the jobs."""
 
+import dataclasses
 import functools
 import logging
-from collections.abc import Callable, Hashable
-from concurrent.futures import Future
+from collections.abc import Callable, Hashable, Iterator
+from dataclasses import dataclass
 from typing import Any
 
 import jax
@@ -15,38 +16,52 @@ _JOBS = "jobs"
 _TOO_LARGE: dict[Hashable, int] = {}
 
 
+@dataclass(frozen=True, eq=False)
 class Call:
-    def __init__(
-        self, kernel: Callable[..., Any], arguments: tuple[Any, ...], static: dict[str, Hashable]
-    ) -> None:
-        self.kernel, self.arguments, self.static = kernel, arguments, static
-        self.leaves, self.tree = jax.tree.flatten(arguments)
-        self.float64 = jnp.result_type(float) == np.float64
-        self.outcome: Future[Any] = Future()
+    """A call of a compiled function that is still to be made. Its outputs go to `after`."""
+
+    kernel: Callable[..., Any]
+    arguments: tuple[Any, ...]
+    static: dict[str, Hashable]
+    after: Callable[[Any], Any]
+
+    def make(self) -> Any:
+        return self.after(self.kernel(*self.arguments, **self.static))
 
     @property
     def kind(self) -> Hashable:
-        """Calls of one kind can be run together."""
-        shapes = tuple((np.shape(leaf), jnp.result_type(leaf)) for leaf in self.leaves)
-        return self.kernel, tuple(self.static.items()), self.tree, shapes, self.float64
+        """Calls of one kind can be made together."""
+        leaves, tree = jax.tree.flatten(self.arguments)
+        shapes = tuple((np.shape(leaf), jnp.result_type(leaf)) for leaf in leaves)
+        return self.kernel, tuple(self.static.items()), tree, shapes
 
 
-def run_together(calls: list[Call]) -> None:
-    """Give each call its outcome. If a batch fails, its calls are made singly, to fail alone."""
+def then(outcome: Any, function: Callable[[Any], Any]) -> Any:
+    """`function(outcome)`; or, if that is still a `Call`, a call that ends with the function."""
+    if isinstance(outcome, Call):
+        return dataclasses.replace(outcome, after=lambda outputs: function(outcome.after(outputs)))
+    return function(outcome)
+
+
+def make_together(calls: list[Call]) -> Iterator[tuple[Call, Callable[[], Any]]]:
+    """Make like calls as one. Yields each call with a function that does what is left of it.
+
+    A call that is like no other, or whose batch has failed, is left to be made alone.
+    """
     kinds: dict[Hashable, list[Call]] = {}
     for call in calls:
-        kinds.setdefault(call.kind, []).append(call)
+        kinds.setdefault(call.kind if len(calls) > 1 else None, []).append(call)
     for kind, alike in kinds.items():
-        with jax.enable_x64(alike[0].float64):
-            if len(alike) > 1 and _filled_size(len(alike)) < _TOO_LARGE.get(kind, np.inf):
-                _try_batch(kind, alike)
-            for call in (call for call in alike if not call.outcome.done()):
-                _alone(call)
+        outputs = _try_batch(kind, alike) if len(alike) > 1 else None
+        for n, call in enumerate(alike):
+            yield call, functools.partial(call.after, outputs[n]) if outputs else call.make
 
 
-def _try_batch(kind: Hashable, calls: list[Call]) -> None:
+def _try_batch(kind: Hashable, calls: list[Call]) -> list[Any] | None:
+    if _filled_size(len(calls)) >= _TOO_LARGE.get(kind, np.inf):
+        return None
     try:
-        results = _batch(calls)
+        return _batch(calls)
     except Exception as error:  # XLA has no one error for a batch that is too large
         if kind not in _TOO_LARGE:
             logging.getLogger(__name__).warning(
@@ -56,9 +71,7 @@ def _try_batch(kind: Hashable, calls: list[Call]) -> None:
                 str(error).strip().partition("\n")[0][:200] or type(error).__name__,
             )
         _TOO_LARGE[kind] = _filled_size(len(calls))
-        return
-    for call, result in zip(calls, results, strict=True):
-        call.outcome.set_result(result)
+        return None
 
 
 def _filled_size(calls: int) -> int:
@@ -66,34 +79,26 @@ def _filled_size(calls: int) -> int:
     return 1 << (calls - 1).bit_length()
 
 
-def _alone(call: Call) -> None:
-    try:
-        call.outcome.set_result(call.kernel(*call.arguments, **call.static))
-    except Exception as error:
-        call.outcome.set_exception(error)
-
-
 def largest_of_all(value: jax.Array, axis: str) -> jax.Array:
-    """The maximum over a vectorised axis, and over the jobs if the call is pooled."""
+    """The maximum over a vectorised axis, and over the jobs if their calls are made as one."""
     value = jax.lax.pmax(value, axis)
     try:
         return jax.lax.pmax(value, _JOBS)
-    except NameError:  # it is not
+    except NameError:  # they are not
         return value
 
 
 def _batch(calls: list[Call]) -> list[Any]:
     filled = calls + calls[-1:] * (_filled_size(len(calls)) - len(calls))
-    columns = list(zip(*(call.leaves for call in filled), strict=True))
+    columns = list(zip(*(jax.tree.leaves(call.arguments) for call in filled), strict=True))
     shared = tuple(all(_same(leaf, column[0]) for leaf in column) for column in columns)
     leaves = [
         column[0] if same else (np if isinstance(column[0], np.ndarray) else jnp).stack(column)
         for column, same in zip(columns, shared, strict=True)
     ]
     first = calls[0]
-    compiled = _vectorised(
-        first.kernel, tuple(first.static.items()), first.tree, shared, len(filled)
-    )
+    tree = jax.tree.structure(first.arguments)
+    compiled = _vectorised(first.kernel, tuple(first.static.items()), tree, shared, len(filled))
     results = jax.device_get(compiled(*leaves))
     return [jax.tree.map(lambda leaf, n=n: leaf[n].copy(), results) for n in range(len(calls))]
 

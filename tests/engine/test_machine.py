@@ -2,7 +2,7 @@
 
 import pytest
 
-from foodweb_jax import machine
+from foodweb_jax.engine import machine
 
 JOB = "slurm/uid_1/job_7"
 V1 = f"5:memory:/{JOB}/step_0\n4:cpu,cpuacct:/{JOB}/step_0\n1:name=systemd:/system.slice/slurmd\n"

@@ -1,4 +1,4 @@
-"""The last iteration at which each species was there, for the models that count them at each.
+"""When each species died out, from the last iteration at which it was there.
 
 `counts` and `last_seen` have the shape (replicate, species). One that was never there has −1.
 """

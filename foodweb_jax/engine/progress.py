@@ -5,7 +5,7 @@ import threading
 import time
 from collections.abc import Callable
 
-from foodweb_jax.replicates import Snapshot
+from foodweb_jax.engine.batches import Snapshot
 
 
 class Line:

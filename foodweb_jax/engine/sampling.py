@@ -11,7 +11,7 @@ from collections.abc import Callable
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.webworld.response import ratio
+from foodweb_jax.engine.kernels import ratio
 
 SMALL_MEAN = 8
 TERMS = 28

@@ -3,8 +3,8 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from foodweb_jax.hashing import random_words
-from foodweb_jax.webworld import sampling, sparse_sampling
+from foodweb_jax.engine import sampling, sparse_sampling
+from foodweb_jax.engine.hashing import random_words
 from tests.errors_of_means import agrees
 
 # Every 32nd of the values that luck can take, so that a distribution is read off, not sampled.

@@ -4,9 +4,10 @@ import sys
 import numpy as np
 import pytest
 
-from foodweb_jax.progress import Progress
-from foodweb_jax.randomness import replicate_keys
-from foodweb_jax.replicates import OneStep, Snapshot, run_replicates
+from foodweb_jax.engine.batches import OneStep, Snapshot
+from foodweb_jax.engine.progress import Progress
+from foodweb_jax.engine.randomness import replicate_keys
+from foodweb_jax.engine.scheduling import run_replicates
 from runners.running.checkpoints import Checkpoints
 from runners.running.progress import Bar, Watcher
 
@@ -36,7 +37,7 @@ def test_batches_and_threads_do_not_change_the_result(workers, largest):
 
 
 def test_batches_shrink_to_fit_in_memory(monkeypatch):
-    monkeypatch.setattr("foodweb_jax.replicates.usable_memory", lambda: 1000)
+    monkeypatch.setattr("foodweb_jax.engine.driver.usable_memory", lambda: 1000)
     sizes = []
 
     def set_up(keys):
@@ -93,7 +94,7 @@ def spy(*arguments, **static):
     return grids, census
 
 simulation.iterate = spy
-simulation.on_accelerator = lambda: True
+jax.default_backend = lambda: "gpu"
 barrier, start = __import__("threading").Barrier(3), simulation._Lattices.start
 simulation._Lattices.start = lambda self: (barrier.wait(60), start(self))[1]
 assert fw.Keitt97(species=20, iterations=20).run(**arguments).identical(alone)
