@@ -170,7 +170,9 @@ def of_all_jobs(folder: Folder) -> Manifest:
         group = key.partition(".")[0] if "." in key else ""
         having = [flat for flat in found.values() if key in flat]
         pairs = {((flat["model"], flat.get(group)), repr(flat[key])) for flat in having}
-        varies = len(pairs) > len(dict(pairs)) and not key.endswith(("release", "job", ".contents"))
+        varies = len(pairs) > len(dict(pairs)) and not key.endswith(("job", ".contents"))
+        if key == "release":
+            varies = _is_any_computed_again(list(found.values()))
         if varies or len(set(finer.values())) > len(set(places.values())):
             values = list({repr(flat.get(key)): flat.get(key) for flat in found.values()}.values())
             numeric = all(isinstance(value, int | float) for value in values)
@@ -183,3 +185,13 @@ def of_all_jobs(folder: Folder) -> Manifest:
         listed = {key: [flat.get(key) for flat in found.values()] for key in axes}
         return Manifest(listed, list(found), design="table")
     return Manifest(axes, jobs)
+
+
+def _is_any_computed_again(jobs: list[dict[str, Any]]) -> bool:
+    """Whether two releases computed the same settings, wherever their input files then lay."""
+    incidental = ("release", "job", ".path", ".traits", "contents")
+    releases: dict[str, set[str]] = {}
+    for flat in jobs:
+        settings = sorted((k, repr(v)) for k, v in flat.items() if not k.endswith(incidental))
+        releases.setdefault(repr(settings), set()).add(flat["release"])
+    return any(len(found) > 1 for found in releases.values())
