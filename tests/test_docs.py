@@ -19,7 +19,8 @@ pytestmark = pytest.mark.xdist_group("all models")  # whose compiled code these 
 def shrunk(words):
     """The command's words, with a small size for whatever it leaves open."""
     given = dict(word.split("=", 1) for word in words if "=" in word)
-    small = SMALL.get(given.get("model", "keitt97"), ["model.iterations=5"])
+    sizes = SMALL | {"ricker": ["model.years=20"]}
+    small = sizes.get(given.get("model", "keitt97"), ["model.iterations=5"])
     if "," in given.get("model", ""):
         small = []
     if "web.path" in given:
