@@ -34,8 +34,12 @@ def test_each_species_is_removed_in_turn_and_the_keystones_are_ranked(foodweb):
     done = foodweb("run", *words, *QUIET, "figures=false")
     assert (done.code, done.err) == (0, "")
     rows = found()["species"][0]["rows"]
-    assert rows[0][:2] == ["grass", "2 ± 0"]
-    assert {row[0]: row[2] for row in rows[1:]} == {
+    changes = [float(row[1].split()[0]) for row in rows]
+    assert changes == sorted(changes, reverse=True)
+    assert rows[0][0] == "rabbit"  # the fox is lost, and the grass is set free
+    assert [row[2] for row in rows] == [row[3] for row in rows]  # nobody is rescued
+    assert {row[0]: row[2] for row in rows} == {
+        "grass": "2 ± 0",
         "rabbit": "1 ± 0",
         "clover": "1 ± 0",
         "fox": "0 ± 0",
