@@ -144,6 +144,8 @@ def _leaving_no_trace() -> Iterator[None]:
 def _hydra_of_its_own() -> Iterator[None]:
     """Set aside the state of a Hydra program that calls us, and hand it back."""
     theirs = Singleton.get_state()
+    # The state holds copies, but the caller may still be using the originals.
+    theirs["instances"] = {kind: Singleton.instance(kind) for kind in theirs["instances"]}
     others = {k: v for k, v in theirs["instances"].items() if k.__name__ not in _HYDRAS_GLOBALS}
     Singleton.set_state(theirs | {"instances": others})
     try:
