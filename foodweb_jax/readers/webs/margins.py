@@ -1,4 +1,4 @@
-"""What stands around a table's links: its not_species, its text, and words on its direction."""
+"""What stands around a table's links: its totals, its text, and words on its direction."""
 
 import re
 

@@ -87,7 +87,7 @@ IMPORTS = re.compile(r"(diet)?imports?(todiet|indiet)?|inputs?|inflows?")
 EXPORTS = re.compile(r"exports?|outputs?|outflows?|respirations?|resp|dissipation")
 SUMS = re.compile(r"(grand|row|col|column)?(totals?|sums?)(consum\w+|eaten|diet|flows?)?|1sum|all")
 PROPERTIES = re.compile(
-    r"(total|mean)?(biomass(es)?|(body)?(mass|size|length)|abundance|density|finished|storage)|standing(finished|crop)"
+    r"(total|mean)?(biomass(es)?|(body)?(mass|size|length)|abundance|density|stock|storage)|standing(stock|crop)"
     r"|(is)?(alive|living)|trophic(level|position)|production|consumption|throughput|egestion|pb|qb"
     r"|ecotrophicefficiency|catch(es)?|landings|mortality"
 )
