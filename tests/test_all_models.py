@@ -49,6 +49,7 @@ def test_every_packaged_model_is_here():
     assert packaged == set(SMALL) == set(SHORTER_AND_KERNELS)
 
 
+@pytest.mark.long
 @every_model
 def test_a_replicate_depends_on_its_seed_and_number_alone(model):
     fewer = job(model, "replicates=2").run(2, None)
@@ -60,6 +61,7 @@ def test_a_replicate_depends_on_its_seed_and_number_alone(model):
     assert not job(model, "seed=1").run(1, None).equals(result(model))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", [m for m, (shorter, _) in SHORTER_AND_KERNELS.items() if shorter])
 def test_a_longer_run_extends_a_shorter_one(model):
     short, long = job(model, SHORTER_AND_KERNELS[model][0]).run(1, None), result(model)
@@ -68,6 +70,7 @@ def test_a_longer_run_extends_a_shorter_one(model):
     xr.testing.assert_equal(*xr.align(short[series], long[series]))
 
 
+@pytest.mark.long
 @every_model
 @pytest.mark.parametrize(("before", "after"), [(1, 3), (3, 2)])
 def test_a_job_takes_the_replicates_that_are_done(model, before, after, tmp_path, monkeypatch):
@@ -95,6 +98,7 @@ class Interruption(Checkpoints):
         raise InterruptedError
 
 
+@pytest.mark.long
 @every_model
 def test_an_interrupted_run_resumes_to_the_same_result(model, tmp_path):
     watcher = Watcher(Bar(None, 1), 3)
@@ -107,6 +111,7 @@ def test_an_interrupted_run_resumes_to_the_same_result(model, tmp_path):
     xr.testing.assert_identical(job(model).run(1, resumed), result(model))
 
 
+@pytest.mark.long
 @every_model
 def test_its_progress_ends_at_the_whole(model, tmp_path):
     shown = []
@@ -143,6 +148,7 @@ def test_bad_and_oversized_input_is_refused(model, monkeypatch):
                 )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", [m for m, (_, kernels) in SHORTER_AND_KERNELS.items() if kernels])
 def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch, as_a_gpu):
     lowered = {}
@@ -172,6 +178,7 @@ def test_its_kernels_lower_for_cuda_and_tpu(model, monkeypatch, as_a_gpu):
     assert not any("lapack" in exported.mlir_module() for exported in lowered.values())
 
 
+@pytest.mark.long
 @every_model
 def test_a_result_of_the_library_can_be_plotted(model):
     parts = dict(job(model).parts)
@@ -238,6 +245,7 @@ def test_it_leaves_files_a_figure_and_metrics_and_replays(
     assert call(capsys, "replay", file).code == 0
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore")
 def test_jobs_of_different_models_merge(capsys, tmp_path):
     folder = tmp_path / "jobs"
@@ -252,6 +260,7 @@ def test_jobs_of_different_models_merge(capsys, tmp_path):
     assert json.loads(merged.attrs["sweep"]) == {"model": sorted(SMALL)}
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore")
 def test_a_merged_sweep_on_a_map_passes_the_cf_checker(capsys, tmp_path):
 

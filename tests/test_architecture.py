@@ -102,6 +102,7 @@ def test_only_modules_that_hold_its_lock_open_netcdf():
     assert [name for name in unlocked if re.search(opens, sources[name])] == []
 
 
+@pytest.mark.long
 def test_importing_the_library_changes_no_jax_setting():
     code = (
         "import sys, jax; before = dict(jax.config.values); import foodweb_jax;"

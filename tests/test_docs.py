@@ -29,6 +29,7 @@ def shrunk(words):
     return [*small, *words, *quick]
 
 
+@pytest.mark.long
 @every_page
 def test_its_commands_and_snippets_run(page, tmp_path, monkeypatch, capsys):
     shutil.copytree(ROOT / "docs/examples", tmp_path, dirs_exist_ok=True)

@@ -31,6 +31,7 @@ def install(source, target):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("source", "models"),
     [

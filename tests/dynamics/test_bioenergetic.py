@@ -151,6 +151,7 @@ def test_mccann_and_yodzis_chain_cycles_doubles_and_turns_chaotic():
     assert len(minima(0.99)) > 15
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("k", "kept"), [(0.9997, 10), (0.9998, 0)])
 def test_its_crisis(k, kept):
     def survives(n):
@@ -199,6 +200,7 @@ def test_a_survivor_with_no_food_is_flagged():
     assert result.starving.values.tolist() == [0, 0, 1]
 
 
+@pytest.mark.long
 def test_nutrient_uptake():
     result = run(CHAIN, nutrients=2, nutrient_content=[1, 0.5])
     np.testing.assert_allclose(result.final_biomass, [2.932371, 0.188982, 1.935013], rtol=1e-5)
@@ -207,6 +209,7 @@ def test_nutrient_uptake():
     assert result.leading_eigenvalue < 0
 
 
+@pytest.mark.long
 def test_scipy_agrees_where_every_rate_differs_between_species():
     mass, c, start = [1, 2, 9, 30], [0, 0, 0.7, 0.2], [0.5, 0.3, 0.2, 0.4]
     attack, handling = [0, 0, 20, 45], [0, 0, 0.4, 0.1]
@@ -237,6 +240,7 @@ def test_scipy_agrees_where_every_rate_differs_between_species():
     assert result.biomass_cv == pytest.approx(late.std() / late.mean(), rel=1e-3)
 
 
+@pytest.mark.long
 def test_settling_is_judged_against_the_growth_rate():
     early = run(PAIR, **CLASSIC, temperature=290, duration=1e5)
     assert early.fastest_change < 1e-6
@@ -247,6 +251,7 @@ def test_a_solver_that_stalls_at_a_vanishing_prey_has_not_diverged():
     assert run(CHAIN, hill=0.5, threshold=1e-40).status == Status.OUT_OF_STEPS
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("way", ["file", "web", "some species", "exported", "other traits"])
 @pytest.mark.parametrize("column", ["M", "m"])
 def test_masses_that_a_web_says_are_not_grams_are_refused_with_a_temperature(tmp_path, way, column):
@@ -272,6 +277,7 @@ def test_masses_that_a_web_says_are_not_grams_are_refused_with_a_temperature(tmp
     model.check(web=in_grams)
 
 
+@pytest.mark.long
 def test_scipy_agrees_on_every_fate_in_100_niche_webs():
     result = fw.Bioenergetic().run(replicates=100)
     wrong = 0
@@ -288,6 +294,7 @@ def test_scipy_agrees_on_every_fate_in_100_niche_webs():
     assert wrong
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("ratio", "expected"), [(0.1, 0.46), (1, 0.62), (10, 0.82), (100, 0.93), (1000, 0.99)]
 )

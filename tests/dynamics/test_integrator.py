@@ -60,12 +60,14 @@ def test_a_dip_that_only_grazes_the_threshold_is_a_death():
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("species", [100, 101])
 def test_both_sides_of_the_largest_kernel_compile(species):
     result = fw.Bioenergetic(species=species, response="classic", duration=1).run(replicates=1)
     assert result.persistence > 0.5
 
 
+@pytest.mark.long
 def test_the_accelerators_path_gives_the_same(as_a_gpu):
     model = fw.Bioenergetic(species=12, duration=300)
     plain = model.run(replicates=4).drop_vars(["solver_steps", "fastest_change"])

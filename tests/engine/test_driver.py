@@ -102,6 +102,7 @@ assert used == {("subsweeps", 3, device) for device in jax.devices()}, used
 """
 
 
+@pytest.mark.long
 def test_several_devices_share_the_replicates_and_give_the_same_result():
     done = subprocess.run([sys.executable, "-c", SEVERAL_DEVICES], capture_output=True, text=True)
     assert done.returncode == 0, done.stderr

@@ -58,6 +58,7 @@ def test_every_use_is_listed():
     assert found == {name: n for *_, uses in USES.values() for name, n in uses.items()}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("use", USES)
 def test_xla_keeps_the_mark_and_the_result_is_the_same_without_it(use, monkeypatch):
     model, given, path, files = USES[use]
@@ -93,6 +94,7 @@ def test_xla_keeps_the_mark_and_the_result_is_the_same_without_it(use, monkeypat
         assert re.search(rf''' call\(.*use="{file}_{line}".*xla_cpu_small_call''', text), file
 
 
+@pytest.mark.long
 def test_the_library_runs_where_jax_lacks_the_mark():
     code = (
         "import jax.experimental.xla_metadata as module; del module.set_xla_metadata;"

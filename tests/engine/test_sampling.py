@@ -29,6 +29,7 @@ def draw(sampler, luck, *parameters):
     return np.asarray(sampler(luck, *(np.full(len(luck), float(x)) for x in parameters)))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("trials", [1, 3, 15, 16, 17, 40, 160, 1000, 10**5, 10**10, 10**14])
 def test_the_binomial_distribution(trials):
     for p in (1e-9, 1e-4, 0.008, 0.049, 0.051, 0.2, 0.5, 0.8, 0.999):
@@ -59,6 +60,7 @@ def test_certain_outcomes_are_certain():
     assert draw(poisson, ENDS, 0).tolist() == [0, 0]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("trials", [2, 500])
 def test_the_multinomial_keeps_its_total_and_has_its_moments(trials):
     weights, count = np.array([3.0, 0, 1, 6, 0]), 20_000
@@ -76,6 +78,7 @@ def test_the_multinomial_keeps_its_total_and_has_its_moments(trials):
     assert not agrees(deviations[:, 0] * deviations[:, 3], 0)
 
 
+@pytest.mark.long
 def test_the_loops_for_a_cpu_give_the_same_counts_from_the_same_luck():
     rng, shape = np.random.default_rng(0), (12, 500)
     luck = sampling.uniform(rng.integers(2**32, size=shape, dtype=np.uint32))

@@ -78,6 +78,7 @@ def test_a_high_exponent_falls_a_little_short_as_the_manual_says(hurst):
     assert hurst - 0.1 < np.mean(recovered(hurst)) < hurst
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("hurst", [0, 0.5, 1])
 def test_fractal_landscapes_are_isotropic_and_half_habitat(hurst):
     habitats = draws(FBM(hurst=hurst, height=40, width=100), 300)

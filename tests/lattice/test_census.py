@@ -16,12 +16,14 @@ def counted_throughout():
         return MODEL.run(**SETTING)
 
 
+@pytest.mark.long
 def test_witnesses_give_every_extinction_its_exact_time(counted_throughout):
     times = counted_throughout.extinction_time.values
     assert len(np.unique(times[times % 70 > 0])) > 50
     assert MODEL.run(**SETTING).identical(counted_throughout)
 
 
+@pytest.mark.long
 def test_witnesses_that_are_never_renewed_would_be_noticed(counted_throughout, monkeypatch):
     monkeypatch.setattr(census, "renew", lambda witnesses, *_: witnesses)
     engine.iterate.clear_cache()

@@ -47,6 +47,7 @@ def calls(monkeypatch):
     return seen
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("landscape", LANDSCAPES)
 @pytest.mark.parametrize("treatment", TREATMENTS)
 def test_the_schedulers_agree_bit_for_bit(landscape, treatment):
@@ -55,6 +56,7 @@ def test_the_schedulers_agree_bit_for_bit(landscape, treatment):
     assert not serial.abundance[:, 0].equals(serial.abundance[:, -1])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("landscape", LANDSCAPES)
 @pytest.mark.parametrize("treatment", [*TREATMENTS[:2], Jump(distance=3.5)])
 def test_they_agree_for_predators_and_prey(landscape, treatment):
@@ -63,6 +65,7 @@ def test_they_agree_for_predators_and_prey(landscape, treatment):
     assert not serial.prey[:, 0].equals(serial.prey[:, -1])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shape", [(1, 1), (255, 254), (256, 260)])
 def test_they_agree_at_the_limits_of_the_integer_types(shape):
     model = Keitt97(species=300, iterations=2)
@@ -70,6 +73,7 @@ def test_they_agree_at_the_limits_of_the_integer_types(shape):
     assert serial.identical(parallel)
 
 
+@pytest.mark.long
 def test_the_engine_carries_out_the_plan_in_order(calls):
     result = MODEL.run(landscape=LANDSCAPES[1], treatment=TREATMENTS[3], replicates=1)
     (grids, habitats, rules, keys, movement, *_), static = calls[0]
@@ -115,6 +119,7 @@ def test_a_sweep_over_rates_compiles_once(scheduler):
     assert engine.iterate._cache_size() == compiled
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("species", "side"), [(254, 100), (300, 316), (2, 100)])
 def test_the_serial_loop_is_one_native_kernel(calls, species, side):
     Keitt97(species=species, iterations=1).run(
@@ -147,6 +152,7 @@ class Swap(NamedTuple):
         return jnp.where(free, occupant, actor), jnp.where(free, actor, occupant)
 
 
+@pytest.mark.long
 def test_another_rule_drops_in():
     def populate(key, habitat):
         halves = np.broadcast_to(1 + (np.arange(57) > 28), habitat.shape)

@@ -43,6 +43,7 @@ def test_the_shares_are_those_of_sequential_runs(treatment):
     assert not meets(Keitt95(iterations=10, record_every=10, predator_mortality=0.11), 100)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("treatment", "options", "meeting"),
     [
@@ -99,6 +100,7 @@ def test_reaction_orders_of_known_curves():
     assert np.isnan(reaction_order(np.array([9, 5, 6, 7, 3]), 1000))
 
 
+@pytest.mark.long
 def test_kinetics_are_of_first_order_only_when_well_mixed():
     landscape, model = Uniform(height=300, width=300), Keitt95Kinetics(density=1e-3)
     mixed, local = (
@@ -130,6 +132,7 @@ def test_the_centre_of_a_known_field_is_found():
     np.testing.assert_array_equal(field[:, 1], [[2, np.nan], [3, np.nan], [2, 0]])
 
 
+@pytest.mark.long
 def test_the_phase_plane_starts_from_the_whole_triangle_and_follows_its_runs():
     result = Keitt95Phase(starts=600, times=(1, 2)).run(landscape=FIFTY).isel(replicate=0)
     first, second = result.sel(time=1), result.sel(time=2)

@@ -76,6 +76,7 @@ def describe(lattices):
     return np.column_stack([richness, (lattices == 0).sum(axis=(1, 2)), alike])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("treatment", [GLOBAL, LOCAL, Dispersal(mortality=0.1, global_moves=0.3)])
 def test_the_engine_agrees_with_the_plain_loop(treatment):
     model = Keitt97(species=12, connectance=0.6, strength=0.7, reproduction=0.6, iterations=15)
@@ -96,6 +97,7 @@ def test_strength_is_the_mean_square_of_the_coefficients(distribution, strength)
     assert not agrees(sizes**2, strength * 1.03, 1e-12)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("paired", "both"), [(False, 0.09), (True, 0.3)])
 def test_the_recorded_web_has_the_connectance_asked_for(paired, both):
     model = Keitt97(species=12, paired_links=paired, record_web=True, iterations=1)
@@ -106,6 +108,7 @@ def test_the_recorded_web_has_the_connectance_asked_for(paired, both):
     assert agrees(a.sum(axis=(1, 2)), 0)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("species", [12, 300])
 @pytest.mark.parametrize("treatment", [LOCAL, GLOBAL, DISPERSAL])
 def test_the_records_agree_with_the_frames(species, treatment):

@@ -78,11 +78,13 @@ def differences(times):
     ]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shape", SHAPES)
 def test_pairs_chains_and_successive_iterations_match_a_true_shuffle(shape):
     assert differences(visit_times(shape)) == []
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore:Precision loss")
 def test_a_weaker_network_is_told_from_a_true_shuffle():
     assert differences(visit_times((100, 100), words=2, seated=False))
@@ -111,6 +113,7 @@ def test_cells_that_share_a_row_or_column_of_the_table_are_visited_independently
     assert (worst < 4) == sound
 
 
+@pytest.mark.long
 @given(shape=st.sampled_from([(5, 9), (64, 65), (300, 301)]), data=st.data())
 def test_every_place_is_visited_once_under_any_key(shape, data):
     board = Board(*shape, 1)

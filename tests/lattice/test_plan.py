@@ -37,6 +37,7 @@ def independent(*columns):
     return stats.chi2_contingency(table).pvalue > UNLIKELY
 
 
+@pytest.mark.long
 def test_local_moves_go_to_the_four_neighbours_evenly_and_independently():
     board = Board(30, 40, 1)
     source, target, luck = plans(board, Dispersal(), 1000)
@@ -52,6 +53,7 @@ def test_local_moves_go_to_the_four_neighbours_evenly_and_independently():
     assert not independent(tenth[1:], (tenth[1:] + tenth[:-1]) // 2)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("shape", [(7, 20), (20, 7)])
 def test_global_moves_reach_every_cell_evenly(shape):
     board = Board(*shape, 1)
@@ -64,6 +66,7 @@ def test_global_moves_reach_every_cell_evenly(shape):
     assert independent(target, luck * 4 // CERTAIN)
 
 
+@pytest.mark.long
 def test_the_share_of_global_moves_is_the_one_asked_for():
     board = Board(100, 100, 1)
     source, target, _ = plans(board, Dispersal(global_moves=0.05), 200)
@@ -72,6 +75,7 @@ def test_the_share_of_global_moves_is_the_one_asked_for():
     assert stats.binomtest(far, len(source), 0.052).pvalue < UNLIKELY
 
 
+@pytest.mark.long
 def test_jumps_go_their_distance_in_every_direction_and_never_wrap():
     board = Board(20, 31, 1)
     source, target, _ = plans(board, Jump(distance=4.3), 500)

@@ -25,6 +25,7 @@ def test_the_share_stable_is_that_of_a_plain_program(
     assert not agrees(stronger, share, error)
 
 
+@pytest.mark.long
 def test_the_leading_eigenvalues_agree_with_a_plain_loop():
     rng, plain = np.random.default_rng(0), []
     for _ in range(1500):
@@ -47,6 +48,7 @@ SIGNS = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("pattern", SIGNS)
 def test_pairs_have_their_signs(pattern):
     with jax.enable_x64(True):
@@ -57,6 +59,7 @@ def test_pairs_have_their_signs(pattern):
     assert (np.einsum("rii->ri", a) == -1).all()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("pattern", ["random", *SIGNS])
 def test_spectra_fill_their_predicted_bounds(pattern):
     """The mean of (λ + 1)² is exact at any size. The edges are met as 1/√m."""

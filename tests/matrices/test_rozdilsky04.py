@@ -46,6 +46,7 @@ def test_the_closed_forms_of_fully_connected_systems(k, connectance):
     np.testing.assert_allclose(result.reactivity, -result.resilience, rtol=1e-12)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("treatment", [Compartments(), Compartments(between=0.2)])
 def test_each_system_agrees_with_the_equations_solved_plainly(treatment):
     model = Rozdilsky04(connectance=0.2, strength_noise=0.1)
@@ -70,6 +71,7 @@ def test_each_system_agrees_with_the_equations_solved_plainly(treatment):
     assert 0 < result.stable.sum() < 60
 
 
+@pytest.mark.long
 def test_the_simulated_cv_is_the_stationary_one_only_for_long_runs():
     def ratios(steps):
         model = Rozdilsky04(process_noise=1e-4, growth_rate=0.2, simulated_steps=steps)

@@ -26,6 +26,7 @@ def with_lapack(model, treatment):
     )
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("connectance", "strength", "distribution", "steps"),
     [
@@ -86,6 +87,7 @@ def verdicts(make):
     return ours, np.array([np.linalg.eigvals(a).real.max() > 0 for a in matrices])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("make", HARD.values(), ids=HARD)
 def test_a_hard_case_is_decided_rightly_or_left_to_lapack(make):
     ours, lapacks = verdicts(make)
@@ -103,6 +105,7 @@ def test_without_its_guard_the_shortcut_is_fooled(monkeypatch):
     assert ((ours != shortcut.UNDECIDED) & (ours != lapacks)).any()
 
 
+@pytest.mark.long
 def test_undecided_steps_and_batches_give_the_same_chain(monkeypatch, as_a_gpu):
     model = Wilmers02(connectance=0.15, strength=0.8, iterations=600)
     alone = model.run(replicates=3)

@@ -43,6 +43,7 @@ def test_a_words_events_are_binomial(kind):
     assert not agrees(found, 32 * np.floor(256 * p) / 256)
 
 
+@pytest.mark.long
 def test_a_rate_of_one_in_100000_comes_out_within_one_percent():
     fractions, none = chance.fraction(np.full((4, 1), 1e-5)), np.uint32(0)
     rates = [int(counts(fractions, none, none, seed).sum()) / 2**23 for seed in range(2500)]
@@ -60,7 +61,7 @@ def test_fractions_add_up_exactly():
 
 @pytest.mark.parametrize("distance", [0.25, 1, 1.5, 7])
 def test_the_alias_table_holds_the_kernel(distance):
-    sources = Sources.of(np.array([distance]), Packing(12, 11))
+    sources = Sources.of((distance,), Packing(12, 11))
     keep, steps = sources.keep[0] / 2**32, sources.steps[0].reshape(-1, 2)
     shares = np.bincount(steps.ravel(), np.column_stack([keep, 1 - keep]).ravel(), 2**20) / len(
         keep

@@ -16,6 +16,7 @@ from tests.reference import metacommunity as reference
 FED = jax.jit(feeding.fed, static_argnames="vectorised")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("vectorised", [False, True])
 @given(st.integers(0, 10**6), st.floats(0.05, 0.4))
 def test_each_cell_is_fed_as_the_plain_rule_says(vectorised, seed, connectance):
@@ -39,6 +40,7 @@ def test_the_exact_shares_of_a_chain_whose_top_two_eat_each_other():
     assert not agrees(found, [0.6667, 0.4173, 0.2165], 5e-5)  # a loop that feeds itself
 
 
+@pytest.mark.long
 def test_eight_consumers_that_eat_one_another_die_with_their_alga():
     eats = np.zeros((9, 9), bool)
     eats[1:, :4] = True
@@ -50,6 +52,7 @@ def test_eight_consumers_that_eat_one_another_die_with_their_alga():
     assert (result.final_richness == 0).all()
 
 
+@pytest.mark.long
 def test_no_consumer_of_a_niche_web_outlives_the_producers():
     model, small = fw.Metacommunity(iterations=60), fw.Uniform(height=30, width=30)
     webs = [fw.FoodWeb(eats) for eats in model.run(landscape=small, replicates=20).eats.values]

@@ -71,6 +71,7 @@ def test_consumers_that_need_no_prey_are_rejected(read):
 HABITAT = np.array([[1, 1, 0, 1, 1], [1, 1, 1, 1, 0], [0, 1, 1, 1, 1]], bool)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "moves",
     [{}, {"global_moves": 0.7}, {"distance": [0.5, 1, 2.5, 1]}],
@@ -116,6 +117,7 @@ def test_it_agrees_with_the_plain_loop(read, tmp_path, moves):
     assert not samples_agree(ours, [plain(rng, False) for _ in range(200)])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("treatment", [fw.Dispersal(global_moves=0.3), fw.Kernel()])
 def test_an_accelerators_batches_give_the_same_result(treatment, as_a_gpu):
     model = fw.Metacommunity(species=12, top_down=0.02, iterations=20)
@@ -197,6 +199,7 @@ def test_bad_input_names_the_key_and_the_species(read, text, keys, message):
         fw.Metacommunity(**keys).check(web=read(text, TRAITS))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("species", [1, 50])
 def test_it_compiles_at_sizes_that_trouble_xla(species):
     model = fw.Metacommunity(species=species, iterations=1)

@@ -47,6 +47,7 @@ def assert_is_control(perturbed, plain):
             np.testing.assert_array_equal(perturbed[f"control_{name}"], values, name)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("model", "words"), CASES)
 @pytest.mark.parametrize("when", ["0", "7", "null", "end"])
 def test_the_control_is_the_unperturbed_job(model, words, when):
@@ -61,6 +62,7 @@ def test_the_control_is_the_unperturbed_job(model, words, when):
     np.testing.assert_array_equal(differs, plain.time >= found.event_time)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("more", ["treatment=parent", "treatment=Ib", "model.method=exact"])
 def test_each_of_webworlds_methods_takes_a_removal(more):
     words = more, "model.duration=2", "model.omega=30"
@@ -71,6 +73,7 @@ def test_each_of_webworlds_methods_takes_a_removal(more):
     assert (found.extinction_time.values[found.affected.values > 0] == 1).all()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("words", [REMOVAL, LOSS, INVASION])
 def test_both_schedulers_agree(words):
     words = (*words, "model.iterations=20", "model.frame_every=5")
@@ -90,6 +93,7 @@ class Interruption(Checkpoints):
             raise InterruptedError
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("model", "words"), [*CASES, *((model, INVASION) for model in SPECIES)])
 def test_a_job_that_is_stopped_at_every_stretch_gives_the_same(model, words, tmp_path):
     words = (*words, *["model.record_every=50"] * (model == "keitt95"))
@@ -106,6 +110,7 @@ def test_a_job_that_is_stopped_at_every_stretch_gives_the_same(model, words, tmp
     xr.testing.assert_identical(found, result(model, *words))
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize(("model", "words"), [*CASES[1:], ("metacommunity", INVASION)])
 def test_it_has_a_figure_and_replays(model, words, capsys, tmp_path):
@@ -125,6 +130,7 @@ TWO_CHAINS = "21 32 54 65"
 SMALL_MAP = fw.Uniform(height=40, width=50)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("model", "where"),
     [
@@ -146,6 +152,7 @@ def test_a_chain_goes_with_its_producer_and_another_is_untouched(model, where):
     assert (found.extinction_time[:, 1:3] > found.event_time).all()
 
 
+@pytest.mark.long
 def test_after_random_loss_the_mean_field_holds_for_what_is_left():
     found = fw.Metacommunity(species=3, colonisation=0.4).run(
         web=fw.Chain(),
@@ -167,6 +174,7 @@ def test_to_destroy_everything_is_an_immediate_loss():
     assert not found.final_occupancy.any()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("kind", [fw.Removal, fw.Invasion])
 def test_the_mainland_sends_none_that_are_removed_or_held_out(kind):
     model = fw.Metacommunity(species=2, immigration=0.2, iterations=20)

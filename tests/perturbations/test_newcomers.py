@@ -29,6 +29,7 @@ def test_the_reference_case(mortality, invaded):
     np.testing.assert_allclose(result.final_biomass[0], invaded, rtol=1e-5)
 
 
+@pytest.mark.long
 @given(st.integers(0, 10**6), st.integers(0, 5), st.booleans(), st.booleans())
 def test_the_bioenergetic_control_is_the_residents_own_web(seed, newcomer, masses, classic):
     rng = np.random.default_rng(seed)
@@ -75,6 +76,7 @@ def test_a_newcomer_that_is_chosen_by_an_order_is_held_out_in_the_same_way():
 MAINLAND = {"colonisation": 0, "immigration": 0.2, "extinction": 0.1, "iterations": 100}
 
 
+@pytest.mark.long
 def test_a_failed_newcomer_closes_no_loop_in_the_metacommunity():
     """4 would eat 3 and be eaten by 2. In a loop, 3 holds 0.15 of the cells."""
     model = fw.Metacommunity(**MAINLAND | {"immigration": [0.2, 0.2, 0.2, 0]})
@@ -99,6 +101,7 @@ def test_a_newcomer_shortens_no_residents_chain_in_the_metacommunity():
     assert agrees(invaded.control_final_occupancy[:, :3], alone.mean(axis=0), error)
 
 
+@pytest.mark.long
 def test_a_newcomers_heavy_link_weakens_no_other_in_keitt97():
     links = np.array([[0, 0, 0, 0], [2, 0, 0, 0], [0, 1, 0, 0], [50, 0, 0, 0]])
     model = fw.Keitt97(iterations=2, record_web=True)

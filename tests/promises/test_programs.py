@@ -18,6 +18,7 @@ RELEASED = {name: json.loads(Path(__file__).with_name(name).read_text()) for nam
 
 
 # The later script has a solver in it, whose steps may differ on another processor.
+@pytest.mark.long
 @pytest.mark.parametrize(("release", "rounding"), list(zip(SCRIPTS, (1e-12, 1e-7), strict=True)))
 def test_a_script_gets_the_same_numbers(release, rounding, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)

@@ -59,6 +59,7 @@ def test_it_reports_the_same_results(stored, capsys):
         xr.testing.assert_equal(merged.drop_vars("job"), read_job(*stored.glob("jobs/*")))
 
 
+@pytest.mark.long
 @every_folder
 def test_its_command_computes_only_what_was_corrected(stored, capsys):
     manifest = json.loads((stored / "manifest.json").read_text())
@@ -90,6 +91,7 @@ def with_ties_in_order(result):
     return result
 
 
+@pytest.mark.long
 @every_folder
 def test_its_jobs_come_out_the_same(stored):
     """To rounding, since another processor's floats may differ in their last digits."""
@@ -109,6 +111,7 @@ def test_its_jobs_come_out_the_same(stored):
         xr.testing.assert_allclose(*pair, rtol=1e-6, atol=1e-9)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("stored", [Path(__file__).parent / "format1/rozdilsky04"])
 def test_rounding_is_no_difference_to_a_replay(stored, capsys):
     done = call(capsys, "replay", *Path("out/jobs").iterdir())

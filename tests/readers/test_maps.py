@@ -162,6 +162,7 @@ def test_what_is_unclear_or_wrong_is_refused_with_its_cause(read, text, keys, me
         read(text, **keys)
 
 
+@pytest.mark.long
 def test_nothing_stands_outside_and_no_data_is_no_area(read):
     def filled(text):
         model = Keitt95(prey=0.5, predators=0, iterations=1)

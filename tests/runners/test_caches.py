@@ -4,6 +4,7 @@ import contextlib
 import os
 from pathlib import Path
 
+import pytest
 import xarray as xr
 import zstandard
 
@@ -25,6 +26,7 @@ def entries():
     return {path: path.read_bytes() for path in Path("cache").glob("*/compiled-*/*-cache")}
 
 
+@pytest.mark.long
 def test_code_that_is_damaged_but_still_unpacks_is_never_run():
     def flipped(content):
         """With one bit changed, such that JAX's reader cannot tell."""
@@ -47,6 +49,7 @@ def test_code_that_is_damaged_but_still_unpacks_is_never_run():
     assert not set(entries().values()) & set(damaged.values())
 
 
+@pytest.mark.long
 def test_a_damaged_cache_is_mended_in_silence():
     first = run("first")
     kept = {path: len(content) for path, content in entries().items()}

@@ -18,6 +18,7 @@ def test_a_worked_case():
     assert (result.dependants.values == [2, 0, 1, 0, 0, 0]).all()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("links", ["21 32 43 54", "12 23 34 45"], ids=["up", "down"])
 def test_the_order_of_a_files_rows_breaks_no_tie(links):
     """Of the three with two links, the lower two halve the chain, and the third does not."""

@@ -62,6 +62,7 @@ def test_relaxing_on_the_links_in_use_finds_the_same_point():
     np.testing.assert_allclose(relaxed.effort, ISLAND.effort, atol=1e-4)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("name", "sizes", "levels"),
     [
@@ -80,6 +81,7 @@ def test_the_packaged_communities_are_at_equilibrium(name, sizes, levels):
     assert levels in (None, community.food_web().structure()["max_shortest_path_level"])
 
 
+@pytest.mark.long
 def test_evolution_builds_a_web_of_the_models_form_at_equilibrium():
     result = WebworldEvolution(resources=1e5, events=600).run(replicates=2)
     assert (result.richness[:, 0] == 1).all()

@@ -51,6 +51,7 @@ def test_leaping_meets_the_reference(variant, omega, duration):
     np.testing.assert_allclose(n.std(axis=(0, 1)), expected["sd"], rtol=0.15)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("variant", "omega", "duration"),
     [
@@ -90,6 +91,7 @@ def extinction_rate(result):
     return events / exposure, np.sqrt(events) / exposure
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("variant", "rate", "error"), [("Ib", 4.6e-3, 0.6e-3), ("IIb", 12.9e-3, 0.7e-3)]
 )
@@ -110,6 +112,7 @@ def test_leaping_has_the_extinction_rate_of_our_exact_method(variant):
     assert abs(leaps[0.02][0] - exact[0]) < abs(leaps[0.1][0] - exact[0])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("variant", ["Ib", "IIb"])
 def test_the_exact_method_takes_a_web_with_many_links(variant):
     model = Webworld(community="island_b", omega=5, duration=0.5, method="exact")
@@ -151,6 +154,7 @@ def test_the_survivors_of_extinctions_keep_their_numbers(variant):
     assert ((plants > 20) & (plants < 200)).all()
 
 
+@pytest.mark.long
 def test_the_error_of_leaping_shrinks_in_proportion_to_the_step(starving):
     """Starving individuals die at the rate 1, and so many of them leave next to no noise."""
     errors = []
@@ -160,6 +164,7 @@ def test_the_error_of_leaping_shrinks_in_proportion_to_the_step(starving):
     np.testing.assert_allclose(errors, [0.05, 0.025, 0.01], rtol=0.1)
 
 
+@pytest.mark.long
 def test_a_step_too_long_is_divided_and_no_count_goes_negative(starving):
     result = run("Ia", 2000, community=starving, omega=1, step=2, duration=2)
     assert result.population.min() == 0
@@ -176,6 +181,7 @@ def test_exact_deaths_are_exponential_and_extinction_is_permanent(starving):
     assert (survivors.diff("time") <= 0).all()
 
 
+@pytest.mark.long
 def test_a_weak_link_comes_and_goes_as_in_the_reference():
     presence = run(duration=200).presence.sel(species="H2", partner="H1")
     assert (
@@ -184,6 +190,7 @@ def test_a_weak_link_comes_and_goes_as_in_the_reference():
     assert (run(duration=200).environment_presence.sel(species="P3") == 1).all()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("variant", ["IIb", "Ia"])
 def test_a_rich_island_with_many_founders_becomes_the_community_that_it_draws_on(variant):
     model = WebworldIsland(

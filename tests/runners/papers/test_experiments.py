@@ -90,6 +90,7 @@ def test_every_experiment_has_an_analysis_and_a_test():
     assert costs.count("[") == len(packaged)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", SHRUNK)
 def test_an_experiment_runs_at_a_tiny_size(foodweb, monkeypatch, name):
     # Each job's and each sweep's own figures have their own tests.

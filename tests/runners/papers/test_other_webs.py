@@ -16,6 +16,7 @@ def findings():
     return json.loads(Path("out/findings.json").read_text(encoding="utf-8"))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ANALYSES)
 def test_each_experiment_is_judged_on_the_webs_that_it_is_packaged_with(name):
     configs = list(Composer([f"experiment={name}"]).configs())
@@ -24,6 +25,7 @@ def test_each_experiment_is_judged_on_the_webs_that_it_is_packaged_with(name):
     assert "file" not in webs_of(name)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "words",
     [

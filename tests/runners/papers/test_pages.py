@@ -5,6 +5,8 @@ import re
 import shutil
 from pathlib import Path
 
+import pytest
+
 from runners.papers.index import ANALYSES
 
 ROOT = Path(__file__).parents[3]
@@ -53,6 +55,7 @@ def test_findings_of_the_first_release_still_make_a_page(foodweb):
     assert "judged by an earlier release" in page
 
 
+@pytest.mark.long
 def test_only_a_changed_experiment_says_that_it_departs(foodweb):
     plain = ["tracking=none", "figures=false"]
     done = foodweb("run", "experiment=rozdilsky04_compartments", *plain, "output=out")

@@ -153,6 +153,7 @@ def test_edges_that_do_not_scale_fail_eq_9(monkeypatch):
     assert next(landscape_claims.edges(2)).verdict == NO
 
 
+@pytest.mark.long
 def test_waves_are_not_found_before_they_form_or_in_a_mixed_lattice():
     model = Keitt95(
         prey=0.1,
@@ -221,6 +222,7 @@ def islands(curve, levels=1.0):
     )
 
 
+@pytest.mark.long
 def test_islands_that_are_alike_show_no_factor_no_step_and_no_higher_levels():
     smooth = islands(lambda r: r**0.4)
     for shift, verdict in ((10, YES), (2, SAME), (1, NO)):

@@ -24,6 +24,7 @@ def own_config(name, text):
     path.write_text(text, encoding="utf-8")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("words", "folder"),
     [
@@ -82,6 +83,7 @@ def test_a_dict_sets_keys_and_keeps_the_choice(foodweb, words):
     assert (model["_target_"], model["strength"]) == ("foodweb_jax.May72", 0.1)
 
 
+@pytest.mark.long
 def test_groups_and_keys_of_the_users_own(foodweb):
     own_config("size/small", GLOBAL + "model: {species: 3}")
     own_config("size/large", GLOBAL + "model: {species: 9}")
@@ -104,6 +106,7 @@ def test_hydras_job_number_and_environment(foodweb):
     assert "TOY_LOG" not in os.environ
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("text", "message"),
     [

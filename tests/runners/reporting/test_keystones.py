@@ -26,6 +26,7 @@ def first_table():
     return pd.DataFrame(table["rows"], columns=table["columns"]).set_index("species")
 
 
+@pytest.mark.long
 def test_the_largest_change_comes_first_though_it_is_a_gain(foodweb):
     done = foodweb("run", *POND, "model.duration=1e5", "perturbation.species=each", *REMOVAL)
     assert (done.code, done.err) == (0, "")
@@ -46,6 +47,7 @@ def test_a_removed_species_is_not_the_worst_hit(foodweb):
     assert (table.index[-1], table.iloc[-1].tolist()) == ("duck", ["removed"] * 2)
 
 
+@pytest.mark.long
 def test_a_run_that_only_the_removal_sends_beyond_bounds_is_counted_apart(foodweb):
     """Nothing but the fox limits the hare."""
     Path("web.csv").write_text(",hare,fox,moss\nhare,0,-1,0\nfox,1,-0.5,0\nmoss,0,0,-1\n")

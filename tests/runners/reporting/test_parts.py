@@ -26,6 +26,7 @@ class Namesake:
         return xr.Dataset(variables | {"final_biomass": each, "extinction_time": each})
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("dims", ["replicate", "replicate-guild", "replicate-species", "species"])
 def test_a_users_model_that_shares_our_names_gets_a_report(foodweb, dims):
     Path("my/model").mkdir(parents=True)
@@ -35,6 +36,7 @@ def test_a_users_model_that_shares_our_names_gets_a_report(foodweb, dims):
     assert {path.name for path in Path("out").iterdir()} >= FILES
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("part", "lost", "code"),
     [

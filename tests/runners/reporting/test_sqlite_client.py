@@ -7,6 +7,8 @@ import sqlite3
 from importlib import metadata
 from pathlib import Path
 
+import pytest
+
 from runners import caches
 from runners.reporting.tracking.sqlite_client import Sqlite
 from runners.reporting.tracking.store import follow_move
@@ -28,6 +30,7 @@ def rows(home):
     return sorted(re.sub(r",\d{13}\b", ",TIME", text).splitlines())
 
 
+@pytest.mark.long
 def test_both_clients_write_the_same_rows(foodweb, monkeypatch):
     homes, used = [Path(name).resolve() for name in ("direct", "mlflow")], []
     monkeypatch.setattr(
@@ -53,6 +56,7 @@ def test_tables_of_another_layout_are_left_to_mlflow(foodweb):
         assert not client.knows_the_tables()
 
 
+@pytest.mark.long
 def test_a_damaged_copy_of_the_empty_store_is_made_again(foodweb, monkeypatch):
     monkeypatch.setenv("XDG_CACHE_HOME", str(Path.cwd()))
     kept = caches.cache_folder("mlflow") / f"empty-{metadata.version('mlflow')}.db.gz"

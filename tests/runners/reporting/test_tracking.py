@@ -60,6 +60,7 @@ def test_each_job_is_one_run_under_the_sweeps(foodweb):
     assert len(client.get_metric_history(jobs[0].info.run_id, "richness")) == 16
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("listening", [False, True], ids=["closed", "silent"])
 def test_a_server_that_is_down_costs_one_warning(foodweb, monkeypatch, listening):
     monkeypatch.setenv("MLFLOW_HTTP_REQUEST_TIMEOUT", "1")
@@ -88,6 +89,7 @@ def test_a_store_that_is_no_database_costs_one_warning(foodweb):
     assert Path("mlflow.db").read_text() == "not a database"
 
 
+@pytest.mark.long
 def test_two_commands_in_one_new_folder_corrupt_nothing(foodweb):
     sweep = [*SWEEP, "seed=0,1,2", "checkpoint_seconds=0"]
     both = [start("run", *sweep, env={"TOY_PAUSE": "0.03"}) for _ in range(2)]
@@ -111,6 +113,7 @@ def artifacts_are_here(project):
     return len(jobs)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("command", [["run", *SWEEP], ["report", "out"]], ids=["run", "report"])
 def test_a_moved_project_goes_on_in_its_new_place(foodweb, tmp_path, monkeypatch, command):
     Path("old").mkdir()
@@ -122,6 +125,7 @@ def test_a_moved_project_goes_on_in_its_new_place(foodweb, tmp_path, monkeypatch
     assert artifacts_are_here(tmp_path / "new") == 2
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("first_release", [False, True])
 def test_a_renamed_folder_is_logged_once(foodweb, first_release):
     foodweb("run", *SWEEP)
@@ -135,6 +139,7 @@ def test_a_renamed_folder_is_logged_once(foodweb, first_release):
         assert [Path(run.data.tags["foodweb.file"]).exists() for run in jobs] == [True, True]
 
 
+@pytest.mark.long
 def test_folders_that_share_jobs_keep_their_own_runs(foodweb):
     for name, drifts in (("a", "0,1"), ("b", "0,1,2")):
         foodweb("run", *SWEEP, f"model.drift={drifts}", f"output={name}")
@@ -149,6 +154,7 @@ def test_folders_that_share_jobs_keep_their_own_runs(foodweb):
         assert [len(runs) for runs in logged()[1:]] == [3, 7]
 
 
+@pytest.mark.long
 def test_a_commands_jobs_can_be_compared_together(foodweb):
     foodweb("run", *SWEEP)
     foodweb("run", *SWEEP, "model.drift=0,1,2")
@@ -162,6 +168,7 @@ def test_a_commands_jobs_can_be_compared_together(foodweb):
     assert len(logged()[2]) == 4
 
 
+@pytest.mark.long
 def test_an_interrupted_command_is_marked_as_killed():
     process = start("run", *SWEEP, "model.steps=9999", env={"TOY_PAUSE": "0.1", "TOY_LOG": "log"})
     wait_for(lambda: Path("log").exists(), process)
@@ -170,6 +177,7 @@ def test_an_interrupted_command_is_marked_as_killed():
     assert [run.info.status for run in logged()[1]] == ["KILLED"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("name", ["why?", "a%20b", "50% #1 é"])
 def test_any_launch_folder_will_do(foodweb, tmp_path, monkeypatch, name):
     Path(name).mkdir()
@@ -195,6 +203,7 @@ def test_mlflows_variables_are_the_defaults(foodweb, monkeypatch):
     assert not Path("mlflow.db").exists()
 
 
+@pytest.mark.long
 def test_a_deleted_store_is_rebuilt(foodweb):
     foodweb("run", *SWEEP, "tracking.uri=first/runs.db")
     shutil.rmtree("first")
@@ -236,6 +245,7 @@ def test_the_ui_serves_a_moved_store_on_loopback(foodweb, tmp_path, monkeypatch)
         finish(process)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("direct", [True, False])
 def test_the_users_names_and_descriptions_stay(foodweb, monkeypatch, direct):
     if not direct:

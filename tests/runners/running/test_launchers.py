@@ -23,6 +23,7 @@ def matches_the_basic_launcher(foodweb, folder):
     return True
 
 
+@pytest.mark.long
 def test_joblib_with_a_new_relative_store_and_a_changed_directory(foodweb):
     words = ["hydra/launcher=joblib", "hydra.job.chdir=true", "tracking.uri=store/runs.db"]
     done = finish(start("run", *SWEEP, *words, "output=it's out"))
@@ -32,6 +33,7 @@ def test_joblib_with_a_new_relative_store_and_a_changed_directory(foodweb):
     assert [run.info.status for run in logged("store/runs.db")[2]] == ["FINISHED"] * 4
 
 
+@pytest.mark.long
 def test_submitit_runs_jobs_and_reports_the_one_that_fails(foodweb):
     words = [*WALK, "model.drift=0,1", *PLAIN, "-m"]
     launcher = ["hydra/launcher=submitit_local", "output=out"]
@@ -50,6 +52,7 @@ def test_local_processes_share_the_cores(asked, jobs, processes, threads):
     assert share_cores(asked, 8, jobs) == (processes, threads)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("how", "code"), [("terminate", 130), ("kill", -9)])
 def test_ending_a_joblib_sweep_ends_its_workers(how, code):
     words = [
@@ -70,6 +73,7 @@ def test_ending_a_joblib_sweep_ends_its_workers(how, code):
     assert [worker for worker in left if worker.status() != psutil.STATUS_ZOMBIE] == []
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
 def test_a_killed_process_costs_one_job(launcher):
     words = [*WALK, "model.drift=0,1,2,3,4,5", *PLAIN, f"hydra/launcher={launcher}", "output=out"]
@@ -80,6 +84,7 @@ def test_a_killed_process_costs_one_job(launcher):
     assert Path("log").stat().st_size == 5 * 3 * 3  # no step was computed twice
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("second", ["submitit_local", "basic"])
 def test_jobs_that_outlive_their_command_are_waited_for(foodweb, second):
     words = [*WALK, "model.drift=0,1", "model.steps=8", "workers=1", *PLAIN, "output=out", "-m"]
@@ -97,6 +102,7 @@ def test_jobs_that_outlive_their_command_are_waited_for(foodweb, second):
     assert Path("log").stat().st_size == 2 * 3 * 8
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("launcher", ["joblib", "submitit_local"])
 def test_a_failed_write_stops_a_launchers_sweep(launcher):
     words = [*WALK, "seed=range(0,20)", "model.steps=500", *PLAIN, f"hydra/launcher={launcher}"]
@@ -113,6 +119,7 @@ def test_a_failed_write_stops_a_launchers_sweep(launcher):
     assert Path("log").stat().st_size <= os.cpu_count() * 3 * 500
 
 
+@pytest.mark.long
 def test_any_other_launcher_of_hydras_is_handed_the_jobs(foodweb, monkeypatch):
     monkeypatch.setattr("runners.running.launchers._SCHEDULERS", {})
     monkeypatch.setenv("PYTHONPATH", str(ROOT))

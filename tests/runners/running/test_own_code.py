@@ -64,6 +64,7 @@ def numbers():
     return xr.load_dataset("out/results.nc").x.values.tolist()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("change", [{"value": "2 * RATE"}, {"rate": 2}], ids=["model", "helper"])
 def test_the_same_command_computes_an_edited_model_again(foodweb, edit, change):
     foodweb("run", *RUN)
@@ -86,6 +87,7 @@ def test_the_same_command_computes_an_edited_model_again(foodweb, edit, change):
     assert (runs, len(logged()[2])) == ({1: "own (earlier code)", 2: "own"}, 2)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("change", ["nothing", "code", "device", "versions"])
 def test_checkpoints_belong_to_their_code_and_their_device(foodweb, edit, monkeypatch, change):
     edit(value='RATE + int(os.environ.get("STOP", 0))')
@@ -115,6 +117,7 @@ def test_a_module_that_is_edited_but_not_reloaded_keeps_its_old_digest(foodweb, 
     assert numbers() == [200] * 3
 
 
+@pytest.mark.long
 def test_a_model_that_is_typed_into_a_notebook(edit, monkeypatch, capsys):
     def study(value, rate):
         notebook = types.ModuleType("edited")
@@ -165,6 +168,7 @@ def test_each_edit_in_a_notebook_changes_the_digest_and_nothing_else_does(monkey
     assert [place for place in places if digest(**{place: 2}) == digest()] == []
 
 
+@pytest.mark.long
 def test_a_module_that_was_edited_before_the_first_study_poisons_no_later_one(foodweb, edit):
     code = (
         "import edited, pathlib, runners, time; time.sleep(2.5);"

@@ -25,6 +25,7 @@ def job_files(folder):
     return {path: path.stat().st_mtime_ns for path in sorted(Path(folder).glob("jobs/*.nc"))}
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("stop", "seconds"), [(signal.SIGKILL, 0), (signal.SIGINT, 30), (signal.SIGTERM, 30)]
 )
@@ -49,6 +50,7 @@ def test_a_stopped_sweep_computes_only_what_is_missing(foodweb, monkeypatch, sto
     same_results("out", "unbroken")
 
 
+@pytest.mark.long
 def test_a_killed_lattice_sweep_resumes_to_the_same_result(foodweb):
     sweep = [*TINY, "model.iterations=20000", "model.strength=0.5,1", "replicates=2", *PLAIN, "-m"]
     process = start("run", *sweep, "checkpoint_seconds=0", "output=out")
@@ -63,6 +65,7 @@ def test_a_killed_lattice_sweep_resumes_to_the_same_result(foodweb):
     same_results("out", "unbroken")
 
 
+@pytest.mark.long
 def test_one_failed_job_does_not_stop_the_others(foodweb, monkeypatch):
     monkeypatch.setenv("TOY_FAILS_AT", "1")
     done = foodweb("run", *SWEEP, "figures=true", "output=out")
@@ -95,6 +98,7 @@ DAMAGE = {
 }
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("damage", DAMAGE.values(), ids=DAMAGE)
 def test_a_damaged_job_file_is_named_kept_and_recomputed(foodweb, damage):
     foodweb("run", *SWEEP, "output=whole")
@@ -133,6 +137,7 @@ def test_a_full_disk_stops_the_sweep_and_leaves_no_half_file(foodweb, monkeypatc
     assert "1 of 3 jobs were already done" in foodweb("run", *SWEEP, "output=out").out
 
 
+@pytest.mark.long
 def test_a_write_that_the_system_cuts_short_is_survived(foodweb):
     process = start(
         "run", *SWEEP, "output=out", env={"PYTHONDONTWRITEBYTECODE": "1", "TOY_LOG": "log"}

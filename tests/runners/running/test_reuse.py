@@ -46,6 +46,7 @@ def test_a_neighbours_damaged_file_is_neither_used_nor_touched(foodweb, steps):
     assert (steps(), file.read_bytes()) == (2 * 3 * 3, b"damaged")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("output", [[], ["output=out"]])
 def test_more_replicates_of_a_model_that_mixes_them(foodweb, steps, output):
     foodweb("run", *WALK, *PLAIN, "replicates=10", *output)

@@ -50,6 +50,7 @@ def accelerator(monkeypatch, as_a_gpu):
     return batches
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", SWEEPS)
 def test_jobs_of_one_shape_go_in_one_batch_and_give_the_same_results(
     foodweb, accelerator, model, caplog
@@ -73,6 +74,7 @@ def test_jobs_of_one_shape_go_in_one_batch_and_give_the_same_results(
         xr.testing.assert_identical(pooled, alone)
 
 
+@pytest.mark.long
 def test_a_job_in_a_batch_fails_alone_and_is_run_again(foodweb, accelerator, monkeypatch):
     populate = Keitt97._populate
 
@@ -95,6 +97,7 @@ def test_jobs_that_extend_others_go_in_one_batch_after_them(foodweb, accelerator
     assert (done.code, accelerator) == (0, [3, 3])
 
 
+@pytest.mark.long
 def test_ctrl_c_saves_the_running_jobs_and_they_resume(foodweb):
     words = [*TINY, "model.iterations=40000", "seed=range(0,8)", "replicates=1", "-m", *PLAIN]
     process = start("run", *words, "workers=2", "output=out")
@@ -140,6 +143,7 @@ def test_a_refused_thread_gets_a_plain_error(foodweb, monkeypatch):
     assert "the system refused a thread" in done.err
 
 
+@pytest.mark.long
 def test_a_netcdf_input_is_read_only_while_no_other_thread_writes(foodweb, monkeypatch):
     source = Webworld(duration=0.2).run(replicates=10)
     job_files.write_job(source.assign_attrs(job_id="a"), Path("source.nc"))
@@ -210,6 +214,7 @@ main(sys.argv[1:])
 """
 
 
+@pytest.mark.long
 def test_each_device_gets_one_batch():
     words = [*TINY, "seed=range(0,8)", "replicates=1", "-m", *PLAIN]
     done = subprocess.run(

@@ -17,6 +17,7 @@ from tests.runners.commands import PLAIN, WALK, finish, start, wait_for
 RUN = [*WALK, *PLAIN, "output=out", "-m"]
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "name", ["summary.csv", "results.nc", "manifest.json", "figures/end-by-drift.png"]
 )
@@ -30,6 +31,7 @@ def test_the_users_own_file_is_not_written_over(foodweb, name):
     assert foodweb("run", *RUN, "output=.").code == foodweb("run", *RUN, "output=.").code == 0
 
 
+@pytest.mark.long
 def test_a_file_that_is_open_elsewhere_is_not_damaged(foodweb):
     foodweb("run", *RUN)
     (file,) = Path("out/jobs").iterdir()
@@ -70,6 +72,7 @@ def test_merging_all_shows_keys_that_changed_together(foodweb):
     assert "model.drift=2 model.name=b" in foodweb("report", "out", "--all").out
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(("steps", "drifts"), [(1, [0, 1]), (13, [2, 3])])
 def test_the_old_manifest_stands_until_a_job_is_done(foodweb, steps, drifts):
     foodweb("run", *RUN, "model.drift=0,1")

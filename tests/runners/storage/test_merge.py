@@ -50,6 +50,7 @@ def plain(values):
     return [float(known.get(value, value)) for value in np.ravel(values).tolist()]
 
 
+@pytest.mark.long
 @settings(max_examples=120)
 @given(sweeps())
 def test_every_value_is_found_under_its_labels(jobs):
@@ -71,6 +72,7 @@ def test_every_value_is_found_under_its_labels(jobs):
             assert (found.notnull() & (found != "")).sum() == values.size
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("model", ["robustness", "metacommunity", "bioenergetic", "keitt97"])
 def test_two_seasons_of_one_pond(foodweb, model):
     Path("summer.csv").write_text("resource,consumer\nalga,snail\nsnail,fish\n")

@@ -40,6 +40,7 @@ def test_a_plain_file_is_the_one_that_xarray_writes(monkeypatch):
     assert contents("plain.nc") == contents("general.nc")
 
 
+@pytest.mark.long
 def test_tiny_jobs_are_merged_without_opening_their_files(foodweb, monkeypatch):
     words = [*TINY, "model.species=10,12", "replicates=2", "-m", *PLAIN]
     with pytest.MonkeyPatch.context() as patch:

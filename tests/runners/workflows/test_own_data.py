@@ -105,6 +105,7 @@ def test_a_changed_file_is_run_again_and_a_moved_one_is_not(foodweb):
     assert "An input file" in foodweb("replay", job).out
 
 
+@pytest.mark.long
 def test_maps_of_different_places_merge_by_row_and_column(foodweb):
     geotiff("a.tif"), geotiff("b.tif", grid=rasterio.Affine(10, 0, 500_005, 0, -10, 4_000_005))
     words = [
@@ -147,6 +148,7 @@ def test_the_webs_of_one_file_can_be_swept(foodweb):
     assert "already done" in again.out
 
 
+@pytest.mark.long
 def test_a_metacommunity_ranks_its_species_and_depends_on_the_traits_that_it_uses(foodweb):
     Path("web.csv").write_text("prey,predator\ngrass,<hare>\n<hare>,fox\n")
     words = ["run", "web=file", "web.path=web.csv", "web.traits=traits.csv", *TINY[1:], *PLAIN]

@@ -48,6 +48,7 @@ def test_each_species_is_removed_in_turn_and_the_keystones_are_ranked(foodweb):
     assert xr.load_dataset("out/results.nc").net_loss.shape == (5, 2)
 
 
+@pytest.mark.long
 def test_a_sweep_over_habitat_loss_says_what_each_species_loses(foodweb, monkeypatch):
     monkeypatch.setattr("runners.workflows.conclusion.MOST_JOB_FIGURES", 0)
     monkeypatch.setattr("runners.reporting.figures.sweep.sweep_pictures", lambda results: [])
@@ -58,6 +59,7 @@ def test_a_sweep_over_habitat_loss_says_what_each_species_loses(foodweb, monkeyp
     assert found()["figures"] == ["losses-by-species.png"]
 
 
+@pytest.mark.long
 def test_a_later_map_is_read_with_the_landscapes_keys_and_kept_for_a_replay(foodweb):
     words = [*PATCHES, *CHAIN, *MAP, *QUIET, "figures=false", "perturbation=habitat_loss"]
     assert foodweb("run", *words, "perturbation.path=later.npy").code == 0
@@ -95,6 +97,7 @@ def test_paired_points_share_their_webs_and_each_model_takes_its_own_keys(foodwe
     assert [json.loads(text)["model"].get("hill") for text in configs].count(1) == 2
 
 
+@pytest.mark.long
 def test_the_experiments_take_a_users_web_and_map(foodweb):
     words = [*CHAIN, *QUIET, "figures=false"]
     done = foodweb("run", "experiment=keystones", *words, *MAP, "model.iterations=20")

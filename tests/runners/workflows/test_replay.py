@@ -36,6 +36,7 @@ def test_replay_names_what_differs(foodweb, job_file):
     assert foodweb("replay", job_file)[:2] == (1, "Different: lattice.\n")
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("factor", "code", "said"),
     [
@@ -81,6 +82,7 @@ def moved(foodweb, tmp_path, monkeypatch):
     return next(Path("out/jobs").iterdir())
 
 
+@pytest.mark.long
 def test_a_moved_folder_replays_from_its_copies(foodweb, moved):
     for name in ("pond.csv", "ponds.asc", "ponds.prj"):
         Path(name).unlink()
@@ -88,6 +90,7 @@ def test_a_moved_folder_replays_from_its_copies(foodweb, moved):
     assert (done.code, done.out.count("its copy is used")) == (0, 2)
 
 
+@pytest.mark.long
 def test_without_copies_replay_takes_the_files_new_places(foodweb, moved):
     shutil.rmtree("out/inputs")
     assert "web.path=FILE" in foodweb("replay", moved).err
@@ -102,6 +105,7 @@ def test_a_large_input_is_not_copied(foodweb, monkeypatch):
     assert not Path("out/inputs").exists()
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("model", "links", "wrong"),
     [

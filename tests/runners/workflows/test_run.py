@@ -87,6 +87,7 @@ def test_results_hold_the_latest_command_and_no_job_file_is_deleted(foodweb):
     assert len(list(Path("out/figures").iterdir())) == 1
 
 
+@pytest.mark.long
 def test_users_text_stays_text(foodweb):
     names = ["<script>alert(1)</script>", "=1+1", r"$\bad{$", "_é"]
     swept = "model.name=" + ",".join(f"'{name}'" for name in names)
@@ -123,6 +124,7 @@ def test_each_config_lists_its_dataclasss_keys_and_defaults(group):
             }
 
 
+@pytest.mark.long
 def test_a_terminal_gets_a_progress_bar():
     terminal, line = pty.openpty()
     process = start("run", *WALK, *PLAIN, "seed=1,2", "-m", stderr=line, env={"TERM": "xterm"})

@@ -49,6 +49,7 @@ def edit_manifest(**fields):
     path.write_text(json.dumps(json.loads(path.read_text()) | fields))
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     ("how", "words"),
     [("script", "report ."), ("module", "report ."), ("module", "describe web w.csv")],
@@ -63,6 +64,7 @@ def test_no_stray_module_is_run(foodweb, how, words):
     assert (done.returncode, Path("ran").exists()) == (0, False)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("how", STARTS)
 def test_run_imports_the_module_that_is_named_and_what_that_imports(how):
     shutil.copytree(ROOT / "docs/examples", ".", dirs_exist_ok=True)

@@ -181,6 +181,7 @@ def test_a_study_takes_a_data_frame_raises_its_errors_and_runs_inside_hydra(food
     )
 
 
+@pytest.mark.long
 def test_paired_points_get_paired_errors_and_figures_a_vector_copy(foodweb):
     settings = SETTINGS | {"paired": True, "replicates": 9, "figures": True, "figure_format": "svg"}
     result = runners.study(settings, {"model.order": ["most_linked", "random"]}, "out")
@@ -243,6 +244,7 @@ class Inverted:
         return ~fw.FileLandscape(path=self.path).draw(rng)[: self.height]
 
 
+@pytest.mark.long
 def test_a_landscape_that_wraps_a_map_keeps_its_place_or_says_that_it_cannot():
     path = Path(__file__).parents[3] / "docs/examples/ponds.asc"
     ponds, model = fw.FileLandscape(path=path), fw.Metacommunity(species=3, iterations=1)
@@ -300,6 +302,7 @@ assert "mlflow" in sys.modules and logging.getLogger("mlflow").level == logging.
 """
 
 
+@pytest.mark.long
 def test_a_study_leaves_the_process_as_it_was():
     plain = {k: v for k, v in os.environ.items() if not k.startswith(("MLFLOW_", "HDF5_"))}
     env = plain | {"PYTHONPATH": str(ROOT), "XDG_CACHE_HOME": str(Path.cwd())}
