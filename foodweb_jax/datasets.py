@@ -66,6 +66,23 @@ class Use(enum.StrEnum):
     MAP = enum.auto()
     LATTICE = enum.auto()
 
+    @property
+    def dims(self) -> tuple[str, ...]:
+        """The dimensions that a variable must have for this role."""
+        return ("replicate", *_DIMENSIONS.get(self, "species").split())
+
+    def of(self, values: ArrayLike, long_name: str, **attrs: Any) -> xr.Variable:
+        """A `variable` with this role and its dimensions, from `values`, `long_name`, `attrs`."""
+        return variable(" ".join(self.dims), values, long_name, role=self, **attrs)
+
+
+_DIMENSIONS = {
+    Use.FINAL_RICHNESS: "",
+    Use.SERIES: "time",
+    Use.AMOUNT_SERIES: "time species",
+    Use.LINKS: "species partner",
+} | dict.fromkeys((Use.HABITAT, Use.MAP, Use.LATTICE), "y x")
+
 
 def variable(
     dims: str,
@@ -92,14 +109,16 @@ def variable(
     return xr.Variable(dims.split(), values, {"long_name": long_name, "units": units, **attrs})
 
 
-def status_variable(dims: str, status: ArrayLike) -> xr.Variable:
-    return variable(
-        dims,
-        np.asarray(status, np.int8),
-        "how the replicate ended",
-        flag_values=np.array(list(Status), np.int8),
-        flag_meanings=" ".join(code.name.lower() for code in Status),
-    )
+def coded(values: ArrayLike, long_name: str, codes: type[enum.IntEnum]) -> xr.Variable:
+    """One of the `codes` for each replicate, with their names as CF wants them."""
+    names = " ".join(code.name.lower() for code in codes)
+    flags: Any = {"flag_values": np.array(list(codes), np.int8), "flag_meanings": names}
+    return variable("replicate", np.asarray(values, np.int8), long_name, **flags)
+
+
+def numbered(dim: str, first: int, last: int, long_name: str = "") -> dict[str, xr.Variable]:
+    """A coordinate of the whole numbers from `first` to `last`."""
+    return {dim: variable(dim, np.arange(first, last + 1, dtype=np.int32), long_name or dim)}
 
 
 def dataset(
@@ -128,11 +147,10 @@ def dataset(
     """
     if status is None:
         status = np.zeros(variables[measures.split()[0]].sizes["replicate"])
-    ended = status_variable("replicate", status)
-    numbers = variable("replicate", np.arange(ended.size, dtype=np.int32), "replicate")
+    ended = coded(status, "how the replicate ended", Status)
     return xr.Dataset(
         {**variables, "status": ended},
-        {"replicate": numbers, **coords},
+        {**numbered("replicate", 0, ended.size - 1), **coords},
         {
             "model": model,
             "title": title or model,

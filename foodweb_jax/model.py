@@ -20,7 +20,7 @@ import xarray as xr
 from foodweb_jax.descriptions import Parameters
 from foodweb_jax.engine.batches import Arrays, Observer
 from foodweb_jax.engine.driver import Run, Work
-from foodweb_jax.engine.machine import Need, require_memory, results_need
+from foodweb_jax.engine.machine import require_memory, results_need
 from foodweb_jax.engine.progress import Line, Progress
 from foodweb_jax.engine.randomness import replicate_keys
 from foodweb_jax.engine.scheduling import Workers
@@ -159,13 +159,19 @@ class Scenario(NamedTuple):
         parts = {"model": model, **given, **setup.resolved}
         if setup.event:
             parts["perturbation"] = setup.event.perturbation
-        scenario = cls({k: parts[k] for k in COMPONENTS if k in parts}, setup, replicates)
-        require_memory(*scenario.needs)
-        return scenario
+        require_memory(*setup.memory, results_need(replicates, setup.result_size))
+        return cls({k: parts[k] for k in COMPONENTS if k in parts}, setup, replicates)
 
     @property
-    def needs(self) -> list[Need]:
-        return [*self.setup.memory, results_need(self.replicates, self.setup.result_size)]
+    def work(self) -> Work:
+        """The model's own or, under a perturbation, that of each run and its control."""
+        return fork.forked(self.setup, self.setup.event) if self.setup.event else self.setup
+
+    @property
+    def memory(self) -> float:
+        """The bytes of one replicate while it runs, and of all their results."""
+        working = sum(need.size for need in self.work.memory)
+        return working + self.replicates * self.setup.result_size
 
     def begin(
         self,
@@ -180,8 +186,7 @@ class Scenario(NamedTuple):
         setup = self.setup
         system = [] if paired else [v for k, v in self.parts.items() if k != "perturbation"]
         keys = replicate_keys(seed, self.replicates - first, *system, first=first)
-        work = fork.forked(setup, setup.event) if setup.event else setup
-        return Run(work, setup.runs(keys) if setup.runs else keys, workers.limit, observer)
+        return Run(self.work, setup.runs(keys) if setup.runs else keys, workers.limit, observer)
 
     def dataset(self, arrays: Arrays) -> xr.Dataset:
         """The result, from the arrays of its `Run`."""

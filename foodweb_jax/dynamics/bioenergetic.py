@@ -7,7 +7,7 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.datasets import dataset, numbered, variable
 from foodweb_jax.dynamics import allometry, nutrients, settings, simulation
 from foodweb_jax.dynamics.communities import Replicate
 from foodweb_jax.dynamics.simulation import Amount
@@ -197,8 +197,7 @@ class Bioenergetic(Model):
         coords = trophic.species_coordinates(web, self.species, self.record_web)
         coords["time"] = variable("time", times, "time in seconds" if self.temperature else "time")
         if self.nutrients:
-            numbers = np.arange(1, self.nutrients + 1, dtype=np.int32)
-            coords["nutrient"] = variable("nutrient", numbers, "nutrient")
+            coords |= numbered("nutrient", 1, self.nutrients)
             amounts = arrays["history"][:, :, self.species :]
             variables["concentration"] = variable(
                 "replicate time nutrient", amounts, "concentration of the nutrient"

@@ -158,18 +158,9 @@ def variables(arrays: Arrays, species: int) -> dict[str, xr.Variable]:
         ),
         "solver_steps": (arrays["steps"].astype(float), "steps of the solver"),
     }
-    each = "replicate species"
     return {name: variable("replicate", *described) for name, described in single.items()} | {
-        "richness": variable("replicate time", richness, "richness", role=Use.SERIES),
-        "biomass": variable(
-            "replicate time species",
-            biomass,
-            "biomass",
-            role=Use.AMOUNT_SERIES,
-            total="total biomass",
-        ),
-        "final_biomass": variable(each, biomass[:, -1], "final biomass", role=Use.AMOUNT),
-        "extinction_time": variable(
-            each, arrays["extinction_time"], "time of extinction", role=Use.EXTINCTION_TIME
-        ),
+        "richness": Use.SERIES.of(richness, "richness"),
+        "biomass": Use.AMOUNT_SERIES.of(biomass, "biomass", total="total biomass"),
+        "final_biomass": Use.AMOUNT.of(biomass[:, -1], "final biomass"),
+        "extinction_time": Use.EXTINCTION_TIME.of(arrays["extinction_time"], "time of extinction"),
     }

@@ -6,7 +6,7 @@ from typing import Protocol
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.datasets import dataset, numbered
 from foodweb_jax.engine import timetable
 from foodweb_jax.engine.batches import Arrays, Observer
 from foodweb_jax.engine.randomness import generator
@@ -95,10 +95,9 @@ def prepare(
 
 
 def _dataset(model: RuleSet, arrays: Arrays, kept: recording.Recording) -> xr.Dataset:
-    numbers = variable("species", np.arange(1, model.species + 1, dtype=np.int32), "species")
     return dataset(
         recording.species_variables(arrays),
-        recording.coordinates(kept) | {"species": numbers},
+        recording.coordinates(kept) | numbered("species", 1, model.species),
         status=measures.habitat_status(arrays),
         model=type(model).__name__,
         precision="integer states",

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import Use, dataset, variable
+from foodweb_jax.datasets import Use, variable
 from foodweb_jax.engine import timetable
 from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.engine.machine import Need, require_memory
@@ -13,16 +13,16 @@ from foodweb_jax.engine.timetable import Interval, Iterations
 from foodweb_jax.landscapes import Landscape, measures
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import predation, recording
-from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start
+from foodweb_jax.lattice.simulation import Simulation, Start
 from foodweb_jax.lattice.treatments import Jump
-from foodweb_jax.model import Model, Setup
+from foodweb_jax.model import Setup
 from foodweb_jax.parameters import ParameterError, Probability
 from foodweb_jax.perturbations import HabitatLoss, Perturbation
 from foodweb_jax.perturbations.plan import plan_for
 
 
 @dataclass(frozen=True, kw_only=True)
-class Keitt95(Model):
+class Keitt95(predation.PredatorsAndPrey):
     """Keitt and Johnson's (1995) predators and prey, which diffuse on a fragmented lattice.
 
     Fields:
@@ -32,16 +32,11 @@ class Keitt95(Model):
 
     prey: Probability = 0.3
     predators: Probability = 0.1
-    predator_mortality: predation.PredatorMortality = 0.1
-    prey_reproduction: predation.PreyReproduction = 1.0
-    predator_reproduction: predation.PredatorReproduction = 1.0
-    like_meeting: predation.LikeMeeting = "nothing"
     iterations: Iterations = 1000
     record_every: Interval = None
     frame_every: recording.FrameEvery = None
-    scheduler: Scheduler = "auto"
 
-    takes = predation.TAKES | {"perturbation": None}
+    takes = predation.PredatorsAndPrey.takes | {"perturbation": None}
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -84,21 +79,19 @@ class Keitt95(Model):
         variables = {
             "final_prey": variable("replicate", prey[:, -1], "final number of prey"),
             "final_predators": variable("replicate", predators[:, -1], "final number of predators"),
-            "prey": variable("replicate time", prey, "prey", role=Use.SERIES),
-            "predators": variable("replicate time", predators, "predators", role=Use.SERIES),
+            "prey": Use.SERIES.of(prey, "prey"),
+            "predators": Use.SERIES.of(predators, "predators"),
             "cross_correlation": variable(
                 "replicate sample", arrays["correlation"], "prey-predator neighbour correlation"
             ),
             **recording.spatial_variables(arrays, "1 is a prey and 2 a predator"),
         }
-        return dataset(
+        return predation.result(
             variables,
             {**recording.coordinates(kept), "sample": variable("sample", samples, "iterations")},
             status=measures.habitat_status(arrays),
             model="keitt95",
             title="Predators and prey on a lattice",
-            references=predation.PAPER,
-            precision=predation.PRECISION,
             measures="final_prey final_predators",
         )
 

@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.analysis.kinetics import count_fitted_steps, reaction_order
-from foodweb_jax.datasets import Status, dataset, variable
+from foodweb_jax.datasets import Status, variable
 from foodweb_jax.engine import timetable
 from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.engine.machine import Need, require_memory
@@ -15,14 +15,14 @@ from foodweb_jax.landscapes import Landscape, measures
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import predation, recording
 from foodweb_jax.lattice.predation import PREDATOR, PREY
-from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start
+from foodweb_jax.lattice.simulation import Simulation, Start
 from foodweb_jax.lattice.treatments import Jump
-from foodweb_jax.model import Model, Setup
+from foodweb_jax.model import Setup
 from foodweb_jax.parameters import Share
 
 
 @dataclass(frozen=True, kw_only=True)
-class Keitt95Kinetics(Model):
+class Keitt95Kinetics(predation.PredatorsAndPrey):
     """Keitt and Johnson's (1995) reaction orders, from two growth experiments on each landscape.
 
     Prey grow alone (Eq. 7), and predators grow in a lattice that is otherwise full of prey
@@ -33,14 +33,7 @@ class Keitt95Kinetics(Model):
     """
 
     density: Share = 1e-4
-    predator_mortality: predation.PredatorMortality = 0.1
-    prey_reproduction: predation.PreyReproduction = 1.0
-    predator_reproduction: predation.PredatorReproduction = 1.0
-    like_meeting: predation.LikeMeeting = "nothing"
     iterations: Iterations = 20
-    scheduler: Scheduler = "auto"
-
-    takes = predation.TAKES
 
     def prepare(self, landscape: Landscape, treatment: Dispersal | Jump) -> Setup:
         """Set up both experiments for each replicate, on this `landscape` and `treatment`.
@@ -84,14 +77,12 @@ class Keitt95Kinetics(Model):
             **measures.habitat_variables(habitat),
         }
         status = np.select([capacity == 0, np.isnan(a + b)], [Status.NO_HABITAT, Status.NO_FIT])
-        return dataset(
+        return predation.result(
             variables,
             {"time": variable("time", times, "iterations")},
             status=status,
             model="keitt95_kinetics",
             title="Reaction orders of predators and prey on a lattice",
-            references=predation.PAPER,
-            precision=predation.PRECISION,
             measures="prey_order predator_order prey_fitted_steps predator_fitted_steps",
         )
 

@@ -7,21 +7,22 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.analysis.phase_plane import centre, vector_field
-from foodweb_jax.datasets import Status, dataset, variable
+from foodweb_jax.datasets import Status, numbered, variable
 from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.engine.machine import Need, require_memory
 from foodweb_jax.engine.randomness import generator
+from foodweb_jax.engine.timetable import Iterations
 from foodweb_jax.landscapes import Landscape
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice import predation, recording
-from foodweb_jax.lattice.simulation import Scheduler, Simulation, Start
+from foodweb_jax.lattice.simulation import Simulation, Start
 from foodweb_jax.lattice.treatments import Jump
-from foodweb_jax.model import Model, Setup
+from foodweb_jax.model import Setup
 from foodweb_jax.parameters import ParameterError, Range, Role
 
 
 @dataclass(frozen=True, kw_only=True)
-class Keitt95Phase(Model):
+class Keitt95Phase(predation.PredatorsAndPrey):
     """Keitt and Johnson's (1995) phase plane, from runs that start at many pairs of densities.
 
     Each run's step into each of `times` is averaged on a grid, at the densities it starts from.
@@ -33,20 +34,9 @@ class Keitt95Phase(Model):
     """
 
     starts: Annotated[int, Range(1), Role.OBSERVATION] = 10_000
-    times: Annotated[tuple[Annotated[int, Range(1, 10**9)], ...], Role.OBSERVATION] = (
-        1,
-        10,
-        100,
-        1000,
-    )
+    times: Annotated[tuple[Iterations, ...], Role.OBSERVATION] = (1, 10, 100, 1000)
     bins: Annotated[int, Range(1, 1000), Role.OBSERVATION] = 20
-    predator_mortality: predation.PredatorMortality = 0.1
-    prey_reproduction: predation.PreyReproduction = 1.0
-    predator_reproduction: predation.PredatorReproduction = 1.0
-    like_meeting: predation.LikeMeeting = "nothing"
-    scheduler: Scheduler = "auto"
 
-    takes = predation.TAKES
     default_replicates = 1
 
     def __post_init__(self) -> None:
@@ -129,17 +119,15 @@ class Keitt95Phase(Model):
         middles = (np.arange(self.bins) + 0.5) / self.bins
         coords = {
             "time": variable("time", times, "iterations"),
-            "start": variable("start", np.arange(self.starts, dtype=np.int32), "starting point"),
+            **numbered("start", 0, self.starts - 1, "starting point"),
             "prey_density": variable("prey_density", middles, "prey density"),
             "predator_density": variable("predator_density", middles, "predator density"),
         }
-        return dataset(
+        return predation.result(
             variables,
             coords,
             status=np.where(np.isnan(centres).any(axis=(1, 2, 3)), Status.NO_FIT, Status.OK),
             model="keitt95_phase",
             title="The phase plane of predators and prey on a lattice",
-            references=predation.PAPER,
-            precision=predation.PRECISION,
             measures="final_centre_predators final_centre_prey",
         )

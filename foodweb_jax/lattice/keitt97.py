@@ -33,6 +33,7 @@ from foodweb_jax.perturbations.plan import EventPlan, newcomers, plan_for
 from foodweb_jax.webs import FileWeb, FoodWeb, RandomWeb, Web
 from foodweb_jax.webs import web as webs
 from foodweb_jax.webs.generated import random_links
+from foodweb_jax.webs.trophic import species_coordinates
 
 PAPER = (
     "Keitt, T. H. (1997). Stability and complexity on a lattice: coexistence of species in an "
@@ -206,18 +207,16 @@ class Keitt97(Model):
             **variables,
             **webs.web_variables(arrays),
         }
-        numbers = np.arange(1, self.species + 1, dtype=np.int32)
-        labels = web.web.names if isinstance(web, FileWeb) else numbers
-        coords = recording.coordinates(kept) | {"species": variable("species", labels, "species")}
+        coords = recording.coordinates(kept) | species_coordinates(web, self.species, False)
         if self.record_web:
-            coords["partner"] = variable("partner", labels, "species that has the effect")
+            coords["partner"] = variable(
+                "partner", coords["species"], "species that has the effect"
+            )
             pairs = "replicate species partner"
             variables["coefficients"] = variable(
                 pairs, arrays["coefficients"], "effect of partner on species"
             )
-            variables["eats"] = variable(
-                pairs, arrays["eats"], "whether species eats partner", role=Use.LINKS
-            )
+            variables["eats"] = Use.LINKS.of(arrays["eats"], "whether species eats partner")
         if self.record_structure or (self.record_structure is None and web != RandomWeb()):
             ends = zip(arrays["key"], arrays["final_abundance"] > 0, strict=True)
             surviving = [self._food_web(web, key).among(alive) for key, alive in ends]

@@ -1,43 +1,55 @@
 """The rules of Keitt and Johnson (1995, section 2.1), which its three models share."""
 
-from typing import Annotated, Any, Literal
+import functools
+from dataclasses import dataclass
+from typing import Literal
 
 import numpy as np
 
+from foodweb_jax.datasets import dataset
 from foodweb_jax.engine.machine import Need
 from foodweb_jax.engine.randomness import generator
 from foodweb_jax.landscapes import Landscape, Uniform
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.lattice.board import EMPTY, MASKED
 from foodweb_jax.lattice.rule import Outcomes
-from foodweb_jax.lattice.simulation import working_memory
+from foodweb_jax.lattice.simulation import Scheduler, working_memory
 from foodweb_jax.lattice.treatments import Jump
-from foodweb_jax.parameters import About, ParameterError, Probability
+from foodweb_jax.model import Model
+from foodweb_jax.parameters import ParameterError, Probability
 
 PAPER = (
     "Keitt, T. H. and Johnson, A. R. (1995). Spatial heterogeneity and anomalous kinetics: "
     "emergent patterns in diffusion-limited predatory-prey interaction. "
     "Journal of Theoretical Biology 172, 127-139."
 )
-PRECISION = "integer states; probabilities to 31 bits"
 PREY, PREDATOR = 1, 2
-TAKES = {"landscape": Uniform(), "treatment": Dispersal()}
-
-PredatorMortality = Annotated[
-    Probability, About(meaning="A predator's probability of dying in an iteration without prey.")
-]
-PreyReproduction = Annotated[
-    Probability, About(meaning="The probability of an offspring on moving to an empty cell.")
-]
-PredatorReproduction = Annotated[
-    Probability, About(meaning="The probability of an offspring on eating.")
-]
-LikeMeeting = Annotated[
-    Literal["nothing", "one_lost"], About(meaning="What happens when one moves onto its own kind.")
-]
+result = functools.partial(
+    dataset, references=PAPER, precision="integer states; probabilities to 31 bits"
+)
 
 
-def rule(rates: Any) -> Outcomes:
+@dataclass(frozen=True, kw_only=True)
+class PredatorsAndPrey(Model):
+    """The rules' probabilities.
+
+    Fields:
+        predator_mortality: A predator's probability of dying in an iteration without prey.
+        prey_reproduction: The probability of an offspring on moving to an empty cell.
+        predator_reproduction: The probability of an offspring on eating.
+        like_meeting: What happens when one moves onto its own kind.
+    """
+
+    predator_mortality: Probability = 0.1
+    prey_reproduction: Probability = 1.0
+    predator_reproduction: Probability = 1.0
+    like_meeting: Literal["nothing", "one_lost"] = "nothing"
+    scheduler: Scheduler = "auto"
+
+    takes = {"landscape": Uniform(), "treatment": Dispersal()}
+
+
+def rule(rates: PredatorsAndPrey) -> Outcomes:
     """The tables are indexed [actor, occupant]. Prey do not move onto a predator."""
     move, breed, death = np.zeros((3, 3, 3))
     move[PREY, EMPTY], breed[PREY, EMPTY] = 1, rates.prey_reproduction

@@ -50,12 +50,8 @@ def spatial_variables(arrays: Arrays, cells: str) -> dict[str, xr.Variable]:
     """The final lattice, the frames, the habitat and its measures. `cells` explains the codes."""
     codes = f"-1 is not habitat, 0 is empty, {cells}"
     variables = {
-        "lattice": variable(
-            "replicate y x", arrays["lattice"], "final lattice", role=Use.LATTICE, comment=codes
-        ),
-        "habitat": variable(
-            "replicate y x", arrays["lattice"] >= 0, "whether a cell is habitat", role=Use.HABITAT
-        ),
+        "lattice": Use.LATTICE.of(arrays["lattice"], "final lattice", comment=codes),
+        "habitat": Use.HABITAT.of(arrays["lattice"] >= 0, "whether a cell is habitat"),
     }
     if "frames" in arrays:
         dims = "replicate frame y x"
@@ -65,30 +61,22 @@ def spatial_variables(arrays: Arrays, cells: str) -> dict[str, xr.Variable]:
 
 def species_variables(arrays: Arrays) -> dict[str, xr.Variable]:
     """Richness, and each species' abundance and extinction."""
-    richness, each = arrays["richness"], "replicate species"
+    richness = arrays["richness"]
     variables = {
-        "final_richness": variable(
-            "replicate", richness[:, -1], "final richness", role=Use.FINAL_RICHNESS
+        "final_richness": Use.FINAL_RICHNESS.of(richness[:, -1], "final richness"),
+        "richness": Use.SERIES.of(richness, "richness"),
+        "final_abundance": Use.INDIVIDUALS.of(
+            arrays["final_abundance"], "final number of individuals"
         ),
-        "richness": variable("replicate time", richness, "richness", role=Use.SERIES),
-        "final_abundance": variable(
-            each, arrays["final_abundance"], "final number of individuals", role=Use.INDIVIDUALS
-        ),
-        "extinction_time": variable(
-            each,
+        "extinction_time": Use.EXTINCTION_TIME.of(
             arrays["extinction_time"],
             "iteration in which the species died out",
-            role=Use.EXTINCTION_TIME,
             comment="NaN for a survivor; 0 for a species that was never placed",
         ),
     }
     if "abundance" in arrays:
-        variables["abundance"] = variable(
-            "replicate time species",
-            arrays["abundance"],
-            "number of individuals",
-            role=Use.AMOUNT_SERIES,
-            total="individuals",
+        variables["abundance"] = Use.AMOUNT_SERIES.of(
+            arrays["abundance"], "number of individuals", total="individuals"
         )
     return variables | spatial_variables(arrays, "and n is the nth species")
 

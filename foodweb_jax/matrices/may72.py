@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.datasets import dataset, numbered, variable
 from foodweb_jax.engine.batches import Arrays, OneStep, stack
 from foodweb_jax.engine.machine import Need
 from foodweb_jax.engine.randomness import generator, jax_key
@@ -80,8 +80,7 @@ class May72(Model):
         }
         coords = {}
         if self.record_spectrum:
-            ranks = np.arange(1, self.species + 1, dtype=np.int32)
-            coords["rank"] = variable("rank", ranks, "rank of the eigenvalue, by real part")
+            coords = numbered("rank", 1, self.species, "rank of the eigenvalue, by real part")
             for part, text in ((np.real, "real"), (np.imag, "imaginary")):
                 values = part(arrays["spectrum"])
                 variables[f"spectrum_{text}"] = variable("replicate rank", values, f"{text} part")

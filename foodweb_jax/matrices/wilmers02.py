@@ -9,7 +9,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.analysis import fluctuations
-from foodweb_jax.datasets import Status, dataset, variable
+from foodweb_jax.datasets import Status, dataset, numbered, variable
 from foodweb_jax.engine.machine import Need, usable_memory
 from foodweb_jax.matrices import assembly
 from foodweb_jax.matrices.treatments import Strengths
@@ -106,7 +106,7 @@ class Wilmers02(Model):
         unfitted = [np.isnan(list(each.values())).any() for each in found]
         return dataset(
             variables,
-            {"time": variable("time", np.arange(self.iterations + 1, dtype=np.int32), "steps")},
+            numbered("time", 0, self.iterations, "steps"),
             status=np.select([growing, unfitted], [Status.NOT_SETTLED, Status.NO_FIT]),
             model="wilmers02",
             title="Community assembly under a stability condition",

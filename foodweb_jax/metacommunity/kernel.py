@@ -56,12 +56,8 @@ class Sources(NamedTuple):
     steps: np.ndarray  # rows × 2¹⁶ + columns
 
     @classmethod
-    def of(cls, distances: np.ndarray | tuple[float, ...], packing: Packing) -> "Sources":
-        return cls._of(tuple(distances), packing)
-
-    @classmethod
     @functools.lru_cache(2)  # every batch of a job asks for them
-    def _of(cls, distances: tuple[float, ...], packing: Packing) -> "Sources":
+    def of(cls, distances: tuple[float, ...], packing: Packing) -> "Sources":
         distinct, table = np.unique(distances, return_inverse=True)
         size = table_size(distinct.max(), packing)
         keep, steps = zip(*(_alias(*_quadrant(d, packing), size) for d in distinct), strict=True)

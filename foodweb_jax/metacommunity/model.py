@@ -189,9 +189,7 @@ class Metacommunity(Model):
         left = arrays["habitat"].sum(axis=(1, 2))  # less than `cells` after a loss of habitat
         share = "share of the habitat that is occupied"
         variables = {
-            "final_richness": variable(
-                "replicate", richness[:, -1], "final richness", role=Use.FINAL_RICHNESS
-            ),
+            "final_richness": Use.FINAL_RICHNESS.of(richness[:, -1], "final richness"),
             "mean_local_richness": variable(
                 "replicate",
                 counts[:, -1].sum(axis=1) / np.where(left, left, np.nan),
@@ -203,33 +201,20 @@ class Metacommunity(Model):
                 "chain length",
                 comment="the highest shortest-path level, in the whole web, of any survivor",
             ),
-            "richness": variable("replicate time", richness, "richness", role=Use.SERIES),
-            "occupancy": variable(
-                "replicate time species",
-                occupancy,
-                share,
-                role=Use.AMOUNT_SERIES,
-                total="species in a cell of the first habitat",
+            "richness": Use.SERIES.of(richness, "richness"),
+            "occupancy": Use.AMOUNT_SERIES.of(
+                occupancy, share, total="species in a cell of the first habitat"
             ),
-            "final_occupancy": variable(
-                "replicate species", occupancy[:, -1], "final occupancy", role=Use.AMOUNT
-            ),
-            "extinction_time": variable(
-                "replicate species",
+            "final_occupancy": Use.AMOUNT.of(occupancy[:, -1], "final occupancy"),
+            "extinction_time": Use.EXTINCTION_TIME.of(
                 arrays["extinction_time"],
                 "iteration from which the species is absent",
-                role=Use.EXTINCTION_TIME,
                 comment="NaN for a species that is there at the end",
             ),
-            "local_richness": variable(
-                "replicate y x",
-                arrays["local_richness"],
-                "species in the cell, at the end",
-                role=Use.MAP,
+            "local_richness": Use.MAP.of(
+                arrays["local_richness"], "species in the cell, at the end"
             ),
-            "habitat": variable(
-                "replicate y x", arrays["habitat"], "whether a cell is habitat", role=Use.HABITAT
-            ),
+            "habitat": Use.HABITAT.of(arrays["habitat"], "whether a cell is habitat"),
             **trophic.web_variables(arrays),
             **measures.habitat_variables(arrays),
         }

@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.datasets import dataset, numbered, variable
 from foodweb_jax.engine.batches import Arrays, OneStep, stack
 from foodweb_jax.engine.machine import Need, require_memory
 from foodweb_jax.engine.randomness import generator
@@ -69,7 +69,6 @@ class Robustness(Model):
 
     def _dataset(self, arrays: Arrays, web: Web) -> xr.Dataset:
         r50 = np.argmax(2 * arrays["richness"] <= self.species, axis=1) / self.species
-        removals = np.arange(self.species + 1, dtype=np.int32)
         variables = {
             "r50": variable("replicate", r50, "R50, the share to remove for half to be gone"),
             "directed_connectance": variable(
@@ -84,7 +83,7 @@ class Robustness(Model):
         coords = trophic.species_coordinates(web, self.species, partners=False)
         return dataset(
             variables,
-            coords | {"removals": variable("removals", removals, "species removed")},
+            coords | numbered("removals", 0, self.species, "species removed"),
             model="robustness",
             title="The topological robustness of a food web",
             references=PAPER,

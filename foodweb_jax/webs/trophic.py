@@ -123,18 +123,11 @@ def species_coordinates(web: Web, species: int, partners: bool) -> dict[str, xr.
 
 
 def web_variables(arrays: dict[str, np.ndarray]) -> dict[str, xr.Variable]:
-    level = variable(
-        "replicate species",
-        arrays["trophic_level"],
-        "prey-averaged trophic level",
-        role=Use.TROPHIC_LEVEL,
-    )
-    if "eats" not in arrays:
-        return {"trophic_level": level}
-    eats = variable(
-        "replicate species partner", arrays["eats"], "whether species eats partner", role=Use.LINKS
-    )
-    return {"trophic_level": level, "eats": eats}
+    level = Use.TROPHIC_LEVEL.of(arrays["trophic_level"], "prey-averaged trophic level")
+    found = {"trophic_level": level}
+    if "eats" in arrays:
+        found["eats"] = Use.LINKS.of(arrays["eats"], "whether species eats partner")
+    return found
 
 
 def _draw(web: Any, rng: np.random.Generator, species: int, connectance: float) -> FoodWeb:

@@ -1,33 +1,52 @@
 """Read a community: a packaged one, a JSON file, or the final community of a result file."""
 
+import dataclasses
 import functools
 import hashlib
 import json
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
 import xarray as xr
 
 from foodweb_jax.model import Model
-from foodweb_jax.parameters import ParameterError
+from foodweb_jax.parameters import About, ParameterError, Probability, Range, Role
 from foodweb_jax.readers import files, netcdf
 from foodweb_jax.readers.communities import read_community
 from foodweb_jax.readers.files import FileProblem
+from foodweb_jax.webworld import settings
 from foodweb_jax.webworld.community import Community, Rates, shares, whole_effort
 
 _PACKAGED = Path(__file__).with_name("communities")
 
 
+@dataclasses.dataclass(frozen=True, kw_only=True)
 class CommunityModel(Model):
-    """A model with the fields `community`, `community_replicate` and, for a digest, `contents`."""
+    """A model that starts from a community, and may leap.
+
+    Fields:
+        community: island_a, island_b, mainland, a JSON file, or a job's result file.
+        community_replicate: Which replicate of a result file to start from.
+        step: The length of a leap. Use 0.02 for extinctions.
+        ess_sweeps: The steps towards the ESS in each leap.
+        mutation: In variant II, the probability that a newborn draws its prey from the ESS.
+    """
+
+    # Where a community is kept does not define the system. What it holds does, by `contents`.
+    community: Annotated[str, Role.EXECUTION] = "mainland"
+    community_replicate: Annotated[int, Range(0), Role.EXECUTION] = 0
+    step: settings.Step = 0.02
+    ess_sweeps: settings.Sweeps = 3
+    mutation: Annotated[Probability, About("μ")] = 0.1
+    contents: str = dataclasses.field(default="", init=False)
 
     def __post_init__(self) -> None:
         super().__post_init__()
         object.__setattr__(self, "contents", _found(self)[1])
 
     @functools.cached_property
-    def file_readings(self: Any) -> dict[str, files.Reading]:
+    def file_readings(self) -> dict[str, files.Reading]:
         """The user's files that it has read, by the keys that name them."""
         if self.community in _packaged():
             return {}

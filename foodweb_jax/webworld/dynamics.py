@@ -1,6 +1,5 @@
 """Powell and Boland (2008): the population dynamics of one community, with no immigration."""
 
-import dataclasses
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -39,8 +38,7 @@ class Webworld(CommunityModel):
         record_every: The time between two records. By default 0.1, or more to keep to 10,000.
     """
 
-    community: settings.CommunityName = "island_a"
-    community_replicate: settings.CommunityReplicate = 0
+    community: Annotated[str, Role.EXECUTION] = "island_a"
     omega: Annotated[Positive, About("Ω", label="scale of the populations")] = 300.0
     duration: Annotated[float, Range(0, above=True), Role.OBSERVATION, About(unit="lifetimes")] = (
         100.0
@@ -48,12 +46,10 @@ class Webworld(CommunityModel):
     method: Literal["leap", "exact"] = "leap"
     step: settings.Step = 0.05
     ess_sweeps: settings.Sweeps = 12
-    mutation: settings.Mutation = 0.1
     disturbance: Annotated[float, Range(0, 3)] = 0.0
     record_every: Annotated[
         float | None, Range(0, above=True), Role.OBSERVATION, About(unit="lifetimes")
     ] = None
-    contents: str = dataclasses.field(default="", init=False)
 
     takes = {"treatment": Variant(), "perturbation": None}
 
@@ -146,12 +142,8 @@ class Webworld(CommunityModel):
         mean, variance = arrays["mean"][:, 1:], arrays["variance"][:, 1:]
         each = "replicate species"
         variables = {
-            "population": variable(
-                "replicate time species",
-                population.astype(np.int64 if whole else float),
-                "individuals",
-                role=Use.AMOUNT_SERIES,
-                total="individuals",
+            "population": Use.AMOUNT_SERIES.of(
+                population.astype(np.int64 if whole else float), "individuals", total="individuals"
             ),
             "mean_population": variable(
                 each, mean, "mean population, after the first tenth of the run"
@@ -159,11 +151,9 @@ class Webworld(CommunityModel):
             "variance_over_mean": variable(
                 each, variance / np.where(mean > 1e-9, mean, np.nan), "variance over mean"
             ),
-            "extinction_time": variable(
-                each,
+            "extinction_time": Use.EXTINCTION_TIME.of(
                 trajectories.times(arrays["extinction"][:, 1:], self.step),
                 "time of extinction",
-                role=Use.EXTINCTION_TIME,
                 comment="NaN for a survivor",
             ),
             "omega": variable("", self.omega, "individuals to a unit of the parent model"),

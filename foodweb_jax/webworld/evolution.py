@@ -6,7 +6,7 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import Status, Use, variable
+from foodweb_jax.datasets import Status, Use, numbered, variable
 from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.engine.machine import Need
 from foodweb_jax.engine.randomness import generator
@@ -68,7 +68,7 @@ class WebworldEvolution(Model):
         fields = (arrays[name] for name in Community._fields[:4])
         unsettled = arrays["unsettled"] / self.events
         variables = {
-            "richness": variable("replicate time", arrays["richness"], "richness", role=Use.SERIES),
+            "richness": Use.SERIES.of(arrays["richness"], "richness"),
             "unsettled_events": variable(
                 "replicate", unsettled, "share of events that reached no equilibrium"
             ),
@@ -76,11 +76,7 @@ class WebworldEvolution(Model):
         return records.result(
             [Community(s, alpha, n, f, names) for s, alpha, n, f in zip(*fields, strict=True)],
             variables,
-            {
-                "time": variable(
-                    "time", np.arange(self.events + 1, dtype=np.int32), "speciation events"
-                )
-            },
+            numbered("time", 0, self.events, "speciation events"),
             status=np.where(arrays["settled"], Status.OK, Status.NOT_SETTLED),
             model="webworld_evolution",
             title="The evolution of a food web in Webworld",

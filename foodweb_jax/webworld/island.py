@@ -1,13 +1,12 @@
 """Powell and Boland (2008): islands that are assembled by immigration from a mainland."""
 
-import dataclasses
 from dataclasses import dataclass
 from typing import Annotated
 
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import Status, Use, variable
+from foodweb_jax.datasets import Status, Use, numbered
 from foodweb_jax.engine.batches import Arrays, Batch
 from foodweb_jax.engine.machine import Need
 from foodweb_jax.model import Setup
@@ -33,17 +32,11 @@ class WebworldIsland(CommunityModel):
         settling: The time without arrivals at the end, in which those who cannot stay go.
     """
 
-    community: settings.CommunityName = "mainland"
-    community_replicate: settings.CommunityReplicate = 0
     resources: Annotated[settings.Resources, About("R")] = 1e4
     immigrants: Annotated[int, Range(1, 10**8), Role.OBSERVATION] = 600
     founders: Annotated[int, Range(1, 10**9)] = 1
     immigration_rate: Annotated[float, Range(1e-3, 1e3), About(unit="per lifetime")] = 5.0
     settling: Annotated[float, Range(0, 1000), Role.OBSERVATION, About(unit="lifetimes")] = 10.0
-    step: settings.Step = 0.02
-    ess_sweeps: settings.Sweeps = 3
-    mutation: settings.Mutation = 0.1
-    contents: str = dataclasses.field(default="", init=False)
 
     takes = {"treatment": Variant()}
     default_replicates = 16
@@ -91,16 +84,8 @@ class WebworldIsland(CommunityModel):
         ends = zip(arrays["population"], arrays["effort"], strict=True)
         return records.result(
             [community_of(self)._replace(population=n, effort=f) for n, f in ends],
-            {
-                "richness": variable(
-                    "replicate time", arrays["richness"], "richness", role=Use.SERIES
-                )
-            },
-            {
-                "time": variable(
-                    "time", np.arange(self.immigrants + 1, dtype=np.int32), "immigrants"
-                )
-            },
+            {"richness": Use.SERIES.of(arrays["richness"], "richness")},
+            numbered("time", 0, self.immigrants, "immigrants"),
             status=np.where(arrays["settled"], Status.OK, Status.NOT_SETTLED),
             model="webworld_island",
             title="Islands assembled by immigration in Webworld",

@@ -59,10 +59,9 @@ def result(
     richness, eats = alive[:, 1:].sum(axis=1, dtype=np.int32), effort > LINK_EFFORT
     uneaten = (alive & ~eats.any(axis=1))[:, 1:].sum(axis=1)
     levels = np.nan_to_num(structure["web_max_shortest_path_level"].values)
+    rivalry = link_variables("competition", competition, "competition, alpha, with")
     common = {
-        "final_richness": variable(
-            "replicate", richness, "final richness", role=Use.FINAL_RICHNESS
-        ),
+        "final_richness": Use.FINAL_RICHNESS.of(richness, "final richness"),
         "trophic_levels": variable("replicate", levels, "trophic levels, by shortest path"),
         "top_share": variable(
             "replicate",
@@ -74,19 +73,10 @@ def result(
             eats.sum(axis=(1, 2), dtype=np.int32),
             "links, with those to the environment",
         ),
-        "final_abundance": variable(
-            "replicate species", population[:, 1:], "final population", role=Use.INDIVIDUALS
-        ),
+        "final_abundance": Use.INDIVIDUALS.of(population[:, 1:], "final population"),
         "final_resources": variable("replicate", population[:, 0], "final resources"),
-        "eats": variable(
-            "replicate species partner",
-            eats[:, 1:, 1:],
-            "whether species eats partner",
-            role=Use.LINKS,
-        ),
-        "competition": link_variables("competition", competition, "competition, alpha, with")[
-            "competition"
-        ],
+        "eats": Use.LINKS.of(eats[:, 1:, 1:], "whether species eats partner"),
+        "competition": rivalry["competition"],
         **link_variables("score", score, "score, S, on"),
         **link_variables("effort", effort, "final effort, f, on"),
         **{name: variable("", rate, _RATES[name]) for name, rate in first.rates._asdict().items()},

@@ -1,6 +1,5 @@
 """Powell and Boland (2008): a community loses species as its resources shrink."""
 
-import dataclasses
 import math
 from dataclasses import dataclass
 from typing import Annotated
@@ -31,14 +30,8 @@ class WebworldReduction(CommunityModel):
         final_resources: The run ends when they reach this.
     """
 
-    community: settings.CommunityName = "mainland"
-    community_replicate: settings.CommunityReplicate = 0
     rate: Annotated[float, Range(1e-6, 0.99), About(unit="per lifetime")] = 0.08
     final_resources: Annotated[settings.Resources, Role.OBSERVATION] = 10.0
-    step: settings.Step = 0.02
-    ess_sweeps: settings.Sweeps = 3
-    mutation: settings.Mutation = 0.1
-    contents: str = dataclasses.field(default="", init=False)
 
     takes = {"treatment": Variant()}
     default_replicates = 2
@@ -109,7 +102,7 @@ class WebworldReduction(CommunityModel):
             "halving_resources": variable(
                 "replicate", half, "resources at which half the species are left"
             ),
-            "richness": variable("replicate time", arrays["kept"], "richness", role=Use.SERIES),
+            "richness": Use.SERIES.of(arrays["kept"], "richness"),
             "resources": variable("time", resources, "resources"),
         }
         ends = zip(arrays["population"], arrays["effort"], strict=True)

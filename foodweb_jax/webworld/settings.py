@@ -3,30 +3,11 @@
 import dataclasses
 from typing import Annotated, Any
 
-from foodweb_jax.parameters import About, ParameterError, Probability, Range, Role
+from foodweb_jax.parameters import About, ParameterError, Range
 from foodweb_jax.webworld.treatments import Variant
 
-# Where a community is kept does not define the system. What it holds does, through `contents`.
-CommunityName = Annotated[
-    str,
-    Role.EXECUTION,
-    About(meaning="island_a, island_b, mainland, a JSON file, or a job's result file."),
-]
-CommunityReplicate = Annotated[
-    int, Range(0), Role.EXECUTION, About(meaning="Which replicate of a result file to start from.")
-]
-Step = Annotated[
-    float,
-    Range(1e-6, 1000),
-    About(unit="lifetimes", meaning="The length of a leap. Use 0.02 for extinctions."),
-]
-Sweeps = Annotated[int, Range(1, 10_000), About(meaning="The steps towards the ESS in each leap.")]
-Mutation = Annotated[
-    Probability,
-    About(
-        "μ", meaning="In variant II, the probability that a newborn draws its prey from the ESS."
-    ),
-]
+Step = Annotated[float, Range(1e-6, 1000), About(unit="lifetimes")]
+Sweeps = Annotated[int, Range(1, 10_000)]
 Resources = Annotated[float, Range(1, 1e15)]
 MOST_STEPS = 2**31
 

@@ -98,8 +98,7 @@ class Job:
             matters = isinstance(model, fw.Metacommunity) or invasion
             loops, weights = corrections.of_file_web(web) if matters else (False, False)
         else:
-            loops = not isinstance(web, fw.Cascade | fw.Chain)
-            weights = not isinstance(web, fw.RandomWeb | fw.Cascade | fw.Niche | fw.Chain)
+            loops, weights = corrections.of_generated_web(type(web))
         settings = flat_parameters(self.config)
         return corrections.Case("".join(names), settings, invasion, loops, weights).corrections()
 
@@ -134,7 +133,7 @@ class Job:
     @property
     def memory(self) -> float:
         """The bytes that it needs, as far as its model says."""
-        return sum(need.size for need in self.scenario.needs) if self.scenario else 0
+        return self.scenario.memory if self.scenario else 0
 
     @property
     def notes(self) -> list[str]:

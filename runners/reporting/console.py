@@ -87,10 +87,9 @@ def _verdicts(results: Results, findings: list[Finding]) -> list[str]:
 def _headlines(results: Results) -> list[str]:
     """Each headline measure of each job or, in a large sweep, of its lowest and highest job."""
     lines = []
-    pairs = zip(results.points, results.outlines, strict=True)
     firsts: dict[str, tuple] = {}  # points that repeat a job are shown once
-    for point, job in pairs:
-        if job and job.id not in firsts:
+    for point, job in results.with_points():
+        if job.id not in firsts:
             firsts[job.id] = label(point), job.estimates(), job
     jobs = list(firsts.values())
     for name, text in results.measures.items():

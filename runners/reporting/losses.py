@@ -69,8 +69,7 @@ def species_table(result: xr.Dataset, where: str, named: bool) -> SpeciesTable:
 
 def sweep_findings(results: Results) -> Iterator[Finding]:
     """The answer of a sweep over perturbations: its keystones, or else its losers."""
-    pairs = zip(results.points, results.outlines, strict=True)
-    jobs = [(point, job) for point, job in pairs if job and "share_lost" in job.layouts]
+    jobs = [(point, job) for point, job in results.with_points() if "share_lost" in job.layouts]
     if len(jobs) < 2:
         return
     named = jobs[0][1].coords["species"].dtype.kind not in "iu"

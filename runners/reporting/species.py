@@ -26,8 +26,7 @@ def has_one_web(result: xr.Dataset) -> bool:
 
 def species_tables(results: Results) -> Iterator[SpeciesTable]:
     """A table for each job; in a large sweep, for the poorest and the richest."""
-    pairs = zip(results.points, results.outlines, strict=True)
-    jobs = [(point, job) for point, job in pairs if job and _follows_species(job)]
+    jobs = [(point, job) for point, job in results.with_points() if _follows_species(job)]
     if len(jobs) > _MOST_TABLES:
         jobs.sort(key=lambda pair: _richness(pair[1]))
         jobs = [jobs[0], jobs[-1]]

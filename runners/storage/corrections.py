@@ -5,6 +5,7 @@ import json
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import foodweb_jax as fw
 from foodweb_jax.parameters import ParameterError
 from foodweb_jax.webs import FileWeb, FoodWeb, trophic
 from runners.storage import inputs
@@ -58,6 +59,12 @@ def has_loop(web: FoodWeb) -> bool:
     return bool(trophic.in_a_loop(*trophic.links(web), len(web.names)).any())
 
 
+def of_generated_web(kind: type) -> tuple[bool, bool]:
+    """Whether it may have a loop, and whether its links may differ in weight."""
+    loops = not issubclass(kind, fw.Cascade | fw.Chain)
+    return loops, not issubclass(kind, fw.RandomWeb | fw.Cascade | fw.Niche | fw.Chain)
+
+
 def of_file_web(web: FileWeb) -> tuple[bool, bool]:
     """Whether it has a loop, and whether its links differ in weight."""
     return has_loop(web.web), not web.signed and len(set(web.web.links.data)) > 1
@@ -69,8 +76,7 @@ def of_stored(job: Outline, folder: Folder) -> list[str]:
         return []
     model, settings = job.attrs["model"], json.loads(job.attrs["config"]).get("web", {})
     web = settings.pop("_target_", "").removeprefix("foodweb_jax.")
-    loops = web not in ("Cascade", "Chain")
-    weights = web not in ("RandomWeb", "Cascade", "Niche", "Chain")
+    loops, weights = of_generated_web(getattr(fw, web, object))
     copy = inputs.kept(folder, job.attrs).get("web.path")
     if web == "FileWeb" and copy and model in ("metacommunity", "keitt97"):
         keys = {k: v for k, v in settings.items() if not k.startswith(("traits", "contents"))}

@@ -41,8 +41,8 @@ def write_species(results: Results) -> None:
         statuses = [n for n in _STATUSES if any(n in job.columns for job in results.finished())]
         labels = ["job", *results.dimensions.values(), *_BY_SPECIES]
         columns = write_headings(file, [*labels, *names, *statuses])
-        for point, job in zip(results.points, results.outlines, strict=True):
-            if job and each[job.id]:
+        for point, job in results.with_points():
+            if each[job.id]:
                 fixed = {"job": job.id} | {results.dimensions[k]: v for k, v in point.items()}
                 ended = _statuses(job)
                 found = _with(each[job.id], job, results).assign(ended)

@@ -12,7 +12,7 @@ import netCDF4
 import numpy as np
 import pandas as pd
 
-from foodweb_jax.datasets import Status, status_variable
+from foodweb_jax.datasets import Status, coded
 from foodweb_jax.readers.netcdf import HDF5
 from runners.storage.folder import whole_file
 from runners.storage.job_files import FILE_ATTRIBUTES, compression, opened
@@ -158,7 +158,7 @@ def _joined_layouts(jobs: list[Outline]) -> tuple[dict[str, Layout], dict[str, d
             known = layouts.setdefault(name, layout)
             layouts[name] = known._replace(dtype=np.promote_types(known.dtype, layout.dtype))
     if "replicate" in dimensions:
-        status = status_variable("replicate", [])
+        status = coded([], "how the replicate ended", Status)
         layouts.setdefault("status", Layout(("replicate",), status.dtype, status.attrs))
     return layouts, names
 

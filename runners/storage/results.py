@@ -66,6 +66,10 @@ class Results:
     def finished(self) -> list[Outline]:
         return [outline for outline in self.outlines if outline is not None]
 
+    def with_points(self) -> list[tuple[dict[str, Any], Outline]]:
+        """Each finished job, after the swept keys' values for it."""
+        return [(point, job) for point, job in zip(self.points, self.outlines, strict=True) if job]
+
     def missing(self) -> Iterator[tuple[str, str]]:
         """The label of each job without a result, and the reason."""
         for job_id, point, job in zip(self.manifest.jobs, self.points, self.outlines, strict=True):
@@ -124,10 +128,7 @@ class Results:
     @functools.cached_property
     def table(self) -> pd.DataFrame:
         """A row for each finished replicate: its job, every parameter by key, and its values."""
-        pairs = [pair for pair in zip(self.points, self.outlines, strict=True) if pair[1]]
-        settings: list[dict[str, Any]] = [
-            {"job": job.id, **job.parameters, **point} for point, job in pairs if job
-        ]
+        settings = [{"job": job.id, **job.parameters, **point} for point, job in self.with_points()]
         jobs = self.finished()
         counts = [len(job.coords.get("replicate", [0])) for job in jobs]
         table = pd.DataFrame(settings).map(lambda v: str(v) if isinstance(v, list | dict) else v)

@@ -6,31 +6,25 @@ from typing import Any
 from foodweb_jax import Use
 from foodweb_jax.perturbations.fork import CONTROL
 
-# A variable has a role only if it has these dimensions after `replicate`. Before roles were stored
-# they went by name, which still holds for older files, and for a user's own older model.
-_ROLES = {
-    Use.FINAL_RICHNESS: ("", "final_richness"),
-    Use.SERIES: ("time", "richness prey predators"),
-    Use.AMOUNT: ("species", "final_occupancy final_biomass"),
-    Use.INDIVIDUALS: ("species", "final_abundance"),
-    Use.AMOUNT_SERIES: ("time species", "occupancy biomass abundance population"),
-    Use.EXTINCTION_TIME: ("species", "extinction_time"),
-    Use.TROPHIC_LEVEL: ("species", "trophic_level"),
-    Use.LINKS: ("species partner", "eats"),
-    Use.HABITAT: ("y x", "habitat"),
-    Use.MAP: ("y x", "local_richness"),
-    Use.LATTICE: ("y x", "lattice"),
-}
+# Before roles were stored they went by name, which still holds for older files, and for a user's
+# own older model.
+_OLDER_NAMES = {
+    Use.SERIES: "richness prey predators",
+    Use.AMOUNT: "final_occupancy final_biomass",
+    Use.INDIVIDUALS: "final_abundance",
+    Use.AMOUNT_SERIES: "occupancy biomass abundance population",
+    Use.LINKS: "eats",
+    Use.MAP: "local_richness",
+}  # The others had the role's own name.
 
 
 def all_for(variables: Mapping[Any, Any], *roles: Use) -> list[str]:
     """The names of those with these roles, apart from a control's. Give a Dataset, or layouts."""
     found = []
     for role in roles:
-        dims, older_names = _ROLES[role]
         for name, values in variables.items():
-            usual = role if name in older_names.split() else None
-            fits = tuple(values.dims) == ("replicate", *dims.split())
+            usual = role if name in _OLDER_NAMES.get(role, role.value).split() else None
+            fits = tuple(values.dims) == role.dims
             if fits and values.attrs.get("role", usual) == role and not name.startswith(CONTROL):
                 found.append(name)
     return found

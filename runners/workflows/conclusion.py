@@ -150,8 +150,8 @@ def _findings(results: Results, tracker: Tracker, parts: _Parts) -> list[Finding
         for f in findings
         if not isinstance(f, Picture) or (manifest.figures and _draw(f, folder, manifest))
     ]
-    for point, job in zip(results.points, results.outlines, strict=True):
-        if job and (picture := log_job(tracker, folder, manifest, job, point)):
+    for point, job in results.with_points():
+        if picture := log_job(tracker, folder, manifest, job, point):
             kept.append(picture)
     return kept
 
