@@ -115,7 +115,11 @@ class Model(Parameters):
         options = {name: arguments.pop(name) for name in _RUN_OPTIONS if name in arguments}
         replicates = arguments.pop("replicates", self.default_replicates)
         if not is_ours(type(self).check):  # a subclass from before there was a `prepare`
-            self.check(**arguments, replicates=replicates)
+            given = _as_components({**self.takes, **arguments})
+            if inspect.getfullargspec(self.check).varkw:
+                self.check(**given, replicates=replicates)
+            else:
+                call_with(self.check, **given, replicates=replicates)
         return self._scenario(arguments, replicates).run(**options)
 
     def check(self, *, replicates: int | None = None, **given: Any) -> None:
@@ -137,7 +141,7 @@ class Model(Parameters):
 
     def __init_subclass__(cls) -> None:
         super().__init_subclass__()
-        if "prepare" in vars(cls) and is_ours(cls.run):
+        if vars(cls).keys() & {"prepare", "takes", "default_replicates"} and is_ours(cls.run):
             cls.run = _documented_run(cls)  # type: ignore[method-assign]
 
 
@@ -167,10 +171,9 @@ class Scenario(NamedTuple):
         """The model's own or, under a perturbation, that of each run and its control."""
         return fork.forked(self.setup, self.setup.event) if self.setup.event else self.setup
 
-    @property
-    def memory(self) -> float:
-        """The bytes of one replicate while it runs, and of all their results."""
-        working = sum(need.size for need in self.work.memory)
+    def memory(self, cores: int) -> float:
+        """The bytes of the replicates that can run at once, and of all their results."""
+        working = min(self.replicates, cores) * sum(need.size for need in self.work.memory)
         return working + self.replicates * self.setup.result_size
 
     def begin(
@@ -184,7 +187,8 @@ class Scenario(NamedTuple):
     ) -> Run:
         """The replicates from the number `first` on. If `paired`, their keys ignore the system."""
         setup = self.setup
-        system = [] if paired else [v for k, v in self.parts.items() if k != "perturbation"]
+        given = [v for k, v in self.parts.items() if k != "perturbation" and v is not None]
+        system = [] if paired else given
         keys = replicate_keys(seed, self.replicates - first, *system, first=first)
         return Run(self.work, setup.runs(keys) if setup.runs else keys, workers.limit, observer)
 
@@ -233,6 +237,12 @@ def is_ours(code: Any) -> bool:
     return code.__module__.startswith("foodweb_jax.") and not hasattr(code, "__wrapped__")
 
 
+def call_with(method: Callable[..., Any], **offered: Any) -> Any:
+    """Give a method of an older model those of the `offered` arguments that it names."""
+    takes = inspect.signature(method).parameters
+    return method(**{name: value for name, value in offered.items() if name in takes})
+
+
 def _as_components(given: Mapping[str, Any]) -> dict[str, Any]:
     """In Python, a `FoodWeb` and an array stand in for files."""
     found, web, landscape = dict(given), given.get("web"), given.get("landscape")
@@ -265,4 +275,6 @@ def _documented_run(kind: type[Model]) -> Any:
     )
     run.__signature__ = inspect.Signature(arguments)  # type: ignore[attr-defined]
     run.__qualname__ = f"{kind.__name__}.run"
+    if is_ours(kind):  # so that it can be pickled. In a user's class it must still pass for ours.
+        run.__module__ = kind.__module__
     return run

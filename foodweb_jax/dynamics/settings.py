@@ -103,7 +103,9 @@ def vertebrates(given: Any, web: FoodWeb | None, species: int) -> bool | tuple[b
         return given
     found = []
     for name, value in per_species.by_species("model.vertebrate", given, web, species).items():
-        word = plain(value) if isinstance(value, str) else "1" * (value == 1) + "0" * (value == 0)
+        word = plain(value) if isinstance(value, str) else ""
+        if isinstance(value, int | float | np.generic) and value in (0, 1):
+            word = str(int(value))
         if word not in _CLASSES:
             problem = f'"{name}" has {value}, but needs true or false, or a category as vert.ecto'
             raise ParameterError("model.vertebrate", given, problem)

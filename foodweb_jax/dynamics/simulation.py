@@ -114,7 +114,8 @@ def setup(
     stretch = int(np.clip(len(times) / seconds, 1, RECORDS))
 
     def batch(keys: np.ndarray) -> Communities:
-        replicates = [model.community(web, key, event) for key in keys]
+        plan = [event] if isinstance(perturbation, Invasion) else []  # older subclasses take none
+        replicates = [model.community(web, key, *plan) for key in keys]
         return Communities(replicates, stops, limits, stretch, on_accelerator())
 
     def labelled(arrays: Arrays) -> xr.Dataset:

@@ -70,11 +70,15 @@ class Run:
         except BaseException as error:
             self.error = self.error or error
 
+    @property
+    def is_whole(self) -> bool:
+        return len(self.finished) == len(self.batches)
+
     def results(self) -> Arrays:
         """Of all the replicates, in order, once the batches have been run."""
         if self.error:
             raise self.error
-        if len(self.finished) < len(self.batches):
+        if not self.is_whole:
             raise KeyboardInterrupt  # the workers were stopped
         joined = _join((self._earlier, *(self.finished[batch] for batch in self.batches)), axis=0)
         if isinstance(self.observer, Archive):
@@ -121,11 +125,11 @@ class RunningBatch:
     def _finish(self, last: Snapshot) -> None:
         whole = self._batch.finish(last.state, _join(last.records, axis=1))
         result = {name: array[: len(self._replicates)] for name, array in whole.items()}
-        self.run.finished[self._replicates] = result
         # Its results are often far smaller than its state, and need no setting up again.
         if not any(np.asarray(array).dtype == object for array in result.values()):
             last = Snapshot(last.step, {_FINISHED: np.ones(len(self._replicates), bool)}, (result,))
         self._tell(last)
+        self.run.finished[self._replicates] = result
 
     def _tell(self, snapshot: Snapshot) -> None:
         if self.run.observer:

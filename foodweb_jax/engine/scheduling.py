@@ -98,8 +98,11 @@ class Workers:
     def stopped(self) -> bool:
         return self._stopped.is_set()
 
-    def run(self, runs: Sequence[Run]) -> None:
-        """Run the batches of one job, or of several like jobs, and wait for them."""
+    def run(self, runs: Sequence[Run], meanwhile: Callable[[], None] = lambda: None) -> None:
+        """Run the batches of one job, or of several like jobs, and wait for them.
+
+        `meanwhile` is called in this thread, about once a second.
+        """
         if not runs:
             return
         devices = self._accelerators if runs[0].on_accelerator else self._cores
@@ -108,7 +111,8 @@ class Workers:
         try:
             for _ in range(min(at_once, len(loads))):
                 tasks.append(submit(devices.executor, self._take_loads, loads, devices))
-            wait(tasks)
+            while wait(tasks, timeout=1).not_done:
+                meanwhile()
         except BaseException:  # as for Ctrl-C. Checkpoints are saved once the batches have paused.
             self.stop()
             wait(tasks)

@@ -1,4 +1,4 @@
-"""Run a user's own rule set on the lattice engine. `docs/extending.md` has an example."""
+"""Run a user's own rule set on the lattice engine. `docs/own-model.md` has an example."""
 
 import functools
 from typing import Protocol

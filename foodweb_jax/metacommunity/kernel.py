@@ -56,7 +56,7 @@ class Sources(NamedTuple):
     steps: np.ndarray  # rows × 2¹⁶ + columns
 
     @classmethod
-    @functools.lru_cache(2)  # every batch of a job asks for them
+    @functools.lru_cache(4)  # every batch of a job asks for them
     def of(cls, distances: tuple[float, ...], packing: Packing) -> "Sources":
         distinct, table = np.unique(distances, return_inverse=True)
         size = table_size(distinct.max(), packing)

@@ -1,5 +1,6 @@
 """The metacommunity model. `docs/metacommunity.md` has its rules."""
 
+import threading
 from dataclasses import dataclass
 from typing import Annotated
 
@@ -35,6 +36,7 @@ REFERENCE = (
     "foodweb-jax's own rules, after Levins' metapopulation and the trophic theory of island "
     "biogeography."
 )
+_ONE_AT_A_TIME = threading.Lock()
 Rate = Annotated[PerSpecies, Range(0, 1)]
 
 
@@ -101,7 +103,8 @@ class Metacommunity(Model):
 
         def batch(keys: np.ndarray) -> Patches:
             replicates = [model._replicate(landscape, web, far, event, key) for key in keys]
-            sources = Sources.of(distances, packing) if distances else None
+            with _ONE_AT_A_TIME:  # so that the threads share the tables
+                sources = Sources.of(distances, packing) if distances else None
             return Patches(replicates, sources, times, mapped, on_accelerator())
 
         return Setup(

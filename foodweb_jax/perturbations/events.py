@@ -137,9 +137,7 @@ class HabitatLoss(Parameters):
         if place and later.place and not place.matches(later.place):
             problem = "it lies elsewhere than the landscape's map, or has another size of cell"
             raise ParameterError("perturbation.path", self.path, problem)
-        values = values_of(self) | {"path": later.path, "later": later}
-        del values["contents"]
-        return LossByMap(**values)
+        return LossByMap(path=later.path, time=self.time, later=later)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -105,7 +105,7 @@ class _Lineage:
 
     def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
         community, features = self._community(state), state["features"][0]
-        unsettled, richness = int(state["unsettled"][0]), [community.richness] * (step == 0)
+        unsettled, richness = int(state["unsettled"][0]), [] if step else [community.richness]
         stop = min(step + 100, self.model.events)
         for event in range(step, stop):
             mutant, parent = _mutation(generator(self.key, f"event {event}"), features)

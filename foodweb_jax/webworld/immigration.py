@@ -51,7 +51,7 @@ class ParentIsland:
 
     def advance(self, state: Arrays, step: int) -> tuple[Arrays, int, Arrays]:
         mainland, island = self.mainland, self._island(state)
-        richness, failed = [0] * (step == 0), set[int]()
+        richness, failed = [] if step else [0], set[int]()
         for species in self.arrivals[step : step + 20 * _ARRIVALS_A_STRETCH]:
             eats, competition = (square[species, island.names] for square in mainland[:2])
             if (

@@ -23,7 +23,7 @@ _RATES = {
 
 def link_variables(name: str, squares: np.ndarray, text: str) -> dict[str, xr.Variable]:
     """From arrays [consumer, prey], with or without a first axis of replicates."""
-    first = "replicate " * (squares.ndim == 3)
+    first = "replicate " if squares.ndim == 3 else ""
     return {
         name: variable(f"{first}species partner", squares[..., 1:, 1:], f"{text} partner"),
         f"environment_{name}": variable(

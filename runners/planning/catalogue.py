@@ -28,7 +28,8 @@ def listing() -> str:
     """Each group's options, each with the first comment of its file."""
     lines = []
     for group in GROUPS:
-        lines.append(f"{group}=" + "  [with a rough time on two cores]" * (group == "experiment"))
+        times = "  [with a rough time on two cores]" if group == "experiment" else ""
+        lines.append(f"{group}={times}")
         for path in sorted((config_folder() / group).glob("*.yaml")):
             content = path.read_text(encoding="utf-8")
             text = next(

@@ -166,7 +166,7 @@ class Composer:
         optional = key not in (*COMPONENTS, "design", "tracking")
         for value, place in zip(values, places, strict=True):
             if value not in options and not (value is None and optional):
-                hint = suggest(str(value), options) + f" It is {place}." * bool(place)
+                hint = suggest(str(value), options) + (f" It is {place}." if place else "")
                 raise UserError(f"{key}={value}: there is no such {key}. {hint}")
 
     def _as_meant(self, setting: Setting) -> Setting:
@@ -199,7 +199,7 @@ class Composer:
             if _is_hydras(name) and name not in hydra_keys.FOLDERS:
                 words.append(text)
             elif self._is_group(name):
-                added = "+" * (name not in GROUPS and text.startswith("+"))
+                added = "+" if name not in GROUPS and text.startswith("+") else ""
                 chosen = "null" if value is None else f"'{value}'"
                 words.append(f"{added}{name}={chosen}")
         return tuple(words)

@@ -103,7 +103,8 @@ class Job:
         return corrections.Case("".join(names), settings, invasion, loops, weights).corrections()
 
     def _id(self, replicates: int, release: str) -> str:
-        text = f"[{self._identities}, {self.seed}, {replicates}]" + "paired" * self.paired + release
+        paired = "paired" if self.paired else ""
+        text = f"[{self._identities}, {self.seed}, {replicates}]{paired}{release}"
         return hashlib.sha256(text.encode()).hexdigest()[:16]
 
     @functools.cached_property
@@ -130,10 +131,9 @@ class Job:
         """A user's own `Model` must be. Code that was written for earlier releases need not."""
         return self.scenario is not None and not (self.is_ours and self.own_code)
 
-    @property
-    def memory(self) -> float:
-        """The bytes that it needs, as far as its model says."""
-        return self.scenario.memory if self.scenario else 0
+    def memory(self, cores: int = 1) -> float:
+        """The bytes that it needs on so many cores, as far as its model says."""
+        return self.scenario.memory(cores) if self.scenario else 0
 
     @property
     def notes(self) -> list[str]:
@@ -215,6 +215,13 @@ def _components(config: dict[str, Any], choices: dict[str, str]) -> tuple[Any, d
                 f"{group}={choices[group]}: model={choices['model']} takes no {group}; "
                 "leave it out."
             )
+    if isinstance(model, fw.Model) and not is_ours(type(model).prepare):
+        for group in taken:
+            if given[group] is None and model.takes.get(group) is not None:
+                raise UserError(
+                    f"{group}=none: model={choices['model']} needs a {group}. Choose one with "
+                    f"{group}=…; `foodweb run --help` lists them."
+                )
     return model, given
 
 

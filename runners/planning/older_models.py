@@ -14,12 +14,15 @@ import xarray as xr
 from foodweb_jax import HabitatLoss, Kernel, Model, Setup
 from foodweb_jax.engine.randomness import PairedSeed
 from foodweb_jax.lattice import custom
-from foodweb_jax.model import COMPONENTS, is_ours
+from foodweb_jax.model import COMPONENTS, call_with, is_ours
 
 
 def prepare_of(model: Any) -> Callable[..., Setup] | None:
     """The model's `prepare`; or None if it has ways of its own, which must then be followed."""
-    methods = [getattr(type(model), name, None) for name in ("run", "check", "resolved")]
+    kind = type(model)
+    methods = [getattr(kind, name, None) for name in ("run", "check", "resolved")]
+    if issubclass(kind, Model) and not is_ours(kind.prepare):
+        methods.pop()  # its own `prepare` says what is resolved
     if not all(is_ours(method) for method in methods if method):
         return None
     if methods[0] is custom.simulate:
@@ -42,7 +45,7 @@ def checked(parts: Mapping[str, Any], seed: int, replicates: int) -> dict[str, A
     found, model = dict(parts), parts["model"]
 
     def call(method: Callable[..., Any]) -> Any:
-        return _call(method, **found, seed=seed, replicates=replicates)
+        return call_with(method, **found, seed=seed, replicates=replicates)
 
     if isinstance(model, Model) and is_ours(type(model).check):
         given = {name: parts[name] for name in model.takes if name in parts}
@@ -59,9 +62,4 @@ def checked(parts: Mapping[str, Any], seed: int, replicates: int) -> dict[str, A
 
 
 def run(parts: Mapping[str, Any], seed: int, paired: bool, **more: Any) -> xr.Dataset:
-    return _call(parts["model"].run, **parts, seed=PairedSeed(seed) if paired else seed, **more)
-
-
-def _call(method: Callable[..., Any], **offered: Any) -> Any:
-    takes = inspect.signature(method).parameters
-    return method(**{name: value for name, value in offered.items() if name in takes})
+    return call_with(parts["model"].run, **parts, seed=PairedSeed(seed) if paired else seed, **more)

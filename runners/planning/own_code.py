@@ -25,6 +25,7 @@ from runners.errors import warn_once
 # For each module, its `__spec__`, which a reload replaces, and its source when it was first used.
 _AS_LOADED: dict[str, tuple[object, bytes]] = {}
 _IMPORTED_HERE: set[str] = set()
+_UNKNOWN = b"# unknown "
 _STANDARD_LIBRARY = Path(sysconfig.get_path("stdlib"))
 
 
@@ -44,6 +45,11 @@ def digests(kinds: Iterable[type]) -> dict[str, str]:
         "own_code": _digest(map(_source, modules)),
         "own_helpers": _digest([*map(_source, helpers), *(text.encode() for text in typed_in)]),
     }
+
+
+def is_any_unknown() -> bool:
+    """Whether some digest here stands for code that may not be its file's."""
+    return any(source.startswith(_UNKNOWN) for _, source in _AS_LOADED.values())
 
 
 def _digest(pieces: Iterable[bytes]) -> str:
@@ -84,12 +90,12 @@ def _source(name: str) -> bytes:
     module = sys.modules[name]
     if name not in _AS_LOADED and name not in _IMPORTED_HERE and _may_be_stale(module, path):
         # Its source is lost, so its results must never pass for those of any file.
-        _AS_LOADED[name] = module.__spec__, uuid.uuid4().bytes
+        _AS_LOADED[name] = module.__spec__, _UNKNOWN + uuid.uuid4().bytes
     elif name not in _AS_LOADED or _AS_LOADED[name][0] is not module.__spec__:
         _AS_LOADED[name] = module.__spec__, source
     if _AS_LOADED[name][1] != source:
         warn_once(
-            f"{path} has changed while Python was running, and the old code may still be in use. "
+            f"{path} was saved while Python was running, so older code may still be in use. "
             "Reload it with importlib.reload, or start Python again."
         )
     return _AS_LOADED[name][1]

@@ -7,6 +7,7 @@ import numpy as np
 from foodweb_jax.analysis.estimates import Estimate, mean
 from runners.reporting.findings import Table
 from runners.storage.results import Results
+from runners.storage.roles import rounding_scale
 from runners.storage.settings import label
 
 _MOST_ROWS = 60
@@ -28,14 +29,15 @@ def paired_differences(results: Results) -> Iterator[Table]:
         for name in results.measures:
             pair = [one.columns[name].astype(float) for one in (job, other) if name in one.columns]
             count = min(map(len, pair)) if len(pair) == 2 else 0
-            cells.append(str(_difference(pair[0][:count], pair[1][:count])) if count else "–")
+            cells.append(str(_difference(name, pair[0][:count], pair[1][:count])) if count else "–")
         changed = {k: v for k, v in results.points[base].items() if v != results.points[n][k]}
         if set(cells) != {"–"}:
             rows.append([label(results.points[n]), label(changed), *cells])
         if len(rows) > _MOST_ROWS:
             break
     caption = "Differences between points: mean ± the standard error of the paired replicates"
-    caption += f", for the first {_MOST_ROWS} pairs" * (len(rows) > _MOST_ROWS)
+    if len(rows) > _MOST_ROWS:
+        caption += f", for the first {_MOST_ROWS} pairs"
     if rows:
         yield Table(
             caption,
@@ -44,9 +46,10 @@ def paired_differences(results: Results) -> Iterator[Table]:
         )
 
 
-def _difference(one: np.ndarray, other: np.ndarray) -> Estimate:
+def _difference(measure: str, one: np.ndarray, other: np.ndarray) -> Estimate:
     """Values that agree but for rounding do not differ."""
-    return mean(np.where(np.isclose(one, other, rtol=1e-9, atol=1e-12), 0, one - other))
+    same = np.isclose(one, other, rtol=1e-9, atol=1e-12 * rounding_scale(measure))
+    return mean(np.where(same, 0, one - other))
 
 
 def _pairs(results: Results) -> list[tuple[int, int]]:

@@ -11,6 +11,7 @@ from foodweb_jax.analysis.sensitivity import partial_rank_correlation, without_r
 from runners.reporting.findings import Finding, Picture, Table
 from runners.reporting.words import in_words
 from runners.storage.results import Results
+from runners.storage.roles import rounding_scale
 from runners.storage.settings import as_text
 
 
@@ -38,8 +39,7 @@ def sample_findings(results: Results) -> Iterator[Finding]:
             .mean()
             .dropna()
         )
-        # A share that is lost is 1 less a ratio, so even near 0 it carries the rounding of 1.
-        means = without_rounding(pooled.to_numpy(), scale=float(measure == "total_loss"))
+        means = without_rounding(pooled.to_numpy(), scale=rounding_scale(measure))
         keys = pooled.index.to_frame(index=False)
         if not len(means):
             continue

@@ -76,16 +76,21 @@ class Worker(NamedTuple):
         """The result of each job that did not fail. On an accelerator they share their batches."""
         begun: dict[str, _Computation] = {}
         results = {}
+
+        def write(all_of_them: bool = False) -> None:
+            for job, _ in jobs:
+                one = begun.get(job.id)
+                if one and (all_of_them or (one.run and one.run.is_whole)):
+                    with self._failing_alone(job):
+                        results[job.id] = one.write()
+                    del begun[job.id]
+
         try:
             for job, order in jobs:
                 with self._failing_alone(job):
                     begun[job.id] = _Computation(self, job, order, bar, workers)
-            workers.run([one.run for one in begun.values() if one.run])
-            for job, _ in jobs:
-                if job.id in begun:
-                    with self._failing_alone(job):
-                        results[job.id] = begun[job.id].write()
-                    del begun[job.id]
+            workers.run([one.run for one in begun.values() if one.run], write)
+            write(all_of_them=True)
         except BaseException as error:
             if isinstance(error, KeyboardInterrupt) or EVICTED.is_set():
                 for unfinished in begun.values():

@@ -31,12 +31,13 @@ def run(
     So is `meanwhile` called, once the first jobs are under way.
     """
     budget = _MemoryBudget(usable_memory())
+    cores = limit or usable_cores()
     # One job may be writing its file while the others use the cores.
-    with Workers(limit) as workers, ThreadPoolExecutor((limit or usable_cores()) + 1) as executor:
+    with Workers(limit) as workers, ThreadPoolExecutor(cores + 1) as executor:
 
         def carry_out(group: list[Job], after: list[Future]) -> Outcome | None:
             wait(after)
-            with budget.reserve(sum(job.memory for job in group)):
+            with budget.reserve(sum(job.memory(cores) for job in group)):
                 try:
                     return None if workers.stopped else compute(group, workers)
                 except BaseException:  # as for a full disk, which would fail the others too
@@ -79,7 +80,7 @@ def groups(jobs: Sequence[Job], memory: float) -> list[list[Job]]:
             continue
         kind = type(job.parts["model"]), job.replicates
         group = filling.get(kind, [])
-        fits = job.memory + sum(other.memory for other in group) <= memory
+        fits = sum(one.memory() for one in (job, *group)) <= memory
         if group and fits and len(group) < LARGEST_GROUP:
             group.append(job)
         else:

@@ -30,9 +30,8 @@ def load_outline(folder: Folder, job_id: str) -> Outline:
 def dimension_names(manifest: Manifest, taken: set[str]) -> dict[str, str]:
     """Each swept key's dimension: its last part, or all its parts where that is taken."""
     short = {key: re.split("[./@]", key)[-1] for key in manifest.axes}
-    uses = Counter(
-        [*short.values(), *taken, "job", "status"] + ["point"] * (manifest.design != "grid")
-    )
+    uses = Counter([*short.values(), *taken, "job", "status"])
+    uses["point"] += manifest.design != "grid"
     long = {k: re.sub("[./@]", "_", k) if k != short[k] else f"{k}_swept" for k in short}
     return {key: name if uses[name] == 1 else long[key] for key, name in short.items()}
 

@@ -33,3 +33,8 @@ def all_for(variables: Mapping[Any, Any], *roles: Use) -> list[str]:
 def name_for(variables: Mapping[Any, Any], *roles: Use) -> str:
     """The first of them. It is empty if there is none."""
     return next(iter(all_for(variables, *roles)), "")
+
+
+def rounding_scale(measure: str) -> float:
+    """1 for a change against the control, which even near 0 carries the rounding of 1; else 0."""
+    return float(measure in ("total_loss", "lasting_total_loss", "lasting_impact"))

@@ -11,6 +11,7 @@ from foodweb_jax.engine.machine import release_memory
 from foodweb_jax.engine.scheduling import Workers
 from runners.errors import UserError, WriteError, warn
 from runners.papers.index import find_analysis
+from runners.planning import own_code
 from runners.planning.composition import Composer
 from runners.planning.job import Job
 from runners.planning.naming import command_words
@@ -179,7 +180,9 @@ def _orders(plan: Plan, done: dict[str, Outline]) -> list[Order]:
         relatives = finished.relatives(job)
         extended += any(path.exists() for path in relatives)
         environment = plan.environments[job.id]
-        orders.append(Order(job.id, job.config, kept, relatives, environment, job.own_code))
+        # Another process reads the files as they are, and could never match an unknown digest.
+        code = {} if own_code.is_any_unknown() else job.own_code
+        orders.append(Order(job.id, job.config, kept, relatives, environment, code))
     if done:
         copied = len(done) - here
         elsewhere = f", {copied} of them in other folders of outputs/" if copied else ""

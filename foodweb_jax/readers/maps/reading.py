@@ -51,7 +51,7 @@ def read_map(settings: MapSettings, notes: list[str]) -> Raster:
 
 def _raster(settings: MapSettings, notes: list[str]) -> Raster:
     kind = files.signature(settings.path)
-    files.note_idle(settings, ["sheet"] * (kind != "xlsx"), notes)
+    files.note_idle(settings, [] if kind == "xlsx" else ["sheet"], notes)
     is_table = kind == "xlsx"
     if kind in ("tiff", "png"):
         raster = read_image(settings, kind, notes)

@@ -105,7 +105,7 @@ def show_map(
     shown = np.where(habitat, values, np.nan)[::step, ::step]
     image = axes.imshow(shown, extent=extent, vmin=0, vmax=most or max(1, values.max()))
     if label:
-        label += " (grey: not habitat)" * bool((mapped & ~habitat).any())
+        label += " (grey: not habitat)" if (mapped & ~habitat).any() else ""
         axes.figure.colorbar(image, cax=axes.inset_axes((1.04, 0, 0.05, 1)), label=label)
 
 

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import threading
+import time
 from collections import Counter
 from pathlib import Path
 
@@ -14,7 +15,7 @@ import jax
 import pytest
 import xarray as xr
 
-from foodweb_jax import Keitt97, Webworld
+from foodweb_jax import Keitt97, Robustness, Webworld
 from foodweb_jax.engine import calls
 from foodweb_jax.engine.scheduling import Workers
 from foodweb_jax.lattice.simulation import _Lattices
@@ -240,3 +241,37 @@ def test_a_batch_that_fails_is_said_once_and_not_tried_again(
     assert (tried, accelerator.count(3)) == ([3], 4)
     (said,) = caplog.messages
     assert "a batch of 3 jobs failed on the accelerator (RESOURCE_EXHAUSTED: out of memory)" in said
+
+
+def test_the_budget_counts_every_replicate_that_runs(foodweb, monkeypatch):
+    for module in ("foodweb_jax.engine.driver", "runners.running.side_by_side"):
+        monkeypatch.setattr(f"{module}.usable_memory", lambda: 750e3)  # a replicate needs 300 kB
+    running, most, dismantle = [], [], Robustness._dismantle
+
+    def spy(*arguments):
+        running.append(1)
+        time.sleep(0.05)
+        most.append(len(running))
+        running.pop()
+        return dismantle(*arguments)
+
+    monkeypatch.setattr(Robustness, "_dismantle", spy)
+    words = ["model=robustness", "model.species=100", "replicates=4", "seed=0,1,2", "workers=4"]
+    assert foodweb("run", *words, *PLAIN, "-m").code == 0
+    assert max(most) == 2
+
+
+@pytest.mark.long
+def test_a_job_is_written_while_the_rest_of_its_group_runs(foodweb, accelerator, monkeypatch):
+    advance = _Lattices.advance
+
+    def waiting(self, state, step, *more):
+        deadline = time.monotonic() + 30
+        while step and not list(Path("out").glob("jobs/*.nc")):
+            assert time.monotonic() < deadline
+            time.sleep(0.05)
+        return advance(self, state, step, *more)
+
+    monkeypatch.setattr(_Lattices, "advance", waiting)
+    words = [*LATTICE, "model.iterations=2,300", "replicates=2", *PLAIN, "output=out", "-m"]
+    assert foodweb("run", *words)[::2] == (0, "")

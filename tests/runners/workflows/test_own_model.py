@@ -2,6 +2,7 @@
 
 import dataclasses
 import json
+import pickle
 import shutil
 import threading
 from dataclasses import dataclass
@@ -156,3 +157,34 @@ def test_a_web_or_a_map_that_is_at_hand_can_be_copied():
     for part, change in ((web, {"exclude": ["1"]}), (land, {"path": "other.tif"})):
         with pytest.raises(fw.ParameterError, match="is for a file"):
             dataclasses.replace(part, **change)
+
+
+@dataclass(frozen=True, kw_only=True)
+class FewerDiets(Diets):
+    default_replicates = 2
+
+    def resolved(self):
+        return self
+
+
+def test_a_subclass_keeps_its_replicates_and_notes_and_is_asked_for_its_web(foodweb):
+    words = choose(FewerDiets)
+    assert "model=own needs a web" in foodweb("run", *words).err
+    done = foodweb("run", *words, "web=chain")
+    assert "2 replicates" in done.out
+    assert "Note: It is only a toy." in done.out
+
+
+def test_an_older_check_is_given_defaults_and_a_file_web():
+    seen = []
+
+    @dataclass(frozen=True, kw_only=True)
+    class Checked(fw.Robustness):
+        def check(self, *, web, replicates):
+            seen.append(web)
+
+    Checked().run(replicates=1)
+    Checked().run(web=fw.FoodWeb([[0, 0], [1, 0]]), replicates=1)
+    assert seen[0] == fw.Niche()
+    assert seen[1].web.names == ["1", "2"]
+    assert pickle.loads(pickle.dumps(fw.Robustness.run)) is fw.Robustness.run
