@@ -1,6 +1,6 @@
 """Food web models: parameters and a seed in, an xarray Dataset out."""
 
-from foodweb_jax.datasets import Status, Use, dataset, variable
+from foodweb_jax.datasets import Outcome, Status, Use, dataset, variable
 from foodweb_jax.dynamics import Bioenergetic, LotkaVolterra
 from foodweb_jax.engine.batches import Batch, OneStep
 from foodweb_jax.engine.machine import Need
@@ -20,7 +20,7 @@ from foodweb_jax.matrices import (
 )
 from foodweb_jax.metacommunity import Kernel, Metacommunity
 from foodweb_jax.model import Model, Setup
-from foodweb_jax.notes import Note
+from foodweb_jax.notes import Caution, CautionWarning, Note
 from foodweb_jax.parameters import About, ParameterError, Range, Role, check_fields
 from foodweb_jax.perturbations import HabitatLoss, Invasion, Removal
 from foodweb_jax.topology import Robustness
@@ -41,6 +41,8 @@ __all__ = [
     "Batch",
     "Bioenergetic",
     "Cascade",
+    "Caution",
+    "CautionWarning",
     "Chain",
     "Compartments",
     "Dispersal",
@@ -64,6 +66,7 @@ __all__ = [
     "Niche",
     "Note",
     "OneStep",
+    "Outcome",
     "ParameterError",
     "Percolation",
     "RandomLinks",

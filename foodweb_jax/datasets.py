@@ -22,6 +22,15 @@ class Status(enum.IntEnum):
     OUT_OF_STEPS = 7
 
 
+class Outcome(enum.IntEnum):
+    """Where a community ends up, if it is followed for as long as that takes."""
+
+    EQUILIBRIUM = 0
+    FLUCTUATING = 1
+    UNDECIDED = 2
+    DIVERGED = 3
+
+
 # With these a run stopped short of its end.
 NO_RESULT = (Status.DIVERGED, Status.OUT_OF_STEPS)
 
@@ -44,6 +53,7 @@ class Use(enum.StrEnum):
     FINAL_RICHNESS: none. The number of species that are left.
     SERIES: time. A curve to show beside the control's.
     AMOUNT: species. Its final biomass or occupancy. With EXTINCTION_TIME, species get a table.
+        Its attribute `quantity` may say in a word what it is, for headlines.
     INDIVIDUALS: species. The same as a count, which gets a table only under a perturbation.
     AMOUNT_SERIES: time, species. Its attribute `total` may name the sum over the species.
     EXTINCTION_TIME: species. It is NaN for a survivor.
@@ -52,6 +62,15 @@ class Use(enum.StrEnum):
     HABITAT: y, x. Whether the cell is habitat.
     MAP: y, x. A number for each cell, at the end.
     LATTICE: y, x. The species in each cell at the end: 0 for none, and −1 off the habitat.
+    BODY_MASS: species.
+
+    A model that goes on to an outcome also has these. Its lasting variables name, in the attribute
+    `at_duration`, those whose place they take in tables and figures.
+
+    OUTCOME, OUTCOME_TIME: none. An `Outcome`, and when it was found.
+    LOWEST, HIGHEST: species. The range of its lasting amount.
+    LATER_TIME: later. Some times between the recorded run's end and the outcome.
+    LATER_AMOUNT: later, species. The AMOUNT_SERIES at those times.
     """
 
     FINAL_RICHNESS = enum.auto()
@@ -65,6 +84,13 @@ class Use(enum.StrEnum):
     HABITAT = enum.auto()
     MAP = enum.auto()
     LATTICE = enum.auto()
+    BODY_MASS = enum.auto()
+    OUTCOME = enum.auto()
+    OUTCOME_TIME = enum.auto()
+    LOWEST = enum.auto()
+    HIGHEST = enum.auto()
+    LATER_TIME = enum.auto()
+    LATER_AMOUNT = enum.auto()
 
     @property
     def dims(self) -> tuple[str, ...]:
@@ -78,6 +104,10 @@ class Use(enum.StrEnum):
 
 _DIMENSIONS = {
     Use.FINAL_RICHNESS: "",
+    Use.OUTCOME: "",
+    Use.OUTCOME_TIME: "",
+    Use.LATER_TIME: "later",
+    Use.LATER_AMOUNT: "later species",
     Use.SERIES: "time",
     Use.AMOUNT_SERIES: "time species",
     Use.LINKS: "species partner",

@@ -17,6 +17,7 @@ from typing import Any, ClassVar, NamedTuple
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.cautions.of_results import cautions_of
 from foodweb_jax.descriptions import Parameters
 from foodweb_jax.engine.batches import Arrays, Observer
 from foodweb_jax.engine.driver import Run, Work
@@ -24,15 +25,15 @@ from foodweb_jax.engine.machine import require_memory, results_need
 from foodweb_jax.engine.progress import Line, Progress
 from foodweb_jax.engine.randomness import replicate_keys
 from foodweb_jax.engine.scheduling import Workers
-from foodweb_jax.landscapes import FileLandscape
+from foodweb_jax.landscapes import FileLandscape, Uniform
 from foodweb_jax.landscapes.coordinates import locate
 from foodweb_jax.landscapes.wrapped import with_its_map
-from foodweb_jax.notes import Note
+from foodweb_jax.notes import Caution, Note, as_json, warn_of
 from foodweb_jax.parameters import ParameterError, Role, identity, kind_of, values_of
 from foodweb_jax.perturbations import fork
 from foodweb_jax.perturbations.comparison import compared
 from foodweb_jax.perturbations.plan import EventPlan
-from foodweb_jax.webs import FileWeb, FoodWeb
+from foodweb_jax.webs import Chain, FileWeb, FoodWeb
 
 COMPONENTS = ("model", "landscape", "treatment", "web", "perturbation")
 _RUN_OPTIONS = {"seed": 0, "workers": None, "observer": None, "progress": False}
@@ -66,6 +67,9 @@ class Setup(Work):
         memory: The `Need`s of one replicate while it runs. A job that would not fit is refused.
         result_size: The bytes of one replicate's results.
         notes: `Note`s on what may surprise the user.
+        cautions: `Caution`s that are known before the run. They stand above its headlines.
+        chance: What differs between replicates on one web, as in "their starting biomasses". It
+            is "" if nothing does, and None if the model does not say.
         largest_batch: The most replicates to give `batch` at once on a CPU.
         accelerator_batch: The same on a GPU or a TPU. With 0, the CPU does the work even there.
         float64: Whether JAX computes in double precision.
@@ -79,6 +83,8 @@ class Setup(Work):
     resolved: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     result_size: float = 0
     notes: Sequence[Note] = ()
+    cautions: Sequence[Caution] = ()
+    chance: str | None = None
     event: EventPlan | None = None
     runs: Callable[[np.ndarray], np.ndarray] | None = None
     ragged: bool = False
@@ -196,7 +202,26 @@ class Scenario(NamedTuple):
         """The result, from the arrays of its `Run`."""
         result = compared(arrays, self.setup.event, self.setup.label)
         on_a_map = self.parts.get("landscape") is not None and {"y", "x"} <= set(result.dims)
-        return locate(result, self.parts["landscape"]) if on_a_map else result
+        if on_a_map:
+            result = locate(result, self.parts["landscape"])
+        if isinstance(self.parts.get("web"), FileWeb | Chain) and self.setup.chance is not None:
+            result.attrs["replicates_differ_in"] = self._what_differs()
+        return self.with_cautions(result)
+
+    def with_cautions(self, result: xr.Dataset) -> xr.Dataset:
+        """They are of all its replicates together, so call it again after joining some."""
+        found, kind = list(self.setup.cautions), type(self.parts["model"])
+        if is_ours(getattr(kind, "prepare", kind.run)):
+            found += cautions_of(result, self._config())
+        return result.assign_attrs(cautions=as_json(found))
+
+    def _what_differs(self) -> str:
+        sources = [self.setup.chance]
+        if not isinstance(self.parts.get("landscape"), Uniform | FileLandscape | None):
+            sources.append("their landscapes")
+        if getattr(self.parts.get("perturbation"), "order", None):
+            sources.append("the event's choice of species")
+        return ", and ".join(filter(None, sources))
 
     def run(
         self,
@@ -214,9 +239,11 @@ class Scenario(NamedTuple):
             team = stack.enter_context(Workers(workers))
             run = self.begin(seed, team, observer)
             team.run([run])
-        return self.dataset(run.results()).assign_attrs(config=self._config(seed))
+        result = self.dataset(run.results())
+        warn_of(result.attrs["cautions"], stacklevel=4)  # the caller of a model's `run`
+        return result.assign_attrs(config=json.dumps(self._config(seed), default=repr))
 
-    def _config(self, seed: int) -> str:
+    def _config(self, seed: int = 0) -> dict[str, Any]:
         """In the form of a job file's, with the names of classes for the choices."""
         parts = {group: part for group, part in self.parts.items() if part is not None}
         config: dict[str, Any] = {}
@@ -229,7 +256,7 @@ class Scenario(NamedTuple):
             config[group] = {"_target_": f"{module}.{kind.__name__}", **values}
         config |= {"seed": int(seed), "replicates": int(self.replicates)}
         config["choices"] = {group: kind_of(part).__name__ for group, part in parts.items()}
-        return json.dumps(config, default=repr)
+        return config
 
 
 def is_ours(code: Any) -> bool:

@@ -19,6 +19,7 @@ FLOORS = {
         "readers analysis randomness replicates",
         "landscapes webs",
         "perturbations",
+        "cautions",
         "model",
         "lattice metacommunity dynamics topology matrices webworld",
         "__init__",

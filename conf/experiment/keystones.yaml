@@ -10,6 +10,7 @@ replicates: 10
 paired: true # so that the three models draw the same webs
 each_model:
   bioenergetic:
+    burn_in: true # so that only species that last are removed
     record_web: false
   metacommunity:
     record_web: false

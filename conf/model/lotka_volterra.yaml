@@ -15,3 +15,6 @@ threshold: 1.0e-6
 record_every: null
 tolerance: 1.0e-6
 max_steps: 1000000
+outcome: true
+outcome_steps: 300000
+burn_in: false

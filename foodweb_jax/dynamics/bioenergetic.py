@@ -7,7 +7,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import dataset, numbered, variable
+from foodweb_jax.cautions.of_settings import detritus
+from foodweb_jax.datasets import Use, dataset, numbered, variable
 from foodweb_jax.dynamics import allometry, nutrients, settings, simulation
 from foodweb_jax.dynamics.communities import Replicate
 from foodweb_jax.dynamics.simulation import Amount
@@ -107,6 +108,9 @@ class Bioenergetic(Model):
     record_web: RecordWeb = True
     tolerance: simulation.Tolerance = 1e-6
     max_steps: simulation.Steps = 1_000_000
+    outcome: simulation.ToOutcome = True
+    outcome_steps: simulation.OutcomeSteps = simulation.OUTCOME_STEPS
+    burn_in: simulation.BurnIn = False
 
     takes = {"web": Niche(), "perturbation": None}
 
@@ -122,7 +126,10 @@ class Bioenergetic(Model):
         """Set up to run on this `web`, with any `perturbation`.
 
         Each replicate draws its own web and starting biomasses. The Dataset holds:
-            persistence, final_richness, richness(time): The share and the number alive.
+            outcome, outcome_time, burn_in_outcome: An `Outcome`, and when it was found.
+            lasting_…: The persistence, richness and biomasses there, with each species' range.
+            later_time(later), later_biomass(later, species): The way there from `duration`.
+            persistence, final_richness, richness(time): Those alive, up to `duration`.
             biomass(time, species), final_biomass(species), total_biomass: Their biomass.
             extinction_time(species): NaN for a survivor.
             biomass_cv: Of total biomass, over the last tenth of the run.
@@ -145,6 +152,7 @@ class Bioenergetic(Model):
             pace=allometry.typical_growth_rate(model),
             scale=_NO_BOUND,
             notes=settings.notes(model, trophic.fixed_web(web)),
+            cautions=detritus(trophic.fixed_web(web)),
             nutrients=int(model.nutrients),
         )
 
@@ -177,16 +185,17 @@ class Bioenergetic(Model):
             {"eats": eats} if self.record_web else {}
         )
         fastest = system.producers.rate[~held_out].max(initial=0)
-        return Replicate(system, start, fastest, eats, kept, held_out.sum())
+        return Replicate(system, start, fastest, eats, kept, held_out, needs_food=True)
 
     @property
     def _duration(self) -> float:
         return self.duration or 2000.0
 
     def _dataset(self, arrays: Arrays, times: np.ndarray, web: Web) -> xr.Dataset:
-        mass = ("body mass", "g") if self.temperature else ("body mass, relative to a producer's",)
+        mass = "body mass" if self.temperature else "body mass, relative to a producer's"
+        unit = "g" if self.temperature else "1"
         variables = simulation.variables(arrays, self.species) | {
-            "body_mass": variable("replicate species", arrays["body_mass"], *mass),
+            "body_mass": Use.BODY_MASS.of(arrays["body_mass"], mass, units=unit),
             "starving": variable(
                 "replicate species",
                 np.where(arrays["status"][:, None], np.nan, arrays["starving"]),
@@ -210,5 +219,5 @@ class Bioenergetic(Model):
             title="The bioenergetic model of a food web",
             references=REFERENCE,
             precision="float64",
-            measures=simulation.MEASURES,
+            measures=simulation.measures(self),
         )

@@ -7,16 +7,14 @@ from typing import Any, NamedTuple
 import jax
 import numpy as np
 
-from foodweb_jax.datasets import Status
-from foodweb_jax.dynamics import equilibrium, integrator, moments
-from foodweb_jax.dynamics.integrator import Limits, State
+from foodweb_jax.datasets import Outcome, Status
+from foodweb_jax.dynamics import equilibrium, integrator, lasting, moments
+from foodweb_jax.dynamics.integrator import RECORDS, Limits, State
 from foodweb_jax.engine.batches import Arrays, Stretch, stack
 from foodweb_jax.engine.calls import Call
 from foodweb_jax.perturbations.fork import Event
 from foodweb_jax.webs import FoodWeb, trophic
 
-# The most records that one call can make.
-RECORDS = 128
 # In a settled community nothing changes faster than this, times the largest growth rate.
 SETTLED = 1e-6
 
@@ -29,7 +27,20 @@ class Replicate(NamedTuple):
     fastest_growth: float
     eats: np.ndarray  # booleans: who eats whom
     kept: Arrays  # for the result
-    newcomers: int = 0  # the species that an invasion holds out
+    newcomers: np.ndarray  # booleans: the species that an invasion holds out
+    needs_food: bool = False  # whether a species with no chain down to a producer must die
+    status: Status = Status.OK  # unless its burn-in failed
+
+    def burnt_in(self, search: lasting.Search) -> "Replicate":
+        """The same, but starting from the outcome of its residents."""
+        start = self.start.copy()
+        start[: len(self.newcomers)][self.newcomers] = 0
+        ending, status = search.from_the_start(self.system, start), Status.OK
+        if np.isnan(ending.state).any():
+            diverged = ending.outcome == Outcome.DIVERGED
+            status = Status.DIVERGED if diverged else Status.OUT_OF_STEPS
+        kept = self.kept | {"burn_in_outcome": np.asarray(ending.outcome.value)}
+        return self._replace(start=ending.state, kept=kept, status=status)
 
 
 class Communities:
@@ -40,16 +51,17 @@ class Communities:
         limits: Limits,
         stretch: int,
         vectorised: bool,
+        search: lasting.Search | None = None,
     ) -> None:
         self.replicates, self.times, self.limits = replicates, times, limits
-        self.stretch, self.vectorised = stretch, vectorised
+        self.stretch, self.vectorised, self.search = stretch, vectorised, search
         self.species, self.first = np.count_nonzero(limits.threshold), 0
-        self.members = np.array([self.species - one.newcomers for one in replicates])
+        self.members = np.array([self.species - one.newcomers.sum() for one in replicates])
 
     def start(self) -> Arrays:
         states = [integrator.begin(one.start, self.limits.threshold) for one in self.replicates]
         state = stack(states)._asdict()
-        return state | {"now": state["y"]}
+        return state | {"now": state["y"], "status": np.array([o.status for o in self.replicates])}
 
     def advance(self, state: Arrays, done: int, until: int | None = None) -> Stretch | Call:
         """`now` is the state at the last time, which the solver's own `y` may not have reached."""
@@ -86,6 +98,8 @@ class Communities:
             self._ending(one, y) | {"starving": trophic.starving(one.eats, y[: self.species] > 0)}
             for one, y in zip(self.replicates, state["now"], strict=True)
         ]
+        for n, one in enumerate(self.replicates if self.search else ()):
+            ends[n] |= self._outcome(one, state["now"][n], state["status"][n])
         failed = state["status"][:, None] != Status.OK
         cv = moments.coefficient_of_variation(state["recorded_moments"])
         return records | {
@@ -119,6 +133,12 @@ class Communities:
         gathered = state["recorded_moments"]
         new = new._replace(moments=gathered, recorded_moments=gathered)
         return batch, new._asdict() | {"now": new.y}
+
+    def _outcome(self, community: Replicate, y: np.ndarray, status: int) -> Arrays:
+        assert self.search
+        ending = self.search.after(community.system, y, status)
+        starving = trophic.starving(community.eats, ending.mean[: self.species] > 0)
+        return lasting.arrays(ending, self.times[-1], starving & community.needs_food)
 
     def _ending(self, community: Replicate, y: np.ndarray) -> dict[str, float]:
         """Whether the survivors have come to rest and, if so, how stable they are."""

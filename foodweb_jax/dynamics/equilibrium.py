@@ -37,7 +37,7 @@ def leading_eigenvalue(system: System, y: np.ndarray) -> float:
 
     A neutral one counts as stable, as when two consumers are alike in every way.
     """
-    equilibrium = _nearest(system, y)
+    equilibrium = nearest(system, y)
     if equilibrium is None:
         return np.nan
     matrix = _survivors_jacobian(system, y)
@@ -50,7 +50,20 @@ def leading_eigenvalue(system: System, y: np.ndarray) -> float:
     return leading if stable else np.nan
 
 
-def _nearest(system: System, y: np.ndarray) -> np.ndarray | None:
+def instability(system: System, equilibrium: np.ndarray) -> float:
+    """The size of the largest eigenvalue that grows there, or 0 if none does."""
+    response = _response(system, equilibrium)[1]
+    values = np.linalg.eigvals(response)
+    return np.abs(values[values.real > _ROUNDING * np.abs(response).max()]).max(initial=0)
+
+
+def fastest_rate(system: System, y: np.ndarray) -> float:
+    """About the size of the largest eigenvalue at `y`, from the diagonal and from pairs."""
+    matrix = _survivors_jacobian(system, y)
+    return float(np.sqrt(np.abs(matrix * matrix.T).sum(axis=1).max(initial=0)))
+
+
+def nearest(system: System, y: np.ndarray) -> np.ndarray | None:
     """An equilibrium of the survivors that is near `y`, if there is one."""
     alive, sought = y > 0, y.copy()
     for _ in range(_NEWTON_STEPS):

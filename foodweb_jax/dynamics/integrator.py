@@ -5,7 +5,7 @@ trajectory does not depend on when it is recorded, paused or ended.
 """
 
 import functools
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple, Protocol
 
 import jax
@@ -36,8 +36,10 @@ _QUARTIC = (
     69997945 / 29380423,
 )
 _FIRST_STEP = 1e-3
+# The most records that one call can make.
+RECORDS = 128
 # Up to this many components, XLA keeps the sums and the matrix products out of its libraries.
-_LARGEST_KERNEL = 100
+LARGEST_KERNEL = 100
 FINEST_TOLERANCE = 1e-12
 
 
@@ -77,11 +79,11 @@ class Step(NamedTuple):
     slopes: list[jax.Array]
 
     @classmethod
-    def take(cls, system: System, y: jax.Array, slope: jax.Array, size: jax.Array) -> "Step":
+    def take(cls, derivative: Callable, y: jax.Array, slope: jax.Array, size: jax.Array) -> "Step":
         slopes = [slope]
         for weights in _STAGES:
-            end = y + size * _combined(weights, slopes)
-            slopes.append(system.derivative(jnp.maximum(end, 0)))
+            end = y + size * combined(weights, slopes)
+            slopes.append(derivative(end))
         return cls(size, y, end, slopes)
 
     def at(self, part: jax.Array) -> jax.Array:
@@ -89,14 +91,19 @@ class Step(NamedTuple):
         change = self.end - self.start
         early = self.size * self.slopes[0] - change
         late = change - self.size * self.slopes[-1] - early
-        quartic = self.size * _combined(_QUARTIC, self.slopes)
+        quartic = self.size * combined(_QUARTIC, self.slopes)
         rest = 1 - part
         return self.start + part * (change + rest * (early + part * (late + rest * quartic)))
+
+    @property
+    def deviation(self) -> jax.Array:
+        """The estimated error of each component."""
+        return self.size * combined(_ERROR, self.slopes)
 
     def error(self, limits: Limits) -> jax.Array:
         """The estimated error over what is allowed, as a root mean square."""
         scale = 1 / (limits.floor + jnp.maximum(self.start, self.end))
-        error = _rms(self.size * _combined(_ERROR, self.slopes) * scale)
+        error = _rms(self.deviation * scale)
         # Near an equilibrium an explicit method rattles by as much as it is allowed, and would
         # never seem settled. So the error is also kept to a thousandth of the step's change.
         change = _rms((self.end - self.start) * scale)
@@ -151,7 +158,7 @@ def solve(
 
     def attempt(carried: tuple) -> tuple:
         state, slope, records, written = carried
-        step = Step.take(system, state.y, slope, state.step)
+        step = Step.take(lambda y: system.derivative(jnp.maximum(y, 0)), state.y, slope, state.step)
         error = step.error(limits)
         good = error <= 1
 
@@ -228,12 +235,12 @@ def integrate(
     """`solve` for one replicate; or, if `vectorised`, for all along the first axis."""
     if vectorised:
         return jax.vmap(solve, (0, 0, None, None))(system, state, times, limits)
-    if len(state.y) > _LARGEST_KERNEL:
+    if len(state.y) > LARGEST_KERNEL:
         return solve(system, state, times, limits)
     return one_kernel(solve, system, state, times, limits)
 
 
-def _combined(weights: Sequence[float], slopes: Sequence[jax.Array]) -> jax.Array:
+def combined(weights: Sequence[float], slopes: Sequence[jax.Array]) -> jax.Array:
     terms = [weight * slope for weight, slope in zip(weights, slopes, strict=True) if weight]
     return functools.reduce(jnp.add, terms)
 

@@ -6,6 +6,7 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.cautions.of_settings import detritus
 from foodweb_jax.datasets import dataset, variable
 from foodweb_jax.dynamics import simulation
 from foodweb_jax.dynamics.communities import Replicate
@@ -51,6 +52,9 @@ class LotkaVolterra(Model):
     record_every: simulation.Interval = None
     tolerance: simulation.Tolerance = 1e-6
     max_steps: simulation.Steps = 1_000_000
+    outcome: simulation.ToOutcome = True
+    outcome_steps: simulation.OutcomeSteps = simulation.OUTCOME_STEPS
+    burn_in: simulation.BurnIn = False
 
     takes = {"web": RandomWeb(), "perturbation": None}
 
@@ -58,7 +62,10 @@ class LotkaVolterra(Model):
         """Set up to run on this `web`, with any `perturbation`.
 
         Each replicate draws its own coefficients and starting biomasses. The Dataset holds:
-            persistence, final_richness, richness(time): The share and the number alive.
+            outcome, outcome_time, burn_in_outcome: An `Outcome`, and when it was found.
+            lasting_…: The persistence, richness and biomasses there, with each species' range.
+            later_time(later), later_biomass(later, species): The way there from `duration`.
+            persistence, final_richness, richness(time): Those alive, up to `duration`.
             biomass(time, species), final_biomass(species), total_biomass: Their biomass.
             extinction_time(species): NaN for a survivor.
             biomass_cv: Of total biomass, over the last tenth of the run.
@@ -80,7 +87,14 @@ class LotkaVolterra(Model):
             notes, weakest = model._notes(fixed), np.abs(fixed.links.data).min(initial=1)
         pace = np.abs(model.growth_rate).max()
         return simulation.setup(
-            model, web, perturbation, model._dataset, pace=pace, scale=pace / weakest, notes=notes
+            model,
+            web,
+            perturbation,
+            model._dataset,
+            pace=pace,
+            scale=pace / weakest,
+            notes=notes,
+            cautions=detritus(fixed, np.full(model.species, model.growth_rate) > 0),
         )
 
     def resolved(self, web: Web) -> "LotkaVolterra":
@@ -121,7 +135,7 @@ class LotkaVolterra(Model):
             title="A Lotka-Volterra community",
             references=REFERENCE,
             precision="float64",
-            measures=simulation.MEASURES,
+            measures=simulation.measures(self),
         )
 
     def community(self, web: Web, key: np.ndarray, plan: EventPlan | None = None) -> Replicate:
@@ -134,9 +148,9 @@ class LotkaVolterra(Model):
         r = np.full(self.species, self.growth_rate)
         start = simulation.starting_biomass(self, key)
         eats = (a > 0) & (a.T < 0)
-        own = r[~newcomers(plan, FoodWeb(eats), key)] if plan else r
-        fastest = own.max(initial=0) or -own.min(initial=0)
-        return Replicate(Interactions(r, a), start, fastest, eats, {}, len(r) - len(own))
+        held_out = newcomers(plan, FoodWeb(eats), key) if plan else np.zeros(self.species, bool)
+        fastest = r[~held_out].max(initial=0) or -r[~held_out].min(initial=0)
+        return Replicate(Interactions(r, a), start, fastest, eats, {}, held_out)
 
     def _random_matrix(self, rng: np.random.Generator) -> np.ndarray:
         z, gamma = rng.standard_normal((self.species, self.species)), self.correlation

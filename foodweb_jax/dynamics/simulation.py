@@ -6,18 +6,20 @@ from typing import Annotated, Any
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.cautions.of_settings import below_threshold
 from foodweb_jax.datasets import Use, variable
-from foodweb_jax.dynamics.communities import RECORDS, Communities
-from foodweb_jax.dynamics.integrator import FINEST_TOLERANCE, Limits
+from foodweb_jax.dynamics import lasting, outcomes
+from foodweb_jax.dynamics.communities import Communities
+from foodweb_jax.dynamics.integrator import FINEST_TOLERANCE, RECORDS, Limits
 from foodweb_jax.engine import timetable
 from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.engine.machine import Need, on_accelerator, require_memory
 from foodweb_jax.engine.randomness import generator
 from foodweb_jax.model import Setup
-from foodweb_jax.notes import Note
-from foodweb_jax.parameters import About, PerSpecies, Range, Role
+from foodweb_jax.notes import Caution, Note
+from foodweb_jax.parameters import About, ParameterError, PerSpecies, Range, Role
 from foodweb_jax.perturbations import Invasion, Perturbation, Removal
-from foodweb_jax.perturbations.plan import plan_for
+from foodweb_jax.perturbations.plan import plan_for, species_names
 from foodweb_jax.webs import RandomWeb, Web
 from foodweb_jax.webs.web import SPECIES
 
@@ -50,7 +52,31 @@ Steps = Annotated[
     About(meaning="After so many steps, the solver gives up."),
 ]
 
-MEASURES = "persistence total_biomass settled"
+ToOutcome = Annotated[
+    bool,
+    Role.OBSERVATION,
+    About(
+        meaning="Whether each run goes on from `duration` to its equilibrium or its lasting "
+        "fluctuation. The headlines are then of that."
+    ),
+]
+OutcomeSteps = Annotated[
+    int,
+    Range(1, 10**12),
+    Role.OBSERVATION,
+    About(meaning="The budget of steps for finding an outcome. An implicit step counts as 20."),
+]
+BurnIn = Annotated[
+    bool,
+    Role.OBSERVATION,
+    About(
+        meaning="Whether the community first goes to its outcome, without any newcomer. The "
+        "recorded run then starts from there."
+    ),
+]
+OUTCOME_STEPS = 300_000
+# Above so many species an outcome takes many seconds.
+_MANY_SPECIES = 1000
 _BYTES_PER_PAIR = 120
 
 
@@ -65,6 +91,7 @@ def memory(model: Any, nutrients: int = 0) -> tuple[Need, float]:
         Need("model.record_every", model.record_every, size),
         advice="raise it" if size > working.size else "reduce it",
     )
+    size += 10 * outcomes.LATER_RECORDS * species if model.outcome else 0
     return working, size + 3 * species**2 * getattr(model, "record_web", False) + 100 * species
 
 
@@ -83,6 +110,7 @@ def setup(
     pace: float,
     scale: float,
     notes: list[Note],
+    cautions: list[Caution],
     nutrients: int = 0,
 ) -> Setup:
     """For a resolved model, whose `community` makes each replicate. `label` is given the times too.
@@ -91,6 +119,13 @@ def setup(
     suggest, and 10¹² times that has diverged.
     """
     working, result_size = memory(model, nutrients)
+    seeks = model.outcome or model.burn_in
+    if not seeks and model.outcome_steps != OUTCOME_STEPS:
+        problem = "is for model.outcome or model.burn_in, and both are false; leave it out"
+        raise ParameterError("model.outcome_steps", model.outcome_steps, problem)
+    if seeks and model.species > _MANY_SPECIES:
+        text = "So large a community may need minutes for each outcome; see model.outcome."
+        notes = [*notes, Note("slow_outcome", text)]
     event = plan_for(
         perturbation,
         model,
@@ -112,11 +147,16 @@ def setup(
     # About what a replicate takes on a CPU. It sizes the batches and stretches, and no result.
     seconds = 5e-10 * (model.species**2 + 500) * (100 + model.duration * pace)
     stretch = int(np.clip(len(times) / seconds, 1, RECORDS))
+    seconds += 2e-6 * model.species**2 if seeks else 0
+    search = lasting.Search(limits, outcomes.FIRST_SPAN / float(pace or 1), model.outcome_steps)
 
     def batch(keys: np.ndarray) -> Communities:
         plan = [event] if isinstance(perturbation, Invasion) else []  # older subclasses take none
         replicates = [model.community(web, key, *plan) for key in keys]
-        return Communities(replicates, stops, limits, stretch, on_accelerator())
+        if model.burn_in:
+            replicates = [one.burnt_in(search) for one in replicates]
+        onward = search if model.outcome else None
+        return Communities(replicates, stops, limits, stretch, on_accelerator(), onward)
 
     def labelled(arrays: Arrays) -> xr.Dataset:
         if len(stops) > len(times):
@@ -131,12 +171,20 @@ def setup(
         memory=[working],
         result_size=result_size * (2 if event else 1),
         notes=notes,
+        cautions=[*below_threshold(model, species_names(model, web)), *cautions],
+        chance="their starting biomasses" if model.initial_biomass is None else "",
         largest_batch=int(min(0.2 / seconds, 64)),
         accelerator_batch=max(2**24 // model.species**2, 1),
         float64=True,
         shares_calls=True,
         event=event,
     )
+
+
+def measures(model: Any) -> str:
+    if model.outcome:
+        return "lasting_persistence lasting_total_biomass"
+    return "persistence total_biomass settled"
 
 
 def variables(arrays: Arrays, species: int) -> dict[str, xr.Variable]:
@@ -162,6 +210,7 @@ def variables(arrays: Arrays, species: int) -> dict[str, xr.Variable]:
     return {name: variable("replicate", *described) for name, described in single.items()} | {
         "richness": Use.SERIES.of(richness, "richness"),
         "biomass": Use.AMOUNT_SERIES.of(biomass, "biomass", total="total biomass"),
-        "final_biomass": Use.AMOUNT.of(biomass[:, -1], "final biomass"),
+        "final_biomass": Use.AMOUNT.of(biomass[:, -1], "final biomass", quantity="biomass"),
         "extinction_time": Use.EXTINCTION_TIME.of(arrays["extinction_time"], "time of extinction"),
+        **lasting.variables(arrays, members),
     }

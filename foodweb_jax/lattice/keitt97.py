@@ -122,6 +122,7 @@ class Keitt97(Model):
             resolved={"model": model},
             result_size=result_size,
             notes=[_CONSUMERS_NEED_NO_PREY] if has_links else [],
+            chance="the luck of the lattice, and any strengths that are drawn",
             event=event,
         )
 

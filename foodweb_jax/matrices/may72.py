@@ -66,6 +66,7 @@ class May72(Model):
             resolved={"model": model},
             memory=[Need("model.species", model.species, 80 * model.species**2)],
             result_size=600 + 50 * model.species * self.record_spectrum,
+            chance="" if getattr(web, "signed", False) else "the strengths of their links",
             largest_batch=together,
             accelerator_batch=together,
             float64=True,

@@ -112,6 +112,7 @@ class Rozdilsky04(Model):
             resolved={"model": model},
             memory=[memory],
             result_size=800,
+            chance="any noise on their strengths or their growth",
             largest_batch=together,
             accelerator_batch=max(together, 1),
             float64=True,

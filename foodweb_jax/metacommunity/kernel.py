@@ -18,7 +18,9 @@ import numpy as np
 from foodweb_jax.descriptions import Parameters
 from foodweb_jax.engine.kernels import one_kernel
 from foodweb_jax.metacommunity.bits import Packing
+from foodweb_jax.notes import Caution
 from foodweb_jax.parameters import About, PerSpecies, Range
+from foodweb_jax.readers.files import listed
 from foodweb_jax.webs import Web, per_species, trophic
 from foodweb_jax.webs.web import sized
 
@@ -98,6 +100,33 @@ class Sources(NamedTuple):
 
         first: tuple[jax.Array, ...] = jnp.uint32(0), asked, jnp.zeros_like(cells)
         return jax.lax.while_loop(lambda state: state[1].any(), one_turn, first)[2]
+
+
+def lost_colonists(distances: tuple[float, ...], landscape: Any, names: list[str]) -> list[Caution]:
+    """A caution if some species sends most of its colonists past the edges of the map."""
+    height, width = landscape.height, landscape.width
+    lost = np.array([1 - _share_on_the_map(distance, height, width) for distance in distances])
+    if not (lost > 0.5).any():
+        return []
+    whose = "" if (lost > 0.5).all() else f" of {listed(np.array(names)[lost > 0.5], 5)}"
+    text = (
+        f"Most colonists{whose} land off the map: up to {lost.max():.0%}. The distance, "
+        f"{max(distances):g}, is in cells and not in metres, and the map has {height} × {width}. "
+        "Divide metres by the side of a cell, and give that as treatment.distance; or add "
+        "treatment=global, for colonists that can land anywhere."
+    )
+    return [Caution("lost_colonists", text)]
+
+
+@functools.lru_cache(1024)
+def _share_on_the_map(distance: float, height: int, width: int) -> float:
+    """Of the colonists from a random cell, in a sample of at most 200 × 200 of their steps."""
+    reach = int(REACH * distance + 1e-9)
+    offsets = np.linspace(-reach, reach, min(2 * reach + 1, 200))
+    d = np.hypot(offsets[:, None], offsets)
+    weights = np.exp(-d / distance) * ((d > 0) & (d <= REACH * distance + 1e-9))
+    rows, columns = (np.maximum(1 - abs(offsets) / side, 0) for side in (height, width))
+    return float(rows @ weights @ columns / weights.sum())
 
 
 def table_size(distance: float, packing: Packing) -> int:

@@ -7,6 +7,7 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.cautions.of_settings import detritus, oblong_cells
 from foodweb_jax.datasets import Use, dataset, variable
 from foodweb_jax.engine import timetable
 from foodweb_jax.engine.batches import Arrays
@@ -17,7 +18,7 @@ from foodweb_jax.landscapes import Landscape, Uniform, measures
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.landscapes.landscape import draw_habitat, size_of
 from foodweb_jax.metacommunity.bits import Packing
-from foodweb_jax.metacommunity.kernel import Kernel, Sources, table_size
+from foodweb_jax.metacommunity.kernel import Kernel, Sources, lost_colonists, table_size
 from foodweb_jax.metacommunity.patches import Patches, Replicate
 from foodweb_jax.model import Model, Setup
 from foodweb_jax.parameters import (
@@ -28,7 +29,7 @@ from foodweb_jax.parameters import (
     Range,
 )
 from foodweb_jax.perturbations import Perturbation
-from foodweb_jax.perturbations.plan import EventPlan, newcomers, plan_for
+from foodweb_jax.perturbations.plan import EventPlan, newcomers, plan_for, species_names
 from foodweb_jax.webs import FoodWeb, Niche, Web, per_species, structure, trophic
 from foodweb_jax.webs.web import SPECIES, Connectance, RecordWeb, sized
 
@@ -93,11 +94,14 @@ class Metacommunity(Model):
         model, packing = self.resolved(web), Packing(landscape.height, landscape.width)
         event = plan_for(perturbation, model, web=web, landscape=landscape)
         distances: tuple[float, ...] = ()
+        cautions = detritus(trophic.fixed_web(web))
         if isinstance(treatment, Kernel):
             treatment = treatment.resolved(model, web)
             distances = tuple(np.broadcast_to(treatment.distance, model.species).tolist())
             size = (40 * len(set(distances)) + 80) * table_size(max(distances), packing)
             require_memory(*memory, Need("treatment.distance", treatment.distance, size))
+            cautions += lost_colonists(distances, landscape, species_names(model, web))
+            cautions += oblong_cells(landscape)
         times = timetable.times(self.iterations, self.record_every)
         far, mapped = getattr(treatment, "global_moves", 0.0), getattr(landscape, "mapped", None)
 
@@ -115,6 +119,8 @@ class Metacommunity(Model):
             memory=memory,
             result_size=result_size * (3 if event else 1),
             notes=trophic.web_notes(trophic.fixed_web(web)),
+            cautions=cautions,
+            chance="the luck of colonisation and loss",
             accelerator_batch=max(2**26 // (model.species * packing.words), 1),
             shares_calls=True,
             event=event,
@@ -208,7 +214,9 @@ class Metacommunity(Model):
             "occupancy": Use.AMOUNT_SERIES.of(
                 occupancy, share, total="species in a cell of the first habitat"
             ),
-            "final_occupancy": Use.AMOUNT.of(occupancy[:, -1], "final occupancy"),
+            "final_occupancy": Use.AMOUNT.of(
+                occupancy[:, -1], "final occupancy", quantity="occupancy"
+            ),
             "extinction_time": Use.EXTINCTION_TIME.of(
                 arrays["extinction_time"],
                 "iteration from which the species is absent",

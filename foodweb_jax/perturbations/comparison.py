@@ -11,6 +11,10 @@ from foodweb_jax.perturbations.events import HabitatLoss, Invasion, Perturbation
 from foodweb_jax.perturbations.fork import CONTROL, own, part
 from foodweb_jax.perturbations.plan import EventPlan
 
+_EACH = "replicate species"
+# Two outcomes that differ by less than this share are the same, but for the solver's error.
+_SAME = 1e-6
+
 
 def compared(
     arrays: Arrays, plan: EventPlan | None, build: Callable[[Arrays], xr.Dataset]
@@ -22,8 +26,10 @@ def compared(
     added = {"event_time": variable("", float(plan.time), "time of the perturbation")}
     for name, values in control.data_vars.items():
         if "replicate" in values.dims:
-            text = f"{values.attrs['long_name']}, in the control"
-            added[f"{CONTROL}{name}"] = values.assign_attrs(long_name=text).variable
+            attrs = {"long_name": f"{values.attrs['long_name']}, in the control"}
+            if "at_duration" in values.attrs:
+                attrs["at_duration"] = CONTROL + values.attrs["at_duration"]
+            added[f"{CONTROL}{name}"] = values.assign_attrs(attrs).variable
     if "map_before" in arrays:
         text = "local richness, or the lattice, just before the perturbation"
         added["map_before"] = variable(
@@ -37,51 +43,82 @@ def compared(
     usual = result.attrs["measures"].split()
     measures = [*usual, *(CONTROL + name for name in usual)]
     if "species" in result.dims:
-        added |= _losses(arrays, plan.perturbation)
-        measures = [name for name in ("net_loss", "established", "total_loss") if name in added]
-        measures.append(usual[0])
+        quantities = (values.attrs.get("quantity") for values in result.variables.values())
+        quantity = next(filter(None, quantities), "individuals")
+        added |= _losses(arrays, plan.perturbation, quantity)
+        names = ["net_loss", "established", "total_loss"]
+        if "lasting_biomass" in arrays:
+            added |= _lasting_losses(arrays, plan.perturbation)
+            names = ["lasting_net_loss", "lasting_established", "lasting_impact"]
+        measures = [*(name for name in names if name in added), usual[0]]
     return result.assign(added).assign_attrs(measures=" ".join(measures))
 
 
-def _losses(arrays: Arrays, what: Perturbation) -> dict[str, xr.Variable]:
-    """They are NaN for a replicate in which either run failed."""
+def _losses(arrays: Arrays, what: Perturbation, quantity: str) -> dict[str, xr.Variable]:
+    """At the end of the recorded run."""
     invasion = isinstance(what, Invasion)
-    who = "species" if isinstance(what, HabitatLoss) else "other species"
     chosen, ours, control = arrays["chosen"], arrays["amounts"], arrays[f"{CONTROL}amounts"]
     was, survived = arrays["amounts_before"] > 0, arrays["amounts_after"] > 0
-    failed = np.isnan(ours + control).any(axis=1)
+    found = _differences(chosen, ours, control, what, quantity)
+    if "lasting_biomass" not in arrays:
+        del found["impact"]
+    at_once = np.where(np.isnan(found["net_loss"][0]), np.nan, (was & ~survived & ~chosen).sum(1))
+    found["immediate_loss"] = at_once, f"{_who(what)} that the event itself wipes out"
+    affected = chosen & (survived if invasion else was)
+    return {name: variable("replicate", *pair) for name, pair in found.items()} | {
+        "affected": variable(
+            _EACH, affected, "whether it was introduced" if invasion else "whether it was removed"
+        ),
+        "share_lost": variable(
+            _EACH, 1 - _ratio(ours, control), "share of the control's amount that is lost"
+        ),
+    }
+
+
+def _lasting_losses(arrays: Arrays, what: Perturbation) -> dict[str, xr.Variable]:
+    """The same between the two outcomes."""
+    ours, control = arrays["lasting_biomass"], arrays[f"{CONTROL}lasting_biomass"]
+    ours = np.where(np.isclose(ours, control, rtol=_SAME, atol=0), control, ours)
+    found = _differences(arrays["chosen"], ours, control, what, "biomass")
+    change = _ratio(ours, control) - 1
+    return {
+        f"lasting_{name}": variable("replicate", values, f"{text}, in the end", at_duration=name)
+        for name, (values, text) in found.items()
+    } | {"lasting_change": variable(_EACH, change, "lasting biomass over the control's, less 1")}
+
+
+def _differences(
+    chosen: np.ndarray, ours: np.ndarray, control: np.ndarray, what: Perturbation, quantity: str
+) -> dict[str, tuple[np.ndarray, str]]:
+    """Each measure and its words. They are NaN for a replicate in which either run failed."""
+    who, failed = _who(what), np.isnan(ours + control).any(axis=1)
 
     def others(marked: np.ndarray) -> np.ndarray:
         return np.where(failed, np.nan, np.where(chosen, 0, marked).sum(axis=1))
-
-    def lost(left: np.ndarray, whole: np.ndarray) -> np.ndarray:
-        return 1 - left / np.where(whole > 0, whole, np.nan)
 
     secondary, rescues = others((control > 0) & (ours == 0)), others((ours > 0) & (control == 0))
     found = {
         "secondary_extinctions": (secondary, f"{who} that live only in the control"),
         "rescues": (rescues, f"{who} that live only after the perturbation"),
         "net_loss": (secondary - rescues, f"net loss of {who}"),
-        "immediate_loss": (
-            others(was & ~survived),
-            f"{who} that the event itself wipes out",
-        ),
         "total_loss": (
-            lost(others(ours), others(control)),
-            f"share of the total of the {who} that is lost",
+            1 - _ratio(others(ours), others(control)),
+            f"share lost of the {who}' {quantity}",
+        ),
+        "impact": (
+            _ratio(others(abs(ours - control)), others(control)),
+            f"the {who}' gains plus losses of {quantity}, over their total",
         ),
     }
-    if invasion:
+    if isinstance(what, Invasion):
         share = (chosen & (ours > 0)).sum(axis=1) / chosen.sum(axis=1)
         found["established"] = np.where(failed, np.nan, share), "share of the newcomers that live"
-    each = "replicate species"
-    return {name: variable("replicate", *pair) for name, pair in found.items()} | {
-        "affected": variable(
-            each,
-            chosen & (survived if invasion else was),
-            "whether it was introduced" if invasion else "whether it was removed",
-        ),
-        "share_lost": variable(
-            each, lost(ours, control), "share of the control's amount that is lost"
-        ),
-    }
+    return found
+
+
+def _who(what: Perturbation) -> str:
+    return "species" if isinstance(what, HabitatLoss) else "other species"
+
+
+def _ratio(part: np.ndarray, whole: np.ndarray) -> np.ndarray:
+    return part / np.where(whole > 0, whole, np.nan)

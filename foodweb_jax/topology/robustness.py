@@ -6,6 +6,7 @@ from typing import Annotated, Literal
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.cautions.of_settings import detritus
 from foodweb_jax.datasets import dataset, numbered, variable
 from foodweb_jax.engine.batches import Arrays, OneStep, stack
 from foodweb_jax.engine.machine import Need, require_memory
@@ -64,6 +65,8 @@ class Robustness(Model):
             memory=[memory],
             result_size=50 * model.species + 100,
             notes=trophic.web_notes(trophic.fixed_web(web), "are gone from the start"),
+            cautions=detritus(trophic.fixed_web(web)),
+            chance="the order of removal, where that is left to chance",
             largest_batch=2**15 // model.species**2,
         )
 

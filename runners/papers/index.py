@@ -13,6 +13,7 @@ import xarray as xr
 
 from runners.errors import UserError, suggest
 from runners.reporting.findings import ANOTHER_WEB, NOT_TESTED, Claim, Finding
+from runners.reporting.lasting import followed
 from runners.reporting.words import what_was_run
 from runners.storage.results import Results
 
@@ -105,12 +106,15 @@ def job_figure(result: xr.Dataset) -> Any:
     """The matplotlib figure of one job. A user's own model gets a general one."""
     from runners.reporting.figures import generic, perturbations
 
+    replicates, result = result.sizes.get("replicate"), followed(result)
     if {"event_time", "control_status"} <= result.keys():
         figure = perturbations.job(result)
     else:
         path = _JOB_FIGURES.get(result.attrs.get("model", ""))
         figure = (_function(path) if path else generic.any_job)(result)
     said = textwrap.fill(what_was_run(result.attrs), int(12 * figure.get_figwidth()), max_lines=4)
+    if result.sizes.get("replicate") != replicates:
+        said += f"\nThe first {result.sizes['replicate']:,} of {replicates:,} replicates"
     figure.suptitle("\n".join(filter(None, [said, figure.get_suptitle()])), fontsize=9)
     return figure
 

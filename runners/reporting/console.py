@@ -5,10 +5,6 @@ import sys
 from collections import Counter
 from pathlib import Path
 
-import numpy as np
-
-from foodweb_jax.analysis.estimates import Estimate
-from foodweb_jax.datasets import ADVICE, Status
 from runners.reporting.departures import departure
 from runners.reporting.findings import (
     ANOTHER_WEB,
@@ -21,54 +17,32 @@ from runners.reporting.findings import (
     Table,
     heading,
 )
+from runners.reporting.headlines import MOST_LINES, headlines, how_to_read
 from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.tracker import Tracker
+from runners.storage import cautions
 from runners.storage.results import Results
-from runners.storage.settings import label
-
-_MOST_LINES = 12
 
 
 def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -> None:
     if results.finished():
-        lines = [*results.doubts, *_headlines(results), *status_notes(results)]
+        lines = [*results.doubts, *(f"Caution: {one.text}" for one in cautions.gathered(results))]
+        lines += [*headlines(results), *how_to_read(results)]
         lines += _verdicts(results, findings)
         if results.manifest.design != "grid":
             lines += _strongest([item for item in findings if isinstance(item, Table)])
         tables = [item for item in findings if isinstance(item, SpeciesTable) and item.named]
-        if len(tables) == 1 or (tables and "net_loss" in results.measures):
+        if len(tables) == 1 or (tables and "net_loss" in results.table):
             lines += _first_species(tables[0])
         print("\n".join([*lines, *_places(results, findings, tracker)]), flush=True)
 
     missing = list(results.missing())
     if missing:
         lines = [f"{len(missing)} of {len(results.points)} jobs have no result:"]
-        lines += [f"  {name}: {reason}" for name, reason in missing[:_MOST_LINES]]
-        if len(missing) > _MOST_LINES:
-            lines.append(f"  and {len(missing) - _MOST_LINES} more")
+        lines += [f"  {name}: {reason}" for name, reason in missing[:MOST_LINES]]
+        if len(missing) > MOST_LINES:
+            lines.append(f"  and {len(missing) - MOST_LINES} more")
         print("\n".join([*lines, "The same command runs only those again."]), file=sys.stderr)
-
-
-def status_notes(results: Results) -> list[str]:
-    """A line for each way in which replicates did not end normally."""
-    codes = np.asarray(results.table.get("status", []))
-    if not len(codes):
-        return []
-    after_event = np.concatenate([job.failed_after_event for job in results.finished()])
-    lines = []
-    for code in (code for code in Status if code != Status.OK):
-        name = code.name.lower()
-        if count := np.sum((codes == code) & ~after_event):
-            lines.append(
-                f"{count} of {len(codes)} replicates have the status {name}: {ADVICE[code]}."
-            )
-        if count := np.sum((codes == code) & after_event):
-            lines.append(
-                f"In {count} of {len(codes)} replicates only the perturbed run has the status "
-                f"{name}, and not its control: after the event, {ADVICE[code].partition(';')[0]}. "
-                "The means leave them out, and so may understate its effect."
-            )
-    return lines
 
 
 def _verdicts(results: Results, findings: list[Finding]) -> list[str]:
@@ -84,33 +58,6 @@ def _verdicts(results: Results, findings: list[Finding]) -> list[str]:
     return [*lines, note] if lines and (note := departure(results)) else lines
 
 
-def _headlines(results: Results) -> list[str]:
-    """Each headline measure of each job or, in a large sweep, of its lowest and highest job."""
-    lines = []
-    firsts: dict[str, tuple] = {}  # points that repeat a job are shown once
-    for point, job in results.with_points():
-        if job.id not in firsts:
-            firsts[job.id] = label(point), job.estimates(), job
-    jobs = list(firsts.values())
-    for name, text in results.measures.items():
-        rows = [(where, found[name], job) for where, found, job in jobs if name in job.measures]
-        if not results.manifest.axes:
-            values = rows[0][2].columns[name]
-            count = f"{np.isfinite(values).sum()} of " * (not np.isfinite(values).all())
-            kind = f"mean ± standard error, {count}{len(values)} replicates"
-            lines.append(
-                f"{text}: {Estimate(*rows[0][1])} ({kind if len(values) > 1 else '1 replicate'})"
-            )
-            continue
-        lines.append(f"{text} (mean ± standard error):")
-        if len(rows) > _MOST_LINES:
-            ranked = sorted((r for r in rows if np.isfinite(r[1].value)), key=lambda r: r[1].value)
-            lines[-1] = f"{text} (mean ± standard error), lowest and highest of {len(rows)} jobs:"
-            rows = ranked[:1] + ranked[-1:]
-        lines += [f"  {where}: {estimate}" for where, estimate, _ in rows]
-    return lines
-
-
 def _strongest(tables: list[Table]) -> list[str]:
     rows = next((table.rows for table in tables if "correlation" in table.columns), [])
     lines = [f"  {row[2]}: {row[3]} ({row[4]})" for row in rows if row[0] == rows[0][0]]
@@ -118,11 +65,13 @@ def _strongest(tables: list[Table]) -> list[str]:
 
 
 def _first_species(table: SpeciesTable) -> list[str]:
-    lines = [f"{table.caption} (the report has them all):"]
-    for name, *cells in table.rows[:5]:
-        said = (f"{table.columns[1 + n].removesuffix(' ± SE')} {cells[n]}" for n in table.brief)
+    rows = table.rows[:5] if table.notable is None else table.rows[: min(table.notable, 5)]
+    lines = [f"{table.caption} (the report has them all):"] if rows else []
+    for name, *cells in rows:
+        shown = [n for n in table.brief if cells[n]]
+        said = (f"{table.columns[1 + n].removesuffix(' ± SE')} {cells[n]}" for n in shown)
         lines.append(f"  {name}: {', '.join(said)}")
-    return lines
+    return [*lines, *table.remarks]
 
 
 def _places(results: Results, findings: list[Finding], tracker: Tracker) -> list[str]:

@@ -44,6 +44,8 @@ class SpeciesTable(NamedTuple):
     rows: list[list[str]]
     named: bool
     brief: tuple[int, ...] = (1, 2)  # the columns after the first that the console shows
+    notable: int | None = None  # how many of the first rows it may show; by default any
+    remarks: tuple[str, ...] = ()  # sentences that go with it
 
 
 class Picture(NamedTuple):

@@ -7,9 +7,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from foodweb_jax.analysis.estimates import Estimate
-from foodweb_jax.datasets import NO_RESULT
 from runners.reporting.findings import Finding, Picture, SpeciesTable
-from runners.reporting.percent_lost import impact
+from runners.reporting.lasting import at_outcome
+from runners.reporting.percent_lost import amounts, impact
+from runners.storage import cautions
 from runners.storage.outline import Outline
 from runners.storage.results import Results
 from runners.storage.settings import label
@@ -30,6 +31,7 @@ class _Effect(NamedTuple):
     replicates: int  # those whose control has a result
     targeted: int  # the replicates in which it was there to remove, or was introduced
     failed: int  # those in which only the perturbed run had no result
+    cautions: str  # their kinds
 
     @property
     def rank(self) -> tuple[float, ...]:
@@ -66,20 +68,25 @@ def keystones(
 
 
 def _effect(results: Results, job: Outline) -> _Effect:
-    result = results.load(job.id)
-    judged = ~result.control_status.isin(NO_RESULT)
+    result, found = at_outcome(results.load(job.id)), job.estimates()
+    judged = amounts(result)[1].notnull().any("species")
+    # Only a model with outcomes stores its impact.
+    found.setdefault("impact", impact(result))
     return _Effect(
-        job.estimates() | {"impact": impact(result)},
+        {name: found[job.lasting_name(name)] for name in _COLUMNS},
         int(judged.sum()),
         int((result.affected.any("species") & judged).sum()),
         int(job.failed_after_event.sum()),
+        cautions.kinds(job),
     )
 
 
 def _marked(name: str, effect: _Effect) -> str:
     if effect.failed:
         return f"{name} †"
-    return name if effect.targeted else f"{name} (dead)"
+    if not effect.targeted:
+        return f"{name} (dead)"
+    return f"{name} {cautions.MARK}" if effect.cautions else name
 
 
 def _table(caption: str, ranked: dict[str, _Effect], verb: str, named: bool) -> SpeciesTable:
@@ -94,7 +101,12 @@ def _table(caption: str, ranked: dict[str, _Effect], verb: str, named: bool) -> 
     ]
     if any(one.failed for one in ranked.values()):
         columns.append("only the perturbed run diverged or gave up in")
-        brief.append(len(_COLUMNS) + 1)
+        brief.append(len(columns) - 2)
         for row, one in zip(rows, ranked.values(), strict=True):
             row.append(f"{one.failed} of {one.replicates}")
+    if any(one.cautions for one in ranked.values()):
+        columns.append("cautions")
+        brief.append(len(columns) - 2)
+        for row, one in zip(rows, ranked.values(), strict=True):
+            row.append(f"{cautions.MARK} {one.cautions}" if one.cautions else "")
     return SpeciesTable(caption, columns, rows, named, tuple(brief))

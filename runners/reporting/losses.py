@@ -10,10 +10,13 @@ import xarray as xr
 
 from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
+from runners.reporting import levels
 from runners.reporting.findings import Finding, Picture, SpeciesTable
 from runners.reporting.keystones import SPECIES, keystones
+from runners.reporting.lasting import at_outcome
 from runners.reporting.percent_lost import amounts, percent_lost, responses, targeted_throughout
 from runners.reporting.words import in_words, short
+from runners.storage.cautions import marked
 from runners.storage.outline import Outline
 from runners.storage.results import Results
 from runners.storage.roles import name_for
@@ -62,9 +65,24 @@ def species_table(result: xr.Dataset, where: str, named: bool) -> SpeciesTable:
         "died out in",
     ]
     columns += ["died out in the control", "median delay of the added deaths"]
-    return SpeciesTable(
-        caption if named else f"{caption}.{_SHARED_NUMBER[:-1]}", columns, rows, named
-    )
+    losers = int(np.sum((np.array(lost)[:, 0] > 0) & ~targeted_throughout(result)))
+    caption = caption if named else f"{caption}.{_SHARED_NUMBER[:-1]}"
+    remarks = _cascade(result, lost, named)
+    return SpeciesTable(caption, columns, rows, named, notable=losers, remarks=remarks)
+
+
+def _cascade(result: xr.Dataset, lost: list[Estimate], named: bool) -> tuple[str, ...]:
+    """Sentences on those that gain, and on each trophic level."""
+    names, gains = result.species.values, -np.array(lost)[:, 0]
+    first = [n for n in np.argsort(-gains)[:3] if gains[n] > 1]
+    by_level = levels.changes(result)
+    parts = {
+        "Those that gain most": [f"{names[n]} {gains[n]:+,.0f}%" for n in first if named],
+        "The others' total, by trophic level": [
+            f"{levels.words(level)}: {change.value:+,.1f}%" for level, change in by_level.items()
+        ],
+    }
+    return tuple(f"{what}: {'; '.join(said)}." for what, said in parts.items() if said)
 
 
 def sweep_findings(results: Results) -> Iterator[Finding]:
@@ -92,15 +110,16 @@ def _losers(
     species = jobs[0][1].coords["species"]
     losses, texts = {}, {}
     for point, job in jobs:
-        result = results.load(job.id).sel(species=species)
+        result = at_outcome(results.load(job.id).sel(species=species))
         heading = label({results.dimensions[key]: value for key, value in point.items()})
+        heading = marked(heading, job)
         pairs = list(zip(percent_lost(result), targeted_throughout(result), strict=True))
         losses[heading] = [np.nan if targeted else lost.value for lost, targeted in pairs]
         texts[heading] = [_verb(result) if targeted else _shown(lost) for lost, targeted in pairs]
     names, values = [str(name) for name in species], pd.DataFrame(losses)
     order = values.mean(axis=1).sort_values(ascending=False, kind="stable").index
     caption = "Each species' loss against the control, in %, the worst hit first."
-    heads = ["\n".join(map(short, point.values())) for point, _ in jobs]
+    heads = [marked("\n".join(map(short, point.values())), job) for point, job in jobs]
     table = values.set_axis(names).set_axis(heads, axis=1).iloc[order]
     picture = partial(
         figures.losses,

@@ -8,7 +8,6 @@ from pathlib import Path
 
 import jinja2
 
-from runners.reporting.console import status_notes
 from runners.reporting.departures import departure
 from runners.reporting.findings import (
     Claim,
@@ -19,6 +18,8 @@ from runners.reporting.findings import (
     Table,
     heading,
 )
+from runners.reporting.headlines import how_to_read, value_of
+from runners.storage import cautions
 from runners.storage.folder import write_text
 from runners.storage.results import Results
 from runners.storage.settings import as_text
@@ -44,7 +45,8 @@ def write_page(results: Results, findings: list[Finding], left_out: Sequence[str
         jobs=len(jobs),
         replicates=len(results.table),
         missing=list(results.missing()),
-        notes=[*results.doubts, *left_out, *status_notes(results), *dict.fromkeys(remarks)],
+        notes=[*results.doubts, *left_out, *how_to_read(results), *dict.fromkeys(remarks)],
+        cautions=cautions.gathered(results),
         claims=[item for item in findings if isinstance(item, Claim)],
         tables=[item for item in findings if isinstance(item, Table)],
         heading=heading(item.source for item in findings if isinstance(item, Claim)),
@@ -67,15 +69,23 @@ def _embedded(path: Path) -> str:
 
 
 def _means(results: Results) -> Table:
-    rows = []
+    rows, any_caution = [], any(job.cautions for job in results.finished())
     for point, job in list(zip(results.points, results.outlines, strict=True))[:_MOST_ROWS]:
-        found = job.estimates() if job else {}
-        means = [str(found.get(name, "–" if job else "missing")) for name in results.measures]
+        means = ["missing"] * len(results.measures)
+        if job:
+            means = [
+                value_of(job, name) if name in job.measures else "–" for name in results.measures
+            ]
         rows.append([*map(as_text, point.values()), *means])
+        if any_caution:
+            rows[-1].append(
+                f"{cautions.MARK} {cautions.kinds(job)}" if job and job.cautions else ""
+            )
     caption = "Mean ± standard error over replicates"
     if len(results.points) > _MOST_ROWS:
         caption += f", for the first {_MOST_ROWS} jobs; summary.csv has them all"
-    return Table(caption, [*results.manifest.axes, *results.measures.values()], rows)
+    columns = [*results.manifest.axes, *results.measures.values()]
+    return Table(caption, [*columns, "cautions"] if any_caution else columns, rows)
 
 
 def _settings(results: Results) -> Table:

@@ -5,6 +5,7 @@ import xarray as xr
 
 from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
+from foodweb_jax.analysis.sensitivity import RESOLUTION
 from foodweb_jax.perturbations.fork import CONTROL
 from runners.storage.roles import name_for
 
@@ -24,17 +25,18 @@ def responses(result: xr.Dataset) -> np.ndarray:
 def percent_lost(result: xr.Dataset) -> list[Estimate]:
     """For each species, how far its mean falls short of the control's, with the paired error."""
     ours, control = (amount.values.T for amount in amounts(result))
-    found = []
-    for each, usually, counted in zip(ours, control, responses(result), strict=True):
-        left, whole = each[counted], usually[counted]
-        if (usual := mean(whole).value) > 0:
-            ratio = mean(left).value / usual
-            found.append(
-                Estimate(100 * (1 - ratio), 100 * mean(left - ratio * whole).error / usual)
-            )
-        else:
-            found.append(UNKNOWN)
-    return found
+    each = zip(ours, control, responses(result), strict=True)
+    return [shortfall(left[counted], whole[counted]) for left, whole, counted in each]
+
+
+def shortfall(left: np.ndarray, whole: np.ndarray) -> Estimate:
+    """The % by which the mean of what is `left` is under that of the `whole`. They are paired."""
+    usual = mean(whole).value
+    if not usual > 0:
+        return UNKNOWN
+    left = np.where(np.isclose(left, whole, rtol=RESOLUTION, atol=0), whole, left)
+    ratio = mean(left).value / usual
+    return Estimate(100 * (1 - ratio), 100 * mean(left - ratio * whole).error / usual)
 
 
 def impact(result: xr.Dataset) -> Estimate:

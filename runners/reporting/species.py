@@ -11,6 +11,8 @@ from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import mean
 from runners.reporting import losses
 from runners.reporting.findings import SpeciesTable
+from runners.reporting.lasting import at_outcome
+from runners.storage.cautions import marked
 from runners.storage.outline import Outline
 from runners.storage.results import Results
 from runners.storage.roles import name_for
@@ -31,11 +33,12 @@ def species_tables(results: Results) -> Iterator[SpeciesTable]:
         jobs.sort(key=lambda pair: _richness(pair[1]))
         jobs = [jobs[0], jobs[-1]]
     for point, job in jobs:
-        result = results.load(job.id)
+        result = at_outcome(results.load(job.id))
+        where = marked(label(point), job) if point else ""
         if "share_lost" in result:
-            yield losses.species_table(result, label(point), has_one_web(result))
+            yield losses.species_table(result, where, has_one_web(result))
         else:
-            yield _table(result, label(point))
+            yield _table(result, where)
 
 
 def _follows_species(job: Outline) -> bool:
@@ -45,7 +48,7 @@ def _follows_species(job: Outline) -> bool:
 
 def _richness(job: Outline) -> float:
     name = name_for(job.layouts, Use.FINAL_RICHNESS) or job.measures[0]
-    return np.nan_to_num(mean(job.columns[name]).value)
+    return np.nan_to_num(mean(job.columns[job.lasting_name(name)]).value)
 
 
 def _table(result: xr.Dataset, where: str) -> SpeciesTable:
@@ -62,6 +65,8 @@ def _table(result: xr.Dataset, where: str) -> SpeciesTable:
         )
     levels = name_for(result, Use.TROPHIC_LEVEL)
     level = result[levels].mean("replicate").values if levels else None
+    if mass := name_for(result, Use.BODY_MASS):  # algae have little biomass, but are many
+        found["amount"] /= result[mass].mean("replicate").values
     rows = []
     for n in found.sort_values(["died", "amount", "time"], ascending=[False, True, True]).index:
         died, _, time = found.loc[n]
@@ -74,9 +79,16 @@ def _table(result: xr.Dataset, where: str) -> SpeciesTable:
                 "–" if np.isnan(time) else f"{time:,.6g}",
             ]
         )
-    caption = "The species, the most endangered first" + (f", at {where}" if where else "")
+    caption, notable = "The species, the most endangered first", None
+    if mass or amount.attrs.get("quantity") == "biomass":
+        # In a model without chance, a small biomass that lasts is in no danger.
+        caption, notable = "The species, those that die out first", int((found.died > 0).sum())
+    remarks = ("No species dies out.",) if notable == 0 and len(amount) else ()
+    caption += f", at {where}" if where else ""
     if not has_one_web(result):
         caption += ". Each replicate has its own web, whose species share only their number"
     text = amount.attrs.get("long_name", amount.name)
     columns = ["species", "trophic level", "died out in", f"{text} ± SE"]
-    return SpeciesTable(caption, [*columns, "median time of extinction"], rows, has_one_web(result))
+    columns.append("median time of extinction")
+    brief = (1, 2) if notable is None else (1, 3)
+    return SpeciesTable(caption, columns, rows, has_one_web(result), brief, notable, remarks)

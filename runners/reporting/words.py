@@ -39,6 +39,10 @@ def short(value: Any) -> str:
     return text if len(text) <= 32 else "…" + text[-31:]
 
 
+def cut(name: str, most: int) -> str:
+    return name if len(name) <= most else name[: most - 1] + "…"
+
+
 def what_was_run(attrs: dict[str, Any]) -> str:
     """The model and its companions, each with those of its settings that are not the defaults."""
     config = json.loads(attrs.get("config", "{}"))

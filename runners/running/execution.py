@@ -136,6 +136,8 @@ class _Computation:
         else:
             result = job.finish(self.run, self._workers, self._observer)
             result = result if earlier is None else join_replicates(earlier, result)
+        if earlier is not None and job.scenario:
+            result = job.scenario.with_cautions(result)
         if self._order.inputs:
             result.attrs["inputs"] = json.dumps(self._order.inputs)
         write_job(result, self._folder.job(job.id))

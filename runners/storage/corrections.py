@@ -48,7 +48,7 @@ class Case(NamedTuple):
             "ties in the order of species went to the first, not at random": (
                 order not in (None, "random")
             ),
-            "biomass_cv rested on too few records, and settled could be true too soon": (
+            "runs stopped short of their outcome, and biomass_cv and settled could be wrong": (
                 model in ("bioenergetic", "lotka_volterra")
             ),
         }

@@ -31,6 +31,8 @@ _PLAIN_ATTRIBUTES = {
     "comment",
     "role",
     "total",
+    "quantity",
+    "at_duration",
     "flag_values",
     "flag_meanings",
 }

@@ -13,7 +13,9 @@ import numpy as np
 import pandas as pd
 
 from foodweb_jax.datasets import Status, coded
+from foodweb_jax.notes import Caution, as_json
 from foodweb_jax.readers.netcdf import HDF5
+from runners.storage import cautions
 from runners.storage.folder import whole_file
 from runners.storage.job_files import FILE_ATTRIBUTES, compression, opened
 from runners.storage.outline import Layout, Outline
@@ -174,6 +176,8 @@ def _attributes(results: Results) -> dict[str, Any]:
         del attrs["job_id"]
     for name in ("checksum", "inputs", "own_code", "own_helpers", "labels"):
         attrs.pop(name, None)
+    if "cautions" in attrs:
+        attrs["cautions"] = as_json(Caution(*one[:2]) for one in cautions.gathered(results))
     sweep = json.dumps(results.manifest.axes)
     return attrs | FILE_ATTRIBUTES | {"config": jobs[0].attrs["config"], "sweep": sweep}
 

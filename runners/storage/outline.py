@@ -1,14 +1,17 @@
 """What reports and MLflow need of a job, small enough to hold for thousands of jobs."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
 
 from foodweb_jax.analysis.estimates import Estimate, mean
-from foodweb_jax.datasets import NO_RESULT, Status
+from foodweb_jax.cautions.of_results import cautions_of
+from foodweb_jax.datasets import NO_RESULT, Outcome, Status, Use
+from foodweb_jax.notes import Caution, from_json
+from runners.storage.roles import name_for
 from runners.storage.settings import flat_parameters
 
 _CURVE_POINTS = 101
@@ -31,6 +34,7 @@ class Outline(NamedTuple):
     columns: dict[str, np.ndarray]
     curves: dict[str, tuple[np.ndarray, np.ndarray]]
     arrays: Mapping[str, np.ndarray] = {}
+    cautions: Sequence[Caution] = ()
 
     @classmethod
     def of(cls, result: xr.Dataset) -> "Outline":
@@ -52,7 +56,7 @@ class Outline(NamedTuple):
         for key, variable in sorted(result.variables.items(), key=lambda pair: pair[1].size):
             if key not in coords and variable.dtype.kind in "biuf" and variable.nbytes <= room:
                 arrays[str(key)], room = np.array(variable.values), room - variable.nbytes
-        return cls(result.attrs, layouts, coords, columns, curves, arrays)
+        return cls(result.attrs, layouts, coords, columns, curves, arrays, _cautions(result))
 
     @property
     def id(self) -> str:
@@ -74,10 +78,30 @@ class Outline(NamedTuple):
         if not {"status", "control_status"} <= self.columns.keys():
             return np.zeros(len(self.coords.get("replicate", [0])), bool)
         failed = np.isin(self.columns["status"], NO_RESULT)
-        return failed & (self.columns["control_status"] == Status.OK)
+        failed &= self.columns["control_status"] == Status.OK
+        if outcome := name_for(self.layouts, Use.OUTCOME):
+            ours, control = (
+                self.columns[r + outcome] == Outcome.DIVERGED for r in ("", "control_")
+            )
+            failed = (failed | ours) & ~control
+        return failed
+
+    def lasting_name(self, name: str) -> str:
+        """The variable that gives the same at the outcome, if there is one; and else `name`."""
+        found = (k for k, one in self.layouts.items() if one.attrs.get("at_duration") == name)
+        return next(found, name)
 
     def long_name(self, name: str) -> str:
         return self.layouts[name].attrs.get("long_name", name)
 
     def estimates(self) -> dict[str, Estimate]:
         return {name: mean(values) for name, values in self.columns.items() if name != "status"}
+
+
+def _cautions(result: xr.Dataset) -> list[Caution]:
+    """An earlier release recorded none, but its results still show most of them."""
+    if "cautions" in result.attrs:
+        return from_json(result.attrs["cautions"])
+    config = json.loads(result.attrs.get("config", "{}"))
+    is_ours = config.get("model", {}).get("_target_", "").startswith("foodweb_jax.")
+    return cautions_of(result, config) if is_ours else []

@@ -15,7 +15,17 @@ _OLDER_NAMES = {
     Use.AMOUNT_SERIES: "occupancy biomass abundance population",
     Use.LINKS: "eats",
     Use.MAP: "local_richness",
-}  # The others had the role's own name.
+} | {
+    role: role.value
+    for role in (
+        Use.FINAL_RICHNESS,
+        Use.EXTINCTION_TIME,
+        Use.TROPHIC_LEVEL,
+        Use.HABITAT,
+        Use.LATTICE,
+        Use.BODY_MASS,
+    )
+}
 
 
 def all_for(variables: Mapping[Any, Any], *roles: Use) -> list[str]:
@@ -23,7 +33,7 @@ def all_for(variables: Mapping[Any, Any], *roles: Use) -> list[str]:
     found = []
     for role in roles:
         for name, values in variables.items():
-            usual = role if name in _OLDER_NAMES.get(role, role.value).split() else None
+            usual = role if name in _OLDER_NAMES.get(role, "").split() else None
             fits = tuple(values.dims) == role.dims
             if fits and values.attrs.get("role", usual) == role and not name.startswith(CONTROL):
                 found.append(name)

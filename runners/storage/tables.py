@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 from foodweb_jax.datasets import Status
+from runners.storage import cautions
 from runners.storage.folder import whole_file
 from runners.storage.results import Results
 from runners.storage.settings import as_text
@@ -26,6 +27,9 @@ def write_summary(results: Results) -> None:
     values["status"] = finished.get("status", Status.OK)
     values.index = np.flatnonzero(np.repeat([job is not None for job in results.outlines], counts))
     table = settings.join(values)
+    if any(job.cautions and "cautions" in job.attrs for job in results.finished()):
+        kinds = [inert(cautions.kinds(job)) if job else "" for job in results.outlines]
+        table.insert(table.shape[1] - 1, "cautions", pd.Categorical(kinds).repeat(counts))
     codes = table["status"].fillna(Status.MISSING).astype("category")
     table["status"] = codes.map(status_in_words)
     with whole_file(results.folder.path / "summary.csv") as partial:

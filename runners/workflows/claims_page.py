@@ -66,6 +66,7 @@ def _section(findings: dict[str, Any]) -> list[str]:
     earlier = [*departures.changes(findings["command"]), "it was judged by an earlier release"]
     if departure := findings.get("departure", departures.sentence(earlier)):
         parts.append(f"**{_text(departure)}**")
+    parts += [f"Caution: {_text(caution['text'])}" for caution in findings.get("cautions", [])]
     rows = [
         [
             claim["statement"],

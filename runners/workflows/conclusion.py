@@ -16,6 +16,7 @@ from runners.reporting.page import write_page
 from runners.reporting.pairs import paired_differences
 from runners.reporting.species import species_tables
 from runners.reporting.tracking.tracker import Tracker
+from runners.storage import cautions
 from runners.storage.folder import Folder, write_text
 from runners.storage.job_files import read_job
 from runners.storage.long_tables import write_species
@@ -57,7 +58,7 @@ def conclude(
             parts.write("findings.json", lambda: _write_index(results, findings, parts.analysed))
         elif (folder.path / "results.nc").exists():
             warn(f"the results and report in {folder.path} are still those of an earlier command.")
-    tracker.finish(files, missing=len(list(results.missing())))
+    tracker.finish(files, len(list(results.missing())), cautions.gathered(results))
     print_summary(results, findings, tracker)
     return 0 if parts.written and parts.analysed and not any(results.missing()) else 1
 
@@ -143,6 +144,10 @@ def _findings(results: Results, tracker: Tracker, parts: _Parts) -> list[Finding
         from runners.reporting.figures.sweep import sweep_pictures
 
         findings += parts.find("the figures of the sweep", lambda: sweep_pictures(results))
+    if manifest.figures and general and manifest.design == "grid":
+        from runners.reporting.figures.bifurcation import bifurcation_pictures
+
+        findings += parts.find("the bifurcation diagram", lambda: bifurcation_pictures(results))
     findings += parts.find("the table of differences", lambda: paired_differences(results))
     findings += parts.find("the tables of species", lambda: species_tables(results))
     kept = [
@@ -186,6 +191,7 @@ def _write_index(results: Results, findings: list[Finding], complete: bool) -> N
         "missing_jobs": len(list(results.missing())),
         "analysis_finished": complete,
         "replicates": len(results.table),
+        "cautions": [one._asdict() for one in cautions.gathered(results)],
         "claims": [item._asdict() for item in findings if isinstance(item, Claim)],
         "findings": [item._asdict() for item in findings if isinstance(item, Measured)],
         "departure": departure(results) if results.manifest.analysis else None,

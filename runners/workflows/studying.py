@@ -16,6 +16,7 @@ import xarray as xr
 from hydra.core.singleton import Singleton
 from matplotlib.figure import Figure
 
+from foodweb_jax.notes import warn_of
 from foodweb_jax.readers.netcdf import HDF5
 from runners.errors import UserError, forget_what_was_said
 from runners.papers.index import job_figure
@@ -64,7 +65,9 @@ def run_study(settings: Mapping[str, Any], sweep: Any, output: Any, config_dir: 
                 "same call runs only what is missing."
             )
         with HDF5:
-            return xr.load_dataset(plan.folder.path / "results.nc", decode_timedelta=False)
+            result = xr.load_dataset(plan.folder.path / "results.nc", decode_timedelta=False)
+    warn_of(result.attrs.get("cautions", "[]"), stacklevel=3)
+    return result
 
 
 def _word(key: str, value: Any) -> str:

@@ -11,7 +11,8 @@ from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
 from foodweb_jax.dynamics import cavity
 from runners.errors import UserError
 from runners.papers.dynamics import figures
-from runners.reporting.findings import ANOTHER_WEB, NOT_TESTED, Claim, Finding, Picture
+from runners.reporting.findings import ANOTHER_WEB, NOT_TESTED, Claim, Finding, Measured, Picture
+from runners.reporting.lasting import table_at_outcomes
 from runners.reporting.species import has_one_web
 from runners.reporting.verdicts import judged, near, positive
 from runners.storage.results import Results
@@ -19,9 +20,9 @@ from runners.storage.results import Results
 
 def body_mass(results: Results) -> Iterator[Finding]:
     """Brose, Williams and Martinez (2006)."""
-    table = results.table
+    table = table_at_outcomes(results)
     caption = "Persistence against the body mass ratio: mean ± standard error."
-    yield Picture("body_mass.png", caption, partial(figures.body_mass, table))
+    yield Picture("body_mass.png", caption, partial(figures.body_mass, results.table))
 
     def gain(low: float, high: float) -> Estimate:
         ends = [table.persistence[table["model.mass_ratio"] == z].dropna() for z in (high, low)]
@@ -31,6 +32,13 @@ def body_mass(results: Results) -> Iterator[Finding]:
     yield positive("Brose et al. 2006", statement, "yes", gain(1, 100))
     statement = "It saturates: the gain from Z = 1 to 10, less that from 1,000 to 10,000"
     yield positive("Brose et al. 2006", statement, "yes", gain(1, 10).minus(gain(1e3, 1e4)))
+    if "lasting_persistence" in table:
+        later = results.table.persistence - results.table.lasting_persistence
+        for ratio, losses in later.groupby(table["model.mass_ratio"]):
+            statement = (
+                f"Z = {ratio:,g}: the share that lasts, and that lost after the recorded run"
+            )
+            yield Measured(statement, f"{mean(table.persistence[losses.index])}; {mean(losses)}")
 
 
 def enrichment(results: Results) -> Iterator[Finding]:
@@ -82,9 +90,8 @@ def _mccann_and_yodzis(turns: dict[float, tuple[np.ndarray, np.ndarray]]) -> Ite
 
 def survival(results: Results) -> Iterator[Finding]:
     """Bunin (2017) and Galla (2018). Their form is for infinitely many species, and for ever."""
-    table = results.table.assign(
-        biomass=results.table.total_biomass / results.table["model.species"]
-    )
+    table = table_at_outcomes(results)
+    table["biomass"] = table.total_biomass / table["model.species"]
     caption = (
         "Survival and biomass in random communities: mean ± standard error, without those that "
         "diverged. The closed form ends where the single equilibrium does."

@@ -9,22 +9,23 @@ from matplotlib.figure import Figure
 
 from foodweb_jax.dynamics import cavity
 from runners.reporting.figures import communities
-from runners.reporting.figures.generic import long_name, means
+from runners.reporting.figures.generic import long_name, means, time_axis
 from runners.reporting.figures.style import BLUE, GREY, PALETTE, RED, log_scale, panels
 
 
 def job(result: xr.Dataset) -> Figure:
     """How each level has fared, how each species has, and which have been lost."""
-    if result.status.all():
+    ended = result.final_biomass.notnull().all("species").values
+    if not ended.any():
         figure, (axes,) = panels()
         _each_species(axes, result.isel(replicate=0))
-        axes.set_title("No replicate ran to its end. This is the first.")
+        axes.set_title("No replicate has a result. This is the first.")
         return figure
     figure, left, right, below = communities.two_above_one(
         "eats" in result or "trophic_level" not in result
     )
-    if result.status.any():
-        result = result.isel(replicate=result.status.values == 0)
+    if not ended.all():
+        result = result.isel(replicate=ended)
     first = result.isel(replicate=0)
     _each_species(right, first)
     if "trophic_level" in result:
@@ -39,9 +40,8 @@ def job(result: xr.Dataset) -> Figure:
         mean, error = result.richness.mean("replicate"), pd.DataFrame(result.richness.values).sem()
         left.plot(result.time, mean)
         left.fill_between(result.time, mean - error, mean + error, alpha=0.25, lw=0)
-        left.set(
-            xlabel="time", ylabel="species", title="Richness: mean ± standard error", ylim=(0, None)
-        )
+        left.set(ylabel="species", title="Richness: mean ± standard error", ylim=(0, None))
+        time_axis(left, result)
         if below:
             _ranked(below, first)
     return figure
@@ -53,7 +53,8 @@ def _each_species(axes: Axes, one: xr.Dataset) -> None:
         if chosen.any():
             values = one.biomass.where(one.biomass > 0).values[:, chosen]
             axes.plot(one.time, values, color=colour, lw=0.7, alpha=0.7)[0].set_label(label)
-    axes.set(xlabel=long_name(one.time), ylabel="biomass")
+    axes.set_ylabel("biomass")
+    time_axis(axes, one)
     log_scale(axes, "y")
     axes.set_title(f"Each species, in replicate {one.replicate.item()}")
     axes.legend()
@@ -66,7 +67,7 @@ def _ranked(axes: Axes, one: xr.Dataset) -> None:
     axes.plot(places[lost], ranked[lost], "x", color=RED, clip_on=False, label="died out")
     if ranked.size <= 60:
         axes.set_xticks(places, map(str, ranked.species.values), rotation=60, ha="right")
-    axes.set(xlabel="species, by rank", ylabel="final biomass")
+    axes.set(xlabel="species, by rank", ylabel=long_name(ranked))
     axes.set_title(f"Each species' fate, in replicate {one.replicate.item()}")
     if lost.any():
         axes.legend()
@@ -74,7 +75,11 @@ def _ranked(axes: Axes, one: xr.Dataset) -> None:
 
 def body_mass(table: pd.DataFrame) -> Figure:
     figure, (axes,) = panels()
-    means(axes, table, "model.mass_ratio", "persistence")
+    if "lasting_persistence" in table:
+        means(axes, table, "model.mass_ratio", "lasting_persistence", label="in the end")
+    label = f"at t = {table['model.duration'].iloc[0]:,g}"
+    means(axes, table, "model.mass_ratio", "persistence", color=GREY, ls=":", label=label)
+    axes.legend(loc="lower right")
     axes.set(
         xlabel="consumer's mass over its prey's, Z",
         ylabel="share of the species that persist",

@@ -21,17 +21,18 @@ def keystones(results: Results) -> Iterator[Finding]:
     # For each model, a row for each replicate and a column for each species.
     losses: dict[str, dict[str, np.ndarray]] = {}
     topological = None
-    for point, job in zip(results.points, results.outlines, strict=True):
+    for point, job in results.with_points():
         model = ", ".join(as_text(value) for key, value in point.items() if key != SPECIES)
         if (
-            job
-            and "net_loss" in job.columns
+            "net_loss" in job.columns
             and "established" not in job.columns
             and job.parameters.get(SPECIES)
         ):
             name = ", ".join(job.parameters[SPECIES])
-            losses.setdefault(model, {})[name] = job.columns["secondary_extinctions"]
-        elif job and "dependants" in job.layouts and model not in losses:
+            losses.setdefault(model, {})[name] = job.columns[
+                job.lasting_name("secondary_extinctions")
+            ]
+        elif "dependants" in job.layouts and model not in losses:
             result = results.load(job.id)
             names = map(str, result.species.values)
             losses[model] = dict(zip(names, result.dependants.values.T, strict=True))

@@ -8,13 +8,14 @@ from matplotlib.colors import Normalize
 from matplotlib.figure import Figure
 
 from foodweb_jax import FoodWeb, Use
+from runners.reporting import levels
 from runners.reporting.figures import webs
-from runners.reporting.figures.generic import long_name
+from runners.reporting.figures.generic import long_name, time_axis
 from runners.reporting.figures.style import BLUE, GREEN, ORANGE, PALETTE, RED, panels
 from runners.reporting.species import has_one_web
 from runners.storage.roles import name_for
 
-_LEVELS = {1: GREEN, 2: BLUE, 3: ORANGE, 4: RED, 5: PALETTE[4]}
+LEVEL_COLOURS = {1: GREEN, 2: BLUE, 3: ORANGE, 4: RED, 5: PALETTE[4]}
 
 
 def two_above_one(below: bool) -> tuple[Figure, Axes, Axes, Axes | None]:
@@ -30,20 +31,17 @@ def two_above_one(below: bool) -> tuple[Figure, Axes, Axes, Axes | None]:
 
 def by_level(axes: Axes, result: xr.Dataset, name: str, how: str) -> None:
     """The `how`, "mean" or "sum", over each trophic level, with its standard error."""
-    level = np.floor(result[name_for(result, Use.TROPHIC_LEVEL)] + 0.5).clip(max=max(_LEVELS))
-    for number, colour in _LEVELS.items():
-        members = level == number
-        if not members.any():
-            continue
-        count = members.sum("species").values[:, None]
-        sums = np.einsum("rts,rs->rt", result[name].values, members.values)
+    rounded = levels.rounded(result)
+    for level in [] if rounded is None else levels.present(rounded):
+        members, colour = np.asarray(rounded == level), LEVEL_COLOURS[level]
+        count = members.sum(axis=1)[:, None]
+        sums = np.einsum("rts,rs->rt", result[name].values, members)
         data = pd.DataFrame(sums / np.where(count, count if how == "mean" else 1, np.nan))
         mean, error = data.mean(), data.sem()
-        label = f"{number} or more" if number == max(_LEVELS) else str(number)
-        axes.plot(result.time, mean, color=colour, label=label)
+        axes.plot(result.time, mean, color=colour, label=levels.words(level))
         axes.fill_between(result.time, mean - error, mean + error, color=colour, alpha=0.25, lw=0)
     axes.legend(title="trophic level, rounded", ncols=3, loc="best", fontsize=8)
-    axes.set(xlabel=long_name(result.time))
+    time_axis(axes, result)
 
 
 def web_with_fates(axes: Axes, result: xr.Dataset, name: str, norm: Normalize) -> None:

@@ -41,6 +41,25 @@ def long_name(values: xr.DataArray) -> str:
     return values.attrs.get("long_name", str(values.name))
 
 
+def time_axis(axes: Axes, result: xr.Dataset) -> None:
+    """Label it. What follows the recorded run, on the way to an outcome, is logarithmic."""
+    text, recorded = long_name(result.time), result.attrs.get("recorded_until")
+    end = float(result.time[-1])
+    if recorded and end > 4 * recorded:
+        decades = np.log10(end / recorded)
+        axes.set_xscale("symlog", linthresh=recorded, linscale=decades / 2)
+        powers = np.arange(np.ceil(np.log10(recorded) + decades / 5), np.log10(end))
+        ticks = [0, recorded, *10 ** powers[:: len(powers) // 4 + 1]]
+        axes.set_xticks(
+            ticks, [f"{t:,g}" if t < 1e5 else f"{t:.0e}".replace("+0", "") for t in ticks]
+        )
+        axes.set_xticks([], minor=True)
+        axes.axvspan(recorded, end, color="#000000", alpha=0.04, lw=0)
+        axes.set_xlim(0, end)
+        text += ", logarithmic where shaded"
+    axes.set_xlabel(text)
+
+
 def curves(axes: Axes, values: xr.DataArray, colour: str = BLUE, label: str | None = None) -> None:
     """Some replicates over time as thin lines, and the mean of all with its standard error."""
     values = values[:, :: -(-values.shape[1] // _MOST_POINTS)]

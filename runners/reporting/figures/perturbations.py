@@ -10,26 +10,30 @@ from matplotlib.figure import Figure
 
 from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import Estimate
-from runners.reporting.figures import lattices
-from runners.reporting.figures.generic import curves
+from runners.reporting.figures import lattices, responses
+from runners.reporting.figures.generic import curves, time_axis
 from runners.reporting.figures.style import BLUE, GREY, RED, panels
-from runners.reporting.percent_lost import percent_lost
+from runners.reporting.words import cut
 from runners.storage.roles import all_for, name_for
 
 _MOST_NAMES = 60
 
 
 def job(result: xr.Dataset) -> Figure:
-    """Maps before and after, the two runs over time, and what each species has lost."""
+    """Maps before and after, the two runs over time, and how each species responds."""
     rows = [(_maps, 3.4), (_series, 3.0)] if "map_before" in result else [(_series, 3.0)]
-    if "share_lost" in result and result.share_lost.where(result.affected == 0).notnull().any():
-        rows.append((_species, 3.8))
+    if _has_responses(result):
+        rows.append((responses.bars, 3.8))
     heights = [height for _, height in rows]
-    figure = Figure((11, sum(heights)), layout="constrained")
+    figure = Figure((12, sum(heights)), layout="constrained")
     parts = figure.subfigures(len(rows), height_ratios=heights, squeeze=False)[:, 0]
     for (draw, _), part in zip(rows, parts, strict=True):
         draw(part, result)
     return figure
+
+
+def _has_responses(result: xr.Dataset) -> bool:
+    return "share_lost" in result and len(responses.table_of(result)) > 0
 
 
 def _maps(part: Any, result: xr.Dataset) -> None:
@@ -70,36 +74,17 @@ def _series(part: Any, result: xr.Dataset) -> None:
         return found
 
     pairs = list(zip(series("control_"), series(""), strict=True))
-    for axes, (control, ours) in zip(
-        part.subplots(1, len(pairs), squeeze=False)[0], pairs, strict=True
-    ):
+    named = bool(each) and _has_responses(result)
+    all_axes = part.subplots(1, len(pairs) + named, squeeze=False)[0]
+    if named:
+        responses.over_time(all_axes[-1], result)
+    for axes, (control, ours) in zip(all_axes, pairs, strict=False):
         curves(axes, control, GREY, "control")
         curves(axes, ours, RED, "perturbed")
         axes.axvline(float(result.event_time), color="k", ls=":", lw=1, label="event")
-        axes.set(title="Replicates, and their mean ± standard error", ylim=(0, None))
+        axes.set(title="Replicates, and their mean ± SE", ylim=(0, None))
+        time_axis(axes, result)
         axes.legend()
-
-
-def _species(part: Any, result: xr.Dataset) -> None:
-    axes, table = part.subplots(), pd.DataFrame(percent_lost(result), result.species.values)
-    table["died"] = ((result.share_lost == 1) & (result.affected == 0)).any("replicate").values
-    table = table[~result.affected.all("replicate").values & table.value.notna()]
-    table = table.sort_values("value", ascending=False, kind="stable")
-    places = np.arange(1, len(table) + 1)
-    for died, colour, label in ((True, RED, "died out in some replicate"), (False, BLUE, "lived")):
-        if (rows := (table.died == died).to_numpy()).any():
-            axes.bar(
-                places[rows], table.value[rows], yerr=table.error[rows], color=colour, label=label
-            )
-    if len(table) <= _MOST_NAMES:
-        names = [str(name)[:28] for name in table.index]
-        axes.set_xticks(places, names, rotation=60, ha="right", rotation_mode="anchor", fontsize=7)
-    if table.value.min() < -200:  # a rare species can gain many times over
-        axes.set_yscale("symlog", linthresh=100)
-        axes.yaxis.set_major_formatter("{x:g}")
-    axes.axhline(0, color="k", lw=0.6)
-    axes.set(ylabel="% lost against the control", title="The other species: mean ± standard error")
-    axes.legend(loc="lower right", bbox_to_anchor=(1, 1), ncols=2, fontsize=8)
 
 
 def keystones(ranked: dict[str, dict[str, Estimate]]) -> Figure:
@@ -138,5 +123,5 @@ def losses(table: pd.DataFrame, keys: str) -> Figure:
 
 
 def name_rows(axes: Axes, names: list[str]) -> None:
-    axes.set_yticks(range(len(names)), [name[:32] for name in names], fontsize=7)
+    axes.set_yticks(range(len(names)), [cut(name, 32) for name in names], fontsize=7)
     axes.set_ylim(len(names) - 0.5, -0.5)

@@ -92,7 +92,7 @@ class _Grid:
         values, count = self.axes[self.keys[0]], self.mean.shape[1]
         ordered = count > len(PALETTE) or (count > 1 and is_numeric(self.axes[self.keys[1]]))
         colours = shades(count) if ordered else PALETTE
-        x = values if is_numeric(values) else np.arange(len(values))
+        x = places(values)
         style = "o-" if is_numeric(values) and self.keys[0] != "seed" else "o"
         lines = [
             axes.errorbar(
@@ -100,13 +100,8 @@ class _Grid:
             )
             for n in range(count)
         ]
-        if not is_numeric(values):
-            tilt: Any = {"rotation": 45, "ha": "right"} if len(values) > 4 else {}
-            axes.set_xticks(x, [short(value) for value in values], **tilt)
-            axes.margins(x=0.5 / len(values))
-        elif min(values) > 0 and max(values) >= 50 * min(values) and len(values) > 2:
-            log_scale(axes, "x")
-        axes.set_ylabel(self.text)
+        key_axis(axes, values)
+        axes.set_ylabel(textwrap.fill(self.text, 45))
         return lines
 
     def _heat_map(self, axes: Axes, panel: int) -> Any:
@@ -130,3 +125,18 @@ def _average(jobs: list[Outline | None], measure: str) -> Estimate:
 
 def is_numeric(values: list[object]) -> bool:
     return all(type(value) in (int, float) for value in values)
+
+
+def places(values: list[Any]) -> np.ndarray:
+    """Where a swept key's values stand along the bottom."""
+    return np.array(values) if is_numeric(values) else np.arange(len(values))
+
+
+def key_axis(axes: Axes, values: list[Any]) -> None:
+    """Label those places. Call it once the data are drawn."""
+    if not is_numeric(values):
+        tilt: Any = {"rotation": 45, "ha": "right"} if len(values) > 4 else {}
+        axes.set_xticks(places(values), [short(value) for value in values], **tilt)
+        axes.margins(x=0.5 / len(values))
+    elif min(values) > 0 and max(values) >= 50 * min(values) and len(values) > 2:
+        log_scale(axes, "x")

@@ -7,7 +7,7 @@ import re
 import shlex
 import shutil
 import uuid
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 from urllib.parse import urlparse
@@ -16,9 +16,11 @@ from urllib.request import url2pathname
 import numpy as np
 
 from foodweb_jax.analysis.estimates import Incomplete
+from foodweb_jax.notes import Caution
 from runners.reporting.tracking.clients import Metric, Mlflow, Run
 from runners.reporting.tracking.location import Location, database_url
 from runners.reporting.tracking.store import open_store
+from runners.storage.cautions import Gathered
 from runners.storage.folder import Folder, write_text
 from runners.storage.manifest import Manifest
 from runners.storage.outline import Outline
@@ -74,6 +76,7 @@ class Records:
             }
             # Under a new parent, it is named by that command's swept keys, as its siblings are.
             tags |= {_NAME: name[:250]} if name else {}
+            tags |= _tags_of(job.cautions)
             if "own_helpers" in job.attrs:
                 tags[_OWN_CODE] = f"{job.attrs['own_code']}-{job.attrs['own_helpers']}"
                 self._retire_if_edited(job.id, tags[_OWN_CODE])
@@ -90,10 +93,10 @@ class Records:
             self.client.set_status(run.id, "FINISHED")
             self._runs[job.id] = run._replace(finished=True)
 
-    def log_sweep(self, files: list[Path], missing: int) -> None:
+    def log_sweep(self, files: list[Path], missing: int, cautions: Sequence[Gathered]) -> None:
         with self._turn():
             counts = {"foodweb.jobs": len(self.manifest.jobs), "foodweb.missing_jobs": missing}
-            tags = {key: str(count) for key, count in counts.items()}
+            tags = {key: str(count) for key, count in counts.items()} | _tags_of(cautions)
             self._tag(self.parent, tags | {"foodweb.command": shlex.join(self.manifest.command)})
             for path in files:
                 self._log_file(self.parent, path)
@@ -197,6 +200,12 @@ class Records:
         return run._replace(tags=run.tags | tags)
 
 
+def _tags_of(cautions: Sequence[Caution | Gathered]) -> dict[str, str]:
+    """`cautions` lists their kinds, and `caution.KIND` has each one's text."""
+    tags = {_key(f"caution.{one.kind}"): one.text[:8000] for one in cautions}
+    return tags | {"cautions": " ".join(one.kind for one in cautions)} if tags else {}
+
+
 def _note(sweep: str) -> str:
     return f"To list its jobs, search for: tags.`foodweb.{sweep}` = 'true'"
 
@@ -222,13 +231,14 @@ def _metrics(job: Outline) -> Iterator[Metric]:
 
     The UI draws a curve against its timestamps, so those count a second for a unit of model time.
     """
+    headlines = [*job.measures, *(job.layouts[n].attrs.get("at_duration") for n in job.measures)]
     for name, estimate in job.estimates().items():
         value, error = estimate
         if isinstance(estimate, Incomplete):
             yield f"{name}_replicates", estimate.used, 0, 0
         if math.isfinite(value):
             yield name, value, 0, 0
-        if name in job.measures and math.isfinite(error):
+        if name in headlines and math.isfinite(error):
             yield f"{name}_se", error, 0, 0
     if failed := int(job.failed_after_event.sum()):
         yield "failed_only_after_the_event", failed, 0, 0

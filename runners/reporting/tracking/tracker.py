@@ -4,13 +4,14 @@ import queue
 import shlex
 import threading
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Any
 
 from runners.errors import first_line, warn
 from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.records import Records
+from runners.storage.cautions import Gathered
 from runners.storage.folder import Folder
 from runners.storage.manifest import Manifest
 from runners.storage.outline import Outline
@@ -46,9 +47,9 @@ class Tracker:
     def log_job(self, job: Outline, point: dict[str, Any], figure: Path | None) -> None:
         self._steps.put(lambda records: records.log_job(job, point, figure))
 
-    def finish(self, files: list[Path], missing: int) -> None:
+    def finish(self, files: list[Path], missing: int, cautions: Sequence[Gathered] = ()) -> None:
         """Log the sweep's own files, and wait for as long as the store keeps answering."""
-        self._steps.put(lambda records: records.log_sweep(files, missing))
+        self._steps.put(lambda records: records.log_sweep(files, missing, cautions))
         file = self.location and isinstance(self.location.store, Path)
         self._wait(_PATIENCE_WITH_A_FILE if file else _PATIENCE)
 

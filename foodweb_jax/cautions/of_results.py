@@ -1,0 +1,188 @@
+"""Cautions that follow from a result, which may be from an earlier release."""
+
+from collections.abc import Iterator
+from typing import Any
+
+import numpy as np
+import xarray as xr
+
+from foodweb_jax.cautions import trends
+from foodweb_jax.datasets import Outcome
+from foodweb_jax.notes import Caution
+from foodweb_jax.perturbations.fork import CONTROL
+from foodweb_jax.readers.files import listed, tidy
+from foodweb_jax.webs import trophic
+
+# Each species' records, in the models with chance.
+_SERIES = ("occupancy", "abundance", "population")
+
+
+def cautions_of(result: xr.Dataset, config: dict[str, Any]) -> list[Caution]:
+    """Of one of our models. The papers' own protocols get none, unless they are perturbed."""
+    job, found = _Job(result, config), list[Caution]()
+    if "final_biomass" in result:
+        found += [*_undecided(job), *_starving(job), *_collapse(job), *_early_event(job)]
+    elif "final_occupancy" in result:
+        found += [*_still_changing(job), *_starving(job), *_collapse(job)]
+    elif job.perturbed:
+        found += _still_changing(job)
+    return [*found, *_already_dead(job)]
+
+
+class _Job:
+    def __init__(self, result: xr.Dataset, config: dict[str, Any]) -> None:
+        self.result, self.config, self.model = result, config, config["model"]
+        self.replicates, self.perturbed = result.sizes["replicate"], "event_time" in result
+        self.runs = ("", CONTROL) if self.perturbed else ("",)
+        self.event = float(self["event_time"]) if self.perturbed else 0.0
+
+    def __getitem__(self, name: str) -> np.ndarray:
+        return self.result.variables[name].values
+
+    def amounts(self, run: str) -> np.ndarray:
+        """Those that the headlines are of, with the shape (replicate, species)."""
+        names = ("lasting_biomass", "final_biomass", "final_occupancy")
+        return next(self[run + name] for name in names if name in self.result)
+
+    def names(self, marked: np.ndarray) -> str:
+        """Of the species that are marked in any replicate."""
+        labels = self["species"][np.atleast_2d(marked).any(axis=0)]
+        return ("species " if labels.dtype.kind in "iu" else "") + listed(labels, 5)
+
+    def share(self, marked: np.ndarray) -> str:
+        count = marked.reshape(self.replicates, -1).any(axis=1).sum()
+        return f"{count} of {self.replicates} replicates"
+
+
+def _undecided(job: _Job) -> Iterator[Caution]:
+    sought = [run + "outcome" for run in (*job.runs, "burn_in_") if run + "outcome" in job.result]
+    undecided = np.any([job[name] == Outcome.UNDECIDED for name in sought], axis=0)
+    undecided = undecided & (job["status"] == 0)  # one that failed is reported by its status
+    said = []
+    if undecided.any():
+        said.append(
+            f"In {job.share(undecided)} the community reached neither an equilibrium nor a steady "
+            "fluctuation within the budget, so more species may yet die. They count as they last "
+            f"stood. To go on, add model.outcome_steps={10 * job.model['outcome_steps']}."
+        )
+    moving = np.any([job[run + "settled"] == 0 for run in job.runs], axis=0)
+    if "outcome" not in job.result and moving.any():
+        said.append(
+            f"In {job.share(moving)} the community had not settled by t = {job['time'][-1]:,g}, "
+            "so the headlines are of a passing state. For where it ends up, add model.outcome=true."
+        )
+    if said:
+        yield Caution("undecided", " ".join(said))
+
+
+def _starving(job: _Job) -> Iterator[Caution]:
+    if "outcome" in job.result:  # none of those lasts
+        return
+    if "starving" in job.result:
+        starving = np.any([job[run + "starving"] == 1 for run in job.runs], axis=0)
+    elif "eats" in job.result:
+        # In a Lotka-Volterra community, a species that grows by itself needs no prey.
+        needs_prey = np.atleast_1d(job.model.get("growth_rate", 0))[:, None] <= 0
+        webs = (job["eats"] > 0) & needs_prey
+        each = [list(map(trophic.starving, webs, job.amounts(run) > 0)) for run in job.runs]
+        starving = np.any(each, axis=0)
+    else:
+        return
+    if starving.any():
+        remedy = _longer(job) if "iterations" in job.model else "model.outcome=true"
+        text = (
+            f"In {job.share(starving)} the headlines count survivors that have no living chain "
+            f"down to a producer, and so must die: {job.names(starving)}. Add {remedy}."
+        )
+        yield Caution("starving", text)
+
+
+def _still_changing(job: _Job) -> Iterator[Caution]:
+    name = next((name for name in _SERIES if name in job.result), "")
+    others = ["prey", "predators"] if "prey" in job.result else ["richness"]
+    moving = []
+    for run in job.runs:
+        series = job[run + name] if name else np.stack([job[run + n] for n in others], axis=-1)
+        known = np.isfinite(series).all(axis=(1, 2))
+        if known.any():
+            series = series if known.all() else series[known]
+            moving.append(trends.changing(series, job["time"], 0 if run else job.event))
+    if np.any(moving):
+        marked = np.any(moving, axis=0)
+        which = job.names(marked) if name else listed(np.array(others)[marked])
+        text = (
+            f"These were still changing by over 10% in the last part of the run: {which}. The "
+            f"headlines are of a passing state, and more species may yet die. Add {_longer(job)}."
+        )
+        yield Caution("still_changing", text)
+
+
+def _longer(job: _Job) -> str:
+    key = "iterations" if "iterations" in job.model else "duration"
+    words = f"model.{key}={10 * job.model[key]:.12g}"
+    return f"{words} perturbation.time={job.event:.12g}" if job.perturbed else words
+
+
+def _collapse(job: _Job) -> Iterator[Caution]:
+    if job.config.get("web", {}).get("_target_") != "foodweb_jax.FileWeb":
+        return
+    amounts = job.amounts(job.runs[-1])
+    residents = ~np.isnan(amounts)
+    if "established" in job.result:
+        residents &= job["affected"] == 0
+    lost = residents & (amounts == 0)
+    if 3 * lost.sum() <= residents.sum():
+        return
+    if "iterations" in job.model:
+        remedy = (
+            f"a lower rate of loss, as model.extinction={np.mean(job.model['extinction']) / 2:g}"
+        )
+    elif "body_mass" not in job.model:
+        remedy = "each species' own rate, as model.growth_rate=COLUMN"
+    elif job.model["body_mass"] is None:
+        remedy = "their masses, as model.body_mass=COLUMN, or try model.mass_ratio=1,10,100 -m"
+    else:
+        remedy = "other rates, as model.hill=2 model.interference=0,0.5,1 -m"
+    text = (
+        f"With no perturbation your web loses {lost.sum() / residents.sum():.0%} of its species, "
+        "so these rates do not describe a community that keeps them, and the results may say "
+        f"little about yours. Give {remedy}."
+    )
+    yield Caution("collapse", text)
+
+
+def _already_dead(job: _Job) -> Iterator[Caution]:
+    named = (job.config.get("perturbation") or {}).get("species")
+    if not named or "affected" not in job.result or "established" in job.result:
+        return
+    targets = np.isin(job["species"].astype(str), list(map(tidy, named)))
+    dead = targets & (job["affected"] == 0) & ~np.isnan(job["net_loss"])[:, None]
+    if dead.any():
+        sooner = "model.burn_in=false " if job.model.get("burn_in") else ""
+        text = (
+            f"In {job.share(dead)} what was to be removed had died before the event: "
+            f"{job.names(dead)}. No effect there does not mean that it is unimportant. To remove "
+            f"it while it lives, add {sooner}perturbation.time=0."
+        )
+        yield Caution("already_dead", text)
+
+
+def _early_event(job: _Job) -> Iterator[Caution]:
+    if not job.perturbed:
+        return
+    died = "lasting_extinction_time" if "outcome" in job.result else "extinction_time"
+    doomed = job[CONTROL + died] > job.event
+    muddled = doomed & ((job["affected"] == 1) | (job.amounts("") > 0))
+    if muddled.any():
+        remedy = (
+            "The burn-in had not reached a lasting state; add "
+            f"model.outcome_steps={10 * job.model['outcome_steps']}"
+            if job.model.get("burn_in")
+            else "To start from a community that lasts, add model.burn_in=true"
+        )
+        text = (
+            f"In {job.share(muddled)} the event came while the control was still losing species, "
+            f"and it removed or saved some of those: {job.names(muddled)}. So the result depends "
+            f"on when it came. {remedy}."
+        )
+        yield Caution("early_event", text)

@@ -1,0 +1,85 @@
+"""Cautions that follow from a job's settings and files, before it runs."""
+
+import re
+from typing import Any
+
+import numpy as np
+
+from foodweb_jax.notes import Caution
+from foodweb_jax.readers.files import listed
+from foodweb_jax.webs import FoodWeb, trophic
+
+_NOT_ALIVE = re.compile(
+    r"\b(detrit(us|al)|litter|carrion|carcass(es)?|offal|discards?|fa?eces|non ?living"
+    r"|dead (organic|wood|matter|material|leaves|plants?|animals?)|organic (matter|carbon)"
+    r"|[cf]?pom|dom|poc|doc)\b"
+)
+# Cells are oblong if one side is longer than the other by more than this share.
+_OBLONG = 0.1
+
+
+def detritus(web: FoodWeb | None, grows: np.ndarray | None = None) -> list[Caution]:
+    """Of nodes that are not alive, and that the model lets grow: by default, those with no prey."""
+    if web is None:
+        return []
+    if grows is None:
+        grows = ~np.isin(np.arange(len(web.names)), trophic.links(web)[0])
+    traits = web.traits.select_dtypes(exclude="number").to_numpy()
+    # A trait must say just that: "eats detritus" is no sign.
+    dead = [
+        bool(_NOT_ALIVE.search(_words(name)) or any(_NOT_ALIVE.fullmatch(_words(t)) for t in own))
+        for name, own in zip(web.names, traits, strict=True)
+    ]
+    names = np.array(web.names)[grows & np.array(dead)]
+    if not len(names):
+        return []
+    text = (
+        f"These seem not to be alive, but the model treats them as plants, which grow by "
+        f"themselves and get nothing back from the web: {listed(names, 5)}. To leave one out, add "
+        f"\"web.exclude=['{names[0]}']\", and list with it any species that eats nothing else."
+    )
+    return [Caution("detritus", text)]
+
+
+def below_threshold(model: Any, names: list[str]) -> list[Caution]:
+    """Of starting biomasses that are given, and too small to count as alive."""
+    if model.initial_biomass is None:
+        return []
+    start = np.full(len(names), model.initial_biomass)
+    doomed = (start > 0) & (start <= model.threshold)
+    if not doomed.any():
+        return []
+    text = (
+        f"{doomed.sum()} of {len(names)} species start at or under the threshold of "
+        f"{model.threshold:g}, and so are dead from the start: {listed(np.array(names)[doomed], 5)}"
+        f". Add model.threshold={start[doomed].min() / 1000:.0e}, or give the biomasses in a "
+        "smaller unit."
+    )
+    return [Caution("below_threshold", text)]
+
+
+def oblong_cells(landscape: Any) -> list[Caution]:
+    """For a model whose distances are in cells."""
+    place = getattr(landscape, "place", None)
+    if place is None:
+        return []
+    width, height = abs(place.dx), abs(place.dy)
+    if place.crs:
+        import pyproj
+
+        if pyproj.CRS.from_wkt(place.crs).is_geographic:
+            width *= np.cos(np.radians(place.y + place.dy * landscape.height / 2))
+    ratio = max(width, height) / min(width, height)
+    if ratio <= 1 + _OBLONG:
+        return []
+    way = "north and south" if height > width else "east and west"
+    text = (
+        f"Distances are in cells, and this map's cells are not square on the ground, so colonists "
+        f"go {ratio:.2g} times as far {way} as the other way. Resample the map to square cells "
+        "in a GIS, and give that as landscape.path=FILE."
+    )
+    return [Caution("oblong_cells", text)]
+
+
+def _words(text: object) -> str:
+    return re.sub(r"[\W_]+", " ", str(text).lower()).strip()

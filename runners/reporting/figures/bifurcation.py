@@ -1,0 +1,110 @@
+"""A sweep over one key: where the trophic levels, and named species, end up at each value."""
+
+from collections.abc import Iterator
+from functools import partial
+from typing import Any
+
+import numpy as np
+import xarray as xr
+from matplotlib.figure import Figure
+
+from foodweb_jax.datasets import Use
+from runners.reporting import levels
+from runners.reporting.figures.communities import LEVEL_COLOURS
+from runners.reporting.figures.style import BLUE, panel_grid
+from runners.reporting.figures.sweep import is_numeric, key_axis, places
+from runners.reporting.findings import Picture
+from runners.reporting.keystones import SPECIES
+from runners.reporting.lasting import at_outcome
+from runners.reporting.species import has_one_web
+from runners.reporting.words import cut, in_words
+from runners.storage.results import Results
+from runners.storage.roles import name_for
+
+_MOST_SPECIES, _MOST_DOTS = 12, 20
+# For each value of the key, a panel's lowest, mean and highest amount in each replicate.
+Ranges = dict[int, np.ndarray]
+
+
+def bifurcation_pictures(results: Results) -> Iterator[Picture]:
+    keys = [key for key, values in results.manifest.axes.items() if len(values) > 1]
+    if len(keys) != 1 or keys[0] in ("seed", "replicates", "model", SPECIES):
+        return
+    key, by_level, by_species = keys[0], dict[str, Ranges](), dict[str, Ranges]()
+    for n, job in enumerate(results.outlines):
+        if not (job and name_for(job.layouts, Use.AMOUNT_SERIES)):
+            continue
+        result = results.load(job.id)
+        ranges, label = _ranges(result)
+        rounded = levels.rounded(result)
+        for level in [] if rounded is None else levels.present(rounded):
+            totals = (ranges * (rounded == level)).sum(axis=2)
+            by_level.setdefault(f"Trophic level {levels.words(level)}", {})[n] = totals
+        if rounded is None:
+            by_level.setdefault("All species", {})[n] = ranges.sum(axis=2)
+        for i, name in enumerate(result.species.values if has_one_web(result) else ()):
+            by_species.setdefault(str(name), {})[n] = ranges[:, :, i]
+    if not by_level:
+        return
+    draw = partial(_figure, results.manifest.axes[key], in_words(key, results), label)
+    said = "The line is the mean over replicates, and the band reaches from"
+    dots = f"Dots are the means of up to {_MOST_DOTS} replicates."
+    caption = (
+        f"The bifurcation diagram: {label}. {said} the sum of the species' minima to the sum of "
+        f"their maxima, so it closes at an equilibrium. {dots}"
+    )
+    end = f"{results.dimensions[key]}.png"
+    yield Picture(f"levels-by-{end}", caption, partial(draw, dict(sorted(by_level.items()))))
+    if by_species:
+        ranked = sorted(by_species, key=lambda name: -_variation(by_species[name]))
+        which = "each species"
+        if len(ranked) > _MOST_SPECIES:
+            which = f"the {_MOST_SPECIES} of {len(ranked)} species that vary most"
+        caption = f"The same for {which}. {said} its minimum to its maximum. {dots}"
+        shown = {name: by_species[name] for name in ranked[:_MOST_SPECIES]}
+        yield Picture(f"species-by-{end}", caption, partial(draw, shown))
+
+
+def _ranges(result: xr.Dataset) -> tuple[np.ndarray, str]:
+    """The lowest, mean and highest amounts, of shape (3, replicate, species), and their words."""
+    if name_for(result, Use.LOWEST):
+        result = at_outcome(result)
+        parts = [result[name_for(result, role)] for role in (Use.LOWEST, Use.AMOUNT, Use.HIGHEST)]
+        return np.array(parts), parts[1].attrs["long_name"]
+    name = name_for(result, Use.AMOUNT_SERIES)
+    late = result[name].values[:, result.time >= 0.8 * result.time[-1]]
+    ranges = np.array([late.min(axis=1), late.mean(axis=1), late.max(axis=1)], float)
+    return ranges, f"{name} in the run's last fifth"
+
+
+def _mean(ranges: np.ndarray) -> np.ndarray:
+    """Over the replicates that have a result."""
+    known = ranges[:, ~np.isnan(ranges).any(axis=0)]
+    return known.mean(axis=1) if known.size else np.full(3, np.nan)
+
+
+def _variation(panel: Ranges) -> float:
+    means = np.nan_to_num([_mean(ranges) for ranges in panel.values()])
+    return np.ptp(means) / (means.max() or 1)
+
+
+def _figure(values: list[Any], key: str, label: str, panels: dict[str, Ranges]) -> Figure:
+    figure, all_axes = panel_grid(len(panels), 4 if len(panels) > 6 else 3, (3.2, 2.5))
+    colours = {f"Trophic level {levels.words(n)}": c for n, c in LEVEL_COLOURS.items()}
+    x = places(values)
+    for axes, (title, panel) in zip(all_axes, panels.items(), strict=True):
+        order, colour = sorted(panel, key=lambda n: x[n]), colours.get(title, BLUE)
+        low, middle, high = np.array([_mean(panel[n]) for n in order]).T
+        if is_numeric(values):
+            axes.fill_between(x[order], low, high, color=colour, alpha=0.25, lw=0)
+            axes.plot(x[order], middle, color=colour)
+        else:
+            axes.errorbar(x[order], middle, abs(np.array([low, high]) - middle), fmt="_", c=colour)
+        for n in order:
+            dots = panel[n][1, :_MOST_DOTS]
+            axes.plot(np.full(len(dots), x[n]), dots, ".", color=colour, ms=3, alpha=0.5)
+        key_axis(axes, values)
+        axes.set(title=cut(title, 36), ylim=(0, None))
+    figure.supxlabel(key, fontsize=10)
+    figure.supylabel(label, fontsize=10)
+    return figure
