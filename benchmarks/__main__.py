@@ -7,6 +7,7 @@ NAMES = [
     "lattice",
     "metacommunity",
     "dynamics",
+    "outcomes",
     "perturbations",
     "matrices",
     "webworld",

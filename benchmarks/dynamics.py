@@ -5,6 +5,7 @@ All have the same tolerances and make the same records. diffrax does not time ex
 
 import functools
 import importlib.util
+import warnings
 from collections.abc import Callable
 from typing import Any
 
@@ -14,9 +15,9 @@ from scipy.integrate import solve_ivp
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import best_times, cores, measure_process, show
-from foodweb_jax import Bioenergetic, Niche
-from foodweb_jax.dynamics.communities import RECORDS, Communities, Replicate
-from foodweb_jax.dynamics.integrator import Limits
+from foodweb_jax import Bioenergetic, CautionWarning, Niche
+from foodweb_jax.dynamics.communities import Communities, Replicate
+from foodweb_jax.dynamics.integrator import RECORDS, Limits
 from foodweb_jax.engine.batches import stack
 from foodweb_jax.engine.randomness import replicate_keys
 
@@ -86,7 +87,8 @@ def with_diffrax(webs: list[Replicate]) -> Callable[[], object]:
 
 
 def main() -> None:
-    model = Bioenergetic().resolved(Niche())
+    warnings.simplefilter("ignore", CautionWarning)
+    model = Bioenergetic(outcome=False).resolved(Niche())
     webs = [model.community(Niche(), key) for key in replicate_keys(0, WEBS, model, Niche())]
     rivals: dict[str, Callable[[], Any]] = {
         "LSODA": lambda: [lsoda(web) for web in webs],
@@ -113,8 +115,8 @@ def main() -> None:
                 f"LSODA / {text} ({each[name]:.1f} ms)", f"{each['LSODA'] / each[name]:.1f}", target
             )
     for species, replicates in ((500, 2), (50, 10_000)):
-        code = f"fw.Bioenergetic(species={species}).run(replicates={replicates})"
-        cost = measure_process("-c", f"import foodweb_jax as fw; {code}")
+        code = f"fw.Bioenergetic(species={species}, outcome=False).run(replicates={replicates})"
+        cost = measure_process("-Wignore", "-c", f"import foodweb_jax as fw; {code}")
         show(f"{replicates:,} replicates of {species} species", "{:.0f} s, {:.0f} MB".format(*cost))
 
 

@@ -45,3 +45,8 @@ def as_a_gpu(monkeypatch):
     import jax
 
     return lambda: monkeypatch.setattr(jax, "default_backend", lambda: "gpu")
+
+
+def pytest_configure(config):
+    """Many tests' runs are too short on purpose. Those of cautions look for the warnings."""
+    config.addinivalue_line("filterwarnings", "ignore::foodweb_jax.CautionWarning")

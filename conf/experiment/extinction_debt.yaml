@@ -1,12 +1,17 @@
 # @package _global_
 # The species that go at once and those that go later, as habitat is destroyed.
-# Cost: about a minute
+# Cost: about 3 minutes
 defaults:
   - override /model: metacommunity
   - override /perturbation: habitat_loss
 
 analysis: extinction_debt
-replicates: 20
+replicates: 10
+model:
+  iterations: 10000 # at 1,000, much of the debt is still unpaid
+  record_web: false
+perturbation:
+  time: 500
 
 hydra:
   mode: MULTIRUN

@@ -11,7 +11,7 @@ from foodweb_jax.webs import FoodWeb, trophic
 
 _NOT_ALIVE = re.compile(
     r"\b(detrit(us|al)|litter|carrion|carcass(es)?|offal|discards?|fa?eces|non ?living"
-    r"|dead (organic|wood|matter|material|leaves|plants?|animals?)|organic (matter|carbon)"
+    r"|dead (organic|wood|matter|material|leaves|plants?|animals?)|(dead )?organic (matter|material|carbon)"
     r"|[cf]?pom|dom|poc|doc)\b"
 )
 # Cells are oblong if one side is longer than the other by more than this share.

@@ -5,6 +5,7 @@ equilibrium itself is sought, by Newton's method, and its distance is measured.
 """
 
 import jax
+import jax.numpy as jnp
 import numpy as np
 from scipy import linalg
 
@@ -23,8 +24,9 @@ def derivative(system: System, y: jax.Array) -> jax.Array:
 
 
 @jax.jit
-def jacobian(system: System, y: jax.Array) -> jax.Array:
-    return jax.jacfwd(system.derivative)(y)
+def linearised(system: System, y: jax.Array) -> jax.Array:
+    """The Jacobian, with the derivative as a last row: a call costs more than its arithmetic."""
+    return jnp.vstack([jax.jacfwd(system.derivative)(y), system.derivative(y)])
 
 
 def per_capita_growth(system: System, y: np.ndarray) -> np.ndarray:
@@ -85,12 +87,13 @@ def nearest(system: System, y: np.ndarray) -> np.ndarray | None:
 
 def _response(system: System, y: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Each survivor's per-capita growth, and its answer to a relative change in each biomass."""
-    growth, biomass = per_capita_growth(system, y), y[y > 0]
-    return growth, _survivors_jacobian(system, y) * biomass / biomass[:, None] - np.diag(growth)
+    both, biomass = np.asarray(linearised(system, y))[:, y > 0], y[y > 0]
+    growth, matrix = both[-1] / biomass, both[:-1][y > 0]
+    return growth, matrix * biomass / biomass[:, None] - np.diag(growth)
 
 
 def _survivors_jacobian(system: System, y: np.ndarray) -> np.ndarray:
-    return np.asarray(jacobian(system, y))[np.ix_(y > 0, y > 0)]
+    return np.asarray(linearised(system, y))[np.ix_(y > 0, y > 0)]
 
 
 def _leading(matrix: np.ndarray) -> float:

@@ -6,7 +6,6 @@ It is followed through spans of time, each twice as long as the last, and judged
 
 from typing import NamedTuple
 
-import jax
 import numpy as np
 
 from foodweb_jax.datasets import Outcome
@@ -18,7 +17,8 @@ from foodweb_jax.dynamics.spans import Span
 FIRST_SPAN = 2000
 # After so many spans, a rate that is only rounding would begin to kill species.
 _MOST_SPANS = 40
-# A span is calm, and worth a search for an equilibrium, if it changes no biomass by more than this.
+# A span is calm, and worth a search for an equilibrium, if no biomass changed by more than this
+# in it, or would at the pace that it ended with.
 _CALM = 0.02
 # Over three spans, a lasting fluctuation's means repeat, and its range holds, within this share.
 _REPEAT = 0.01
@@ -53,7 +53,7 @@ class Ending(NamedTuple):
 
 def seek(system: System, y: np.ndarray, limits: Limits, first_span: float, budget: int) -> Ending:
     """Follow the community from `y` to its outcome, in at most about `budget` steps."""
-    search = _Search(jax.device_put(system), y, limits, first_span, budget)
+    search = _Search(system, y, limits, first_span, budget)
     for _ in range(_MOST_SPANS):
         if (rest := search.stable_equilibrium()) is not None:
             return search.ending(Outcome.EQUILIBRIUM, rest)
@@ -94,7 +94,7 @@ class _Search:
         self.threshold = np.log(np.maximum(limits.threshold, _NO_NUTRIENT))
         self.ceiling = float(np.log(limits.ceiling))
         self.time, self.length, self.longest, self.implicit = 0.0, first_span, np.inf, True
-        self.span = Span.begin(np.where(y > _NO_NUTRIENT, y, 0), first_span / 100)
+        self.span = Span.begin(np.where(y > _NO_NUTRIENT, y, 0), first_span / 30)
         self.latest: list[Span] = []  # the last three whole spans
         self.died = np.full(len(y), np.nan)
         self.times, self.records = [0.0], [self.span.y]
@@ -104,9 +104,11 @@ class _Search:
         y, self.longest = self.span.y, np.inf
         if not y[self.limits.threshold > 0].any():
             return y
-        pace = np.abs(equilibrium.per_capita_growth(self.system, y)).max()
-        stood_still = self.time > 0 and self.span.width.max() < _CALM
-        if not (stood_still or pace * self.length / 2 < _CALM):
+        if self.time:
+            change = min(self.span.width.max(), self.span.pace * self.length / 2)
+        else:
+            change = np.abs(equilibrium.per_capita_growth(self.system, y)).max() * self.length / 2
+        if change >= _CALM:
             return None
         rest = equilibrium.nearest(self.system, y)
         if rest is None or (rest <= self.limits.threshold)[y > 0].any():
@@ -148,8 +150,9 @@ class _Search:
 
     def _note(self, span: Span) -> None:
         marks = spans.MARKS * self.length
-        if _swings(span):  # a few records would catch the swings at random points
-            self.times.append(self.time + float(span.time))
+        # A few records would catch quick swings at random points.
+        if _swings(span) and span.width[span.turns > 4].max() > _CALM:
+            self.times.append(self.time + float(span.time) / 2)
             self.records.append(span.mean)
         else:
             self.times.extend(self.time + marks[marks <= span.time])
@@ -166,13 +169,15 @@ class _Search:
             state, (mean, low, high) = now.y, (values * now.alive for values in (span.mean, *ends))
         else:
             state = mean = low = high = rest
+        self.times.append(self.time)
+        self.records.append(mean)
         times = self.time * np.geomspace(self._first_record, 1, LATER_RECORDS)
         return Ending(outcome, self.time, state, mean, low, high, self.died, times, self._at(times))
 
     @property
     def _first_record(self) -> float:
         """As a share of the whole search's time."""
-        return min(self.times[1] / self.time, 0.1) if len(self.times) > 1 and self.time else 1
+        return min(self.times[1] / self.time, 0.1) if self.time else 1
 
     def _at(self, times: np.ndarray) -> np.ndarray:
         """The records, interpolated in their logarithms."""

@@ -15,7 +15,7 @@ from foodweb_jax.dynamics import integrator, rosenbrock
 from foodweb_jax.engine.kernels import UNSPLIT, one_kernel
 
 # The parts of a span at which the biomasses are kept, for figures.
-MARKS = np.array([0.125, 0.25, 0.5, 0.75, 1])
+MARKS = np.array([1, 2, 4, 8, 12, 16, 24, 32]) / 32
 # A species has turned once it has come back by this much from its last high or low.
 _TURN = 1e-3
 # A step may carry a dying species this far below the threshold.
@@ -52,12 +52,13 @@ class Span(NamedTuple):
     heading: Array  # 1 for up, and −1 for down
     turns: Array
     marked: Array  # the biomasses at the MARKS
+    pace: Array  # the largest |d(ln B)/dt| at the end of the last step
 
     @classmethod
     def begin(cls, y: np.ndarray, size: float) -> "Span":
         logs, zeros = np.log(np.where(y > 0, y, 1)), np.zeros(len(y))
         fields = 0.0, logs, y > 0, size, 0, zeros + np.nan, 0.0, zeros, logs, logs, logs, zeros + 1
-        return cls._make(map(np.asarray, (*fields, zeros, np.zeros((len(MARKS), len(y))))))
+        return cls._make(map(np.asarray, (*fields, zeros, np.zeros((len(MARKS), len(y))), 0.0)))
 
     @property
     def y(self) -> np.ndarray:
@@ -125,6 +126,7 @@ def _attempt(system: integrator.System, rules: Rules, implicit: bool, span: Span
         extreme=jnp.where(turned | (onward > 0), step.end, span.extreme),
         heading=jnp.where(turned, -span.heading, span.heading),
         turns=span.turns + (turned & ~dying),
+        pace=jnp.abs(step.end - inside[-1]).max() / ((1 - _NODES[-1]) * size),
         marked=jax.lax.cond(
             ((parts > 0) & (parts < 1.001)).any(), with_marks, lambda: jnp.asarray(span.marked)
         ),

@@ -103,11 +103,11 @@ def _differences(
         "net_loss": (secondary - rescues, f"net loss of {who}"),
         "total_loss": (
             1 - _ratio(others(ours), others(control)),
-            f"share lost of the {who}' {quantity}",
+            f"share of {quantity} lost, over all the {who}",
         ),
         "impact": (
             _ratio(others(abs(ours - control)), others(control)),
-            f"the {who}' gains plus losses of {quantity}, over their total",
+            f"{quantity} gained or lost by the {who}, over their total",
         ),
     }
     if isinstance(what, Invasion):

@@ -69,7 +69,10 @@ def _first_species(table: SpeciesTable) -> list[str]:
     lines = [f"{table.caption} (the report has them all):"] if rows else []
     for name, *cells in rows:
         shown = [n for n in table.brief if cells[n]]
-        said = (f"{table.columns[1 + n].removesuffix(' ± SE')} {cells[n]}" for n in shown)
+        said = (
+            f"{table.columns[1 + n].removesuffix(' ± SE')} {cells[n].removesuffix(' ± 0')}"
+            for n in shown
+        )
         lines.append(f"  {name}: {', '.join(said)}")
     return [*lines, *table.remarks]
 

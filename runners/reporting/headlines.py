@@ -3,7 +3,6 @@
 import numpy as np
 
 from foodweb_jax.analysis.estimates import mean
-from foodweb_jax.analysis.sensitivity import RESOLUTION
 from foodweb_jax.datasets import ADVICE, Outcome, Status, Use
 from foodweb_jax.perturbations.fork import CONTROL
 from runners.storage.cautions import marked
@@ -15,6 +14,8 @@ from runners.storage.settings import label
 MOST_LINES = 12
 # The value at the end of the recorded run is given too if it differs by more than this share.
 _DIFFERS = 0.01
+# Replicates that agree within this share are the same, to the digits that are shown.
+_SAME = 1e-5
 _OUTCOMES = {
     Outcome.EQUILIBRIUM: "at an equilibrium",
     Outcome.FLUCTUATING: "fluctuating, with means for their biomasses",
@@ -72,7 +73,7 @@ def _is_the_same_in_all(job: Outline, name: str) -> bool:
     """On one web, "± 0" would read as certainty about that web."""
     values = job.columns[name].astype(float)
     is_fixed = "replicates_differ_in" in job.attrs and len(values) > 1
-    return is_fixed and bool(np.ptp(values) <= RESOLUTION * abs(values[0]))
+    return is_fixed and bool(np.ptp(values) <= _SAME * abs(values[0]))
 
 
 def _at_duration(job: Outline, name: str) -> str:

@@ -29,7 +29,7 @@ def gathered(results: Results) -> list[Gathered]:
         where, (_, text) = next(iter(jobs.values()))
         if results.manifest.axes:
             alike = len({caution.text for _, caution in jobs.values()}) == 1
-            example = "" if alike else f" For example, at {where}:"
+            example = f" At {where}:" if len(jobs) == 1 or not alike else ""
             text = f"This concerns {len(jobs)} of {total} jobs, marked {MARK}.{example} {text}"
         cautions.append(Gathered(kind, text, list(jobs)))
     return cautions

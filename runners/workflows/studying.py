@@ -168,7 +168,8 @@ def figure_of(result: xr.Dataset) -> Figure:
     if "job" in result and result.attrs.get("sweep", "{}") != "{}":
         result = _its_own_file(result)
     if "replicate" not in result.dims:
-        result = result.expand_dims("replicate")
+        shared = {name: result[name] for name in ("event_time", "mapped", "crs") if name in result}
+        result = result.expand_dims("replicate").assign({k: v.variable for k, v in shared.items()})
     return styled(lambda: job_figure(result))
 
 

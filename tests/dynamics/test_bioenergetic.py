@@ -9,19 +9,11 @@ from scipy import optimize, signal
 import foodweb_jax as fw
 from foodweb_jax.datasets import Status
 from foodweb_jax.dynamics import equilibrium
-from tests.dynamics.webs import CHAIN, FORK, OMNIVORY, PAIR, run, web
+from tests.dynamics.webs import CHAIN, FORK, MCCANN_YODZIS, OMNIVORY, PAIR, run, web
 from tests.reference import dynamics as reference
 
 pytestmark = pytest.mark.xdist_group("dynamics")
 CLASSIC = {"response": "classic"}
-MCCANN_YODZIS = {
-    "hill": 1,
-    "efficiency": 1,
-    "metabolism": [0, 0.4, 0.08],
-    "max_consumption": [0, 2.009, 2.876],
-    "half_saturation": [0, 0.16129, 0.5],
-    "initial_biomass": [0.55, 0.35, 0.8],
-}
 UNIT_PAIR = CLASSIC | {"body_mass": 1, "attack_rate": 1, "handling_time": 1, "hill": 1}
 
 
@@ -109,7 +101,7 @@ def test_competing_producers_settle_and_give_their_eigenvalue():
     result = run("11 22", producer_competition=0.5, initial_biomass=[0.1, 0.9])
     np.testing.assert_allclose(result.final_biomass, 2 / 3, rtol=1e-6)
     system = community("11 22", producer_competition=0.5).system
-    matrix = equilibrium.jacobian(system, result.final_biomass.values)
+    matrix = equilibrium.linearised(system, result.final_biomass.values)[:-1]
     np.testing.assert_allclose(matrix, np.array([[-2, -1], [-1, -2]]) / 3, rtol=1e-6)
     assert (result.settled, result.leading_eigenvalue) == (1, pytest.approx(-1 / 3, rel=1e-6))
     assert result.fastest_change < 1e-9  # the solver's own rattling is far below the criterion
@@ -119,7 +111,7 @@ def hopf_point(links, guess, bounds, **settings):
     def leading(k):
         system = community(links, carrying_capacity=k, **settings).system
         y = optimize.fsolve(lambda y: equilibrium.derivative(system, y), guess, xtol=1e-12)
-        return np.linalg.eigvals(equilibrium.jacobian(system, y)).real.max()
+        return np.linalg.eigvals(equilibrium.linearised(system, y)[:-1]).real.max()
 
     return optimize.brentq(leading, *bounds)
 

@@ -7,6 +7,14 @@ from pathlib import Path
 import foodweb_jax as fw
 
 PAIR, CHAIN, FORK, OMNIVORY = "21", "21 32", "21 31", "21 32 31"
+MCCANN_YODZIS = {
+    "hill": 1,
+    "efficiency": 1,
+    "metabolism": [0, 0.4, 0.08],
+    "max_consumption": [0, 2.009, 2.876],
+    "half_saturation": [0, 0.16129, 0.5],
+    "initial_biomass": [0.55, 0.35, 0.8],
+}
 _FOLDER = tempfile.TemporaryDirectory()
 
 
@@ -28,3 +36,12 @@ def web(links, species=None, traits=None):
 def run(links, species=None, **settings):
     model = fw.Bioenergetic(**{"initial_biomass": 0.5} | settings)
     return model.run(web=web(links, species), replicates=1).isel(replicate=0)
+
+
+def pond(perturbation=None, **settings):
+    """One replicate of the manual's pond, with its masses."""
+    examples = Path(__file__).parents[2] / "docs/examples"
+    given = {"body_mass": "mass", "vertebrate": "vertebrate", "initial_biomass": 0.5} | settings
+    own = fw.FileWeb(path=examples / "pond.csv", traits=examples / "pond_traits.csv")
+    result = fw.Bioenergetic(**given).run(web=own, perturbation=perturbation, replicates=1)
+    return result.isel(replicate=0)

@@ -11,6 +11,7 @@ import xarray as xr
 
 import foodweb_jax as fw
 from foodweb_jax.engine import kernels
+from tests.dynamics.webs import MCCANN_YODZIS
 from tests.runners.commands import ROOT
 
 SMALL = {"landscape": fw.Uniform(height=40, width=50)}
@@ -33,6 +34,12 @@ USES = {
         {},
         "dynamics.integrator.integrate",
         {"integrator": 1},
+    ),
+    "outcome": (
+        fw.Bioenergetic(**MCCANN_YODZIS, species=3, carrying_capacity=0.85),
+        {"web": fw.Chain()},
+        "dynamics.spans.follow",
+        {"spans": 1},
     ),
     "leap": (
         fw.WebworldIsland(community="island_a", immigrants=5),

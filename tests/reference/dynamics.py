@@ -1,7 +1,7 @@
 """The bioenergetic model with SciPy, written to be read beside `docs/dynamics.md`."""
 
 import numpy as np
-from scipy.integrate import solve_ivp
+from scipy.integrate import LSODA, solve_ivp
 
 
 def bioenergetic(eats, mass_ratio=10, hill=2):
@@ -71,3 +71,29 @@ def integrate(derivative, start, times, threshold=1e-6, tolerance=1e-6):
             return np.array(records), died
         now, b = solution.t_events[0][0], solution.y_events[0][0]
         died[alive & (b <= max(threshold, b[alive].min()) * (1 + 1e-9))] = now
+
+
+def in_the_end(derivative, start, end=1e10, threshold=1e-6, tolerance=1e-10, most_steps=30_000):
+    """The biomasses at the `end`, or after so many steps: at rest, LSODA's can stay short."""
+    b, now, alive = np.array(start, float), 0.0, np.ones(len(start), bool)
+
+    def of_the_living(time, living):
+        b[alive] = living
+        return derivative(time, b)[alive]
+
+    solver = None
+    for _ in range(most_steps):
+        if solver is None:
+            solver = LSODA(
+                of_the_living, now, b[alive], end, rtol=tolerance, atol=tolerance * threshold
+            )
+        solver.step()
+        if (solver.y <= threshold).any():
+            b[alive], now = solver.y, solver.t
+            alive = b > threshold
+            b, solver = b * alive, None
+        if not alive.any() or (solver and solver.status == "finished"):
+            break
+    if solver:
+        b[alive] = solver.y
+    return b

@@ -9,6 +9,7 @@ import xarray as xr
 from matplotlib.figure import Figure
 
 from foodweb_jax.datasets import Use
+from foodweb_jax.readers.files import listed
 from runners.reporting import levels
 from runners.reporting.figures.communities import LEVEL_COLOURS
 from runners.reporting.figures.style import BLUE, panel_grid
@@ -57,10 +58,15 @@ def bifurcation_pictures(results: Results) -> Iterator[Picture]:
     yield Picture(f"levels-by-{end}", caption, partial(draw, dict(sorted(by_level.items()))))
     if by_species:
         ranked = sorted(by_species, key=lambda name: -_variation(by_species[name]))
+        absent = [
+            name for name in ranked if not np.any(list(map(_mean, by_species[name].values())))
+        ]
+        ranked = [name for name in ranked if name not in absent] or ranked
         which = "each species"
         if len(ranked) > _MOST_SPECIES:
             which = f"the {_MOST_SPECIES} of {len(ranked)} species that vary most"
         caption = f"The same for {which}. {said} its minimum to its maximum. {dots}"
+        caption += f" These last at no value: {listed(absent)}." if absent else ""
         shown = {name: by_species[name] for name in ranked[:_MOST_SPECIES]}
         yield Picture(f"species-by-{end}", caption, partial(draw, shown))
 
@@ -89,7 +95,7 @@ def _variation(panel: Ranges) -> float:
 
 
 def _figure(values: list[Any], key: str, label: str, panels: dict[str, Ranges]) -> Figure:
-    figure, all_axes = panel_grid(len(panels), 4 if len(panels) > 6 else 3, (3.2, 2.5))
+    figure, all_axes = panel_grid(len(panels), 3 if len(panels) in (5, 6, 9) else 4, (3.2, 2.5))
     colours = {f"Trophic level {levels.words(n)}": c for n, c in LEVEL_COLOURS.items()}
     x = places(values)
     for axes, (title, panel) in zip(all_axes, panels.items(), strict=True):

@@ -64,10 +64,12 @@ def bars(part: Any, result: xr.Dataset) -> None:
     _each_species(left, result)
     value, error = np.array(list(by_level.values())).T
     colours = [LEVEL_COLOURS[level] for level in by_level]
-    right.bar(list(by_level), value, yerr=error, color=colours)
+    drawn = right.bar(list(by_level), value, yerr=error, color=colours)
+    right.bar_label(drawn, [f"{change:+,.0f}%" for change in value], fontsize=7)
     right.set_xticks(list(by_level), [f"{n}+" if n == levels.HIGHEST else n for n in by_level])
     right.set(xlabel="trophic level, rounded", title="The others' totals")
     _percent_axis(right, value)
+    right.margins(y=0.12)
 
 
 def _each_species(axes: Axes, result: xr.Dataset) -> None:
