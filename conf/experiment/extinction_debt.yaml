@@ -10,8 +10,6 @@ replicates: 10
 model:
   iterations: 10000 # at 1,000, much of the debt is still unpaid
   record_web: false
-perturbation:
-  time: 500
 
 hydra:
   mode: MULTIRUN

@@ -11,8 +11,8 @@ from foodweb_jax.webs import FoodWeb, trophic
 
 _NOT_ALIVE = re.compile(
     r"\b(detrit(us|al)|litter|carrion|carcass(es)?|offal|discards?|fa?eces|non ?living"
-    r"|dead (organic|wood|matter|material|leaves|plants?|animals?)|(dead )?organic (matter|material|carbon)"
-    r"|[cf]?pom|dom|poc|doc)\b"
+    r"|dead (organic|wood|matter|material|leaves|plants?|animals?)|[cf]?pom|dom|poc|doc"
+    r"|(dead )?organic (matter|material|carbon))\b"
 )
 # Cells are oblong if one side is longer than the other by more than this share.
 _OBLONG = 0.1

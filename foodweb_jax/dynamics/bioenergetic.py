@@ -204,7 +204,7 @@ class Bioenergetic(Model):
             **trophic.web_variables(arrays),
         }
         coords = trophic.species_coordinates(web, self.species, self.record_web)
-        coords["time"] = variable("time", times, "time in seconds" if self.temperature else "time")
+        coords |= simulation.coordinates(self, times, " in seconds" if self.temperature else "")
         if self.nutrients:
             coords |= numbered("nutrient", 1, self.nutrients)
             amounts = arrays["history"][:, :, self.species :]

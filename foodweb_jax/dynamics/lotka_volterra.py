@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.cautions.of_settings import detritus
-from foodweb_jax.datasets import dataset, variable
+from foodweb_jax.datasets import dataset
 from foodweb_jax.dynamics import simulation
 from foodweb_jax.dynamics.communities import Replicate
 from foodweb_jax.dynamics.equations import Interactions
@@ -129,7 +129,7 @@ class LotkaVolterra(Model):
         coords = trophic.species_coordinates(web, self.species, feeding)
         return dataset(
             variables,
-            coords | {"time": variable("time", times, "time")},
+            coords | simulation.coordinates(self, times),
             status=arrays["status"],
             model="lotka_volterra",
             title="A Lotka-Volterra community",

@@ -7,7 +7,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.cautions.of_settings import below_threshold
-from foodweb_jax.datasets import Use, variable
+from foodweb_jax.datasets import Use, numbered, variable
 from foodweb_jax.dynamics import lasting, outcomes
 from foodweb_jax.dynamics.communities import Communities
 from foodweb_jax.dynamics.integrator import FINEST_TOLERANCE, RECORDS, Limits
@@ -179,6 +179,11 @@ def setup(
         shares_calls=True,
         event=event,
     )
+
+
+def coordinates(model: Any, times: np.ndarray, unit: str = "") -> dict[str, xr.Variable]:
+    later = numbered("later", 1, outcomes.LATER_RECORDS, "record on the way to the outcome")
+    return {"time": variable("time", times, f"time{unit}")} | (later if model.outcome else {})
 
 
 def measures(model: Any) -> str:

@@ -117,7 +117,10 @@ def _losers(
         losses[heading] = [np.nan if targeted else lost.value for lost, targeted in pairs]
         texts[heading] = [_verb(result) if targeted else _shown(lost) for lost, targeted in pairs]
     names, values = [str(name) for name in species], pd.DataFrame(losses)
-    order = values.mean(axis=1).sort_values(ascending=False, kind="stable").index
+    # Those that were targeted come last, and before them those that are in neither run.
+    targets = [any(column[n] == _verb(result) for column in texts.values()) for n in values.index]
+    worst = values.mean(axis=1)
+    order = np.lexsort((worst.isna() & targets, -worst.fillna(-np.inf)))
     caption = "Each species' loss against the control, in %, the worst hit first."
     heads = [marked("\n".join(map(short, point.values())), job) for point, job in jobs]
     table = values.set_axis(names).set_axis(heads, axis=1).iloc[order]

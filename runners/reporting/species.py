@@ -15,15 +15,10 @@ from runners.reporting.lasting import at_outcome
 from runners.storage.cautions import marked
 from runners.storage.outline import Outline
 from runners.storage.results import Results
-from runners.storage.roles import name_for
+from runners.storage.roles import has_one_web, name_for
 from runners.storage.settings import label
 
 _MOST_TABLES = 12
-
-
-def has_one_web(result: xr.Dataset) -> bool:
-    """Whether the web is a file's, whose species have names. A generated web's are numbered."""
-    return result.species.dtype.kind not in "iu"
 
 
 def species_tables(results: Results) -> Iterator[SpeciesTable]:

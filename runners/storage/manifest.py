@@ -165,14 +165,16 @@ def of_all_jobs(folder: Folder) -> Manifest:
     # within one model and choice of its group: keys that changed together must both be seen.
     axes: dict[str, list[Any]] = {}
     places: dict[str, tuple[str, ...]] = dict.fromkeys(found, ())
-    for key in dict.fromkeys(key for flat in found.values() for key in flat):
+    # The release comes first, or a key that only the later one has would stand in for it.
+    first = ["release"] if _is_any_computed_again(list(found.values())) else []
+    for key in dict.fromkeys([*first, *(key for flat in found.values() for key in flat)]):
         finer = {job: (*places[job], repr(flat.get(key))) for job, flat in found.items()}
         group = key.partition(".")[0] if "." in key else ""
         having = [flat for flat in found.values() if key in flat]
         pairs = {((flat["model"], flat.get(group)), repr(flat[key])) for flat in having}
         varies = len(pairs) > len(dict(pairs)) and not key.endswith(("job", ".contents"))
         if key == "release":
-            varies = _is_any_computed_again(list(found.values()))
+            varies = bool(first)
         if varies or len(set(finer.values())) > len(set(places.values())):
             values = list({repr(flat.get(key)): flat.get(key) for flat in found.values()}.values())
             numeric = all(isinstance(value, int | float) for value in values)

@@ -133,9 +133,9 @@ class Results:
         table = pd.DataFrame(settings).map(lambda v: str(v) if isinstance(v, list | dict) else v)
         table = table.astype(dict.fromkeys(table.select_dtypes(exclude="number"), "category"))
         table = table.loc[np.repeat(table.index, counts)].reset_index(drop=True)
-        table["replicate"] = np.concatenate([np.arange(count) for count in counts])
+        values = {"replicate": np.concatenate([np.arange(count) for count in counts])}
         for name in dict.fromkeys(name for job in jobs for name in job.columns):
             gap = 0 if name == "status" else np.nan
             parts = [j.columns.get(name, [gap] * n) for j, n in zip(jobs, counts, strict=True)]
-            table[name] = np.concatenate(parts)
-        return table
+            values[name] = np.concatenate(parts)
+        return table.drop(columns=list(values), errors="ignore").join(pd.DataFrame(values))

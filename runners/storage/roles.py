@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from typing import Any
 
+import xarray as xr
+
 from foodweb_jax import Use
 from foodweb_jax.perturbations.fork import CONTROL
 
@@ -48,3 +50,8 @@ def name_for(variables: Mapping[Any, Any], *roles: Use) -> str:
 def rounding_scale(measure: str) -> float:
     """1 for a change against the control, which even near 0 carries the rounding of 1; else 0."""
     return float(measure in ("total_loss", "lasting_total_loss", "lasting_impact"))
+
+
+def has_one_web(result: xr.Dataset) -> bool:
+    """Whether the web is a file's, whose species have names. A generated web's are numbered."""
+    return result.species.dtype.kind not in "iu"

@@ -21,7 +21,7 @@ def test_a_step_has_order_five_and_its_interpolant_order_four():
 
     def errors(size):
         with jax.enable_x64(True):
-            step = integrator.Step.take(system, y, system.derivative(y), size)
+            step = integrator.Step.take(system.derivative, y, system.derivative(y), size)
             inside = [step.at(part) - logistic(part * size) for part in (0.2, 0.5, 0.8)]
             return np.array([np.abs(step.end - logistic(size)).item(), np.abs(inside).max()])
 

@@ -13,9 +13,9 @@ from runners.errors import UserError
 from runners.papers.dynamics import figures
 from runners.reporting.findings import ANOTHER_WEB, NOT_TESTED, Claim, Finding, Measured, Picture
 from runners.reporting.lasting import table_at_outcomes
-from runners.reporting.species import has_one_web
 from runners.reporting.verdicts import judged, near, positive
 from runners.storage.results import Results
+from runners.storage.roles import has_one_web
 
 
 def body_mass(results: Results) -> Iterator[Finding]:

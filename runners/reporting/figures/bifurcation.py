@@ -17,10 +17,9 @@ from runners.reporting.figures.sweep import is_numeric, key_axis, places
 from runners.reporting.findings import Picture
 from runners.reporting.keystones import SPECIES
 from runners.reporting.lasting import at_outcome
-from runners.reporting.species import has_one_web
 from runners.reporting.words import cut, in_words
 from runners.storage.results import Results
-from runners.storage.roles import name_for
+from runners.storage.roles import has_one_web, name_for
 
 _MOST_SPECIES, _MOST_DOTS = 12, 20
 # For each value of the key, a panel's lowest, mean and highest amount in each replicate.

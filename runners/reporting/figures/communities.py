@@ -12,8 +12,7 @@ from runners.reporting import levels
 from runners.reporting.figures import webs
 from runners.reporting.figures.generic import long_name, time_axis
 from runners.reporting.figures.style import BLUE, GREEN, ORANGE, PALETTE, RED, panels
-from runners.reporting.species import has_one_web
-from runners.storage.roles import name_for
+from runners.storage.roles import has_one_web, name_for
 
 LEVEL_COLOURS = {1: GREEN, 2: BLUE, 3: ORANGE, 4: RED, 5: PALETTE[4]}
 

@@ -14,9 +14,8 @@ from runners.reporting.figures.communities import LEVEL_COLOURS
 from runners.reporting.figures.generic import time_axis
 from runners.reporting.figures.style import BLUE, GREY, PALETTE, log_scale
 from runners.reporting.percent_lost import amounts, percent_lost, responses, targeted_throughout
-from runners.reporting.species import has_one_web
 from runners.reporting.words import cut
-from runners.storage.roles import name_for
+from runners.storage.roles import has_one_web, name_for
 
 _MOST_NAMES, _MOST_CURVES = 60, 6
 

@@ -32,7 +32,7 @@ def test_the_manuals_example_is_short_and_gets_a_report(foodweb, my_model):
     done = foodweb("run", *RICKER, "tracking=none", "output=out")
     assert (done.code, done.err) == (0, "")
     page = Path("out/report.html").read_text(encoding="utf-8")
-    assert page.count("<img") == 3
+    assert page.count("<img") == 4
     assert "species left against environmental noise, σ" in page
     alone = my_model.Ricker(years=300, noise=0.5).run()
     merged = xr.load_dataset("out/results.nc").sel(noise=0.5)

@@ -56,7 +56,9 @@ def test_a_sweep_over_habitat_loss_says_what_each_species_loses(foodweb, monkeyp
     done = foodweb("run", *PATCHES, *CHAIN, *MAP, *QUIET, *words)
     assert (done.code, done.err) == (0, "")
     assert {tuple(row[1:]) for row in found()["species"][0]["rows"]} == {("0 ± 0", "100 ± 0")}
-    assert found()["figures"] == ["losses-by-species.png"]
+    assert found()["figures"] == [
+        f"{name}.png" for name in ("losses-by-species", "levels-by-share", "species-by-share")
+    ]
 
 
 @pytest.mark.long

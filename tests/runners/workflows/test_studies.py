@@ -348,4 +348,4 @@ def test_paired_points_that_differ_only_by_rounding_do_not_differ(foodweb):
     words = ["model=bioenergetic", "web=chain", "model.species=3", "paired=true", *PLAIN]
     foodweb("run", *words, "model.initial_biomass=0.2,0.6", "output=out", "-m")
     (table,) = json.loads(Path("out/findings.json").read_text(encoding="utf-8"))["tables"]
-    assert table["rows"][0][2:] == ["0 ± 0"] * 3
+    assert table["rows"][0][2:] == ["0 ± 0"] * 2
