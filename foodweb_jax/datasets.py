@@ -1,12 +1,14 @@
 """The conventions that every model's Dataset follows."""
 
 import enum
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
+
+from foodweb_jax.parameters import ParameterError
 
 
 class Status(enum.IntEnum):
@@ -155,7 +157,7 @@ def dataset(
     variables: Mapping[str, xr.Variable],
     coords: Mapping[str, xr.Variable],
     *,
-    measures: str,
+    measures: str | Sequence[str],
     model: str,
     title: str = "",
     references: str = "",
@@ -167,16 +169,19 @@ def dataset(
     Args:
         variables: Each from `variable`, by name. Most have `replicate` as their first dimension.
         coords: The labels of the other dimensions, such as `time` and `species`, likewise.
-        measures: The names of the headline variables, separated by spaces, the main one first.
-            Each has one value for each replicate.
+        measures: The names of the headline variables, the main one first: a list, or one text
+            with spaces between them. Each has one value for each replicate.
         model: The model's short name.
         title: The title of the report. By default, that name.
         references: What its users should cite.
         precision: How exactly it computes, as in "float64".
         status: A `Status` for each replicate. By default all are ok.
     """
+    names = measures.split() if isinstance(measures, str) else list(measures)
+    if not names or not variables.keys() >= set(names):
+        raise ParameterError("measures", measures, f"must name some of {', '.join(variables)}")
     if status is None:
-        status = np.zeros(variables[measures.split()[0]].sizes["replicate"])
+        status = np.zeros(variables[names[0]].sizes["replicate"])
     ended = coded(status, "how the replicate ended", Status)
     return xr.Dataset(
         {**variables, "status": ended},
@@ -186,7 +191,7 @@ def dataset(
             "title": title or model,
             "references": references,
             "precision": precision,
-            "measures": measures,
+            "measures": " ".join(names),
         },
     )
 

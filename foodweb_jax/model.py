@@ -54,7 +54,8 @@ _ARGUMENTS = {
 class Setup(Work):
     """What `Model.prepare` answers: how to compute the replicates, and how to label the results.
 
-    Only the first two fields are required.
+    Only `batch` and `label` are required. `help(Batch)` says what a batch must do. `shares_calls`
+    and `event` need parts of the package that are not public.
 
     Fields:
         batch: Takes the keys of some replicates, of shape (replicate, 2), and returns their
@@ -97,11 +98,15 @@ class Model(Parameters):
     checkpoints, jobs side by side, files, a report and MLflow. So it must be safe in threads: keep
     no state outside the batches, and draw random numbers only from their keys.
 
-    A subclass may set two attributes, without annotations:
+    Threads use several cores only in JAX, or in NumPy on large arrays. For a model that loops in
+    Python, add hydra/launcher=joblib to the command.
+
+    A subclass may set three attributes, without annotations:
 
     takes: Which of "landscape", "treatment", "web" and "perturbation" it takes, each with its
         default. `prepare` is given them by name.
     default_replicates: How many replicates it runs unless it is told.
+    version: Raise it from 1 if its results change for a reason outside its code, as a data file.
     """
 
     takes: ClassVar[Mapping[str, Any]] = {}

@@ -100,19 +100,29 @@ def _starving(job: _Job) -> Iterator[Caution]:
 def _still_changing(job: _Job) -> Iterator[Caution]:
     name = next((name for name in _SERIES if name in job.result), "")
     others = ["prey", "predators"] if "prey" in job.result else ["richness"]
-    moving = []
+    moving = rare = np.zeros(len(job["species"]) if name else len(others), bool)
+    one_web = not name or job["species"].dtype.kind not in "iu"
     for run in job.runs:
         series = job[run + name] if name else np.stack([job[run + n] for n in others], axis=-1)
-        known = np.isfinite(series).all(axis=(1, 2))
+        known, event = np.isfinite(series).all(axis=(1, 2)), 0 if run else job.event
         if known.any():
             series = series if known.all() else series[known]
-            moving.append(trends.changing(series, job["time"], 0 if run else job.event))
-    if np.any(moving):
-        marked = np.any(moving, axis=0)
-        which = job.names(marked) if name else listed(np.array(others)[marked])
+            moving = moving | trends.changing(series, job["time"], event)
+            rare = rare | trends.precarious(series, job["time"], event, one_web)
+    rare &= ~moving & (np.asarray(job.model.get("immigration", 0)) == 0)  # a mainland sends more
+    found = {
+        "These changed by over 10% in the last part of the run": moving,
+        "These are so few, against their swings, that chance may yet end them": rare,
+    }
+    said = [
+        f"{words}: {job.names(marked) if name else listed(np.array(others)[marked])}. "
+        for words, marked in found.items()
+        if marked.any()
+    ]
+    if said:
         text = (
-            f"These were still changing by over 10% in the last part of the run: {which}. The "
-            f"headlines are of a passing state, and more species may yet die. Add {_longer(job)}."
+            f"{''.join(said)}The headlines hold at t = {job['time'][-1]:,g}, and a longer run may "
+            f"lose more species. Add {_longer(job)}."
         )
         yield Caution("still_changing", text)
 
@@ -161,7 +171,8 @@ def _already_dead(job: _Job) -> Iterator[Caution]:
         sooner = "model.burn_in=false " if job.model.get("burn_in") else ""
         text = (
             f"In {job.share(dead)} what was to be removed had died before the event: "
-            f"{job.names(dead)}. No effect there does not mean that it is unimportant. To remove "
+            f"{job.names(dead)}. These rates do not keep it, so no effect there does not mean "
+            "that it is unimportant. Try rates under which it lasts; or, to remove "
             f"it while it lives, add {sooner}perturbation.time=0."
         )
         yield Caution("already_dead", text)

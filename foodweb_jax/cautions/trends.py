@@ -5,6 +5,7 @@ import numpy as np
 # A change counts if it is over this share of the earlier mean, and over so many standard errors.
 _SHARE, _ERRORS = 0.1, 3
 _ENOUGH_REPLICATES = 4
+_SAFE_DEVIATIONS = 5
 
 
 def changing(series: np.ndarray, times: np.ndarray, event: float = 0) -> np.ndarray:
@@ -27,3 +28,20 @@ def changing(series: np.ndarray, times: np.ndarray, event: float = 0) -> np.ndar
         error = np.sqrt(sum(part.var(axis=0) / max(len(part) - 1, 1) for part in means))
     change = abs(differences.mean(axis=0))
     return (change > _SHARE * before.mean(axis=(0, 1))) & (change > _ERRORS * error)
+
+
+def precarious(series: np.ndarray, times: np.ndarray, event: float, one_web: bool) -> np.ndarray:
+    """Booleans for each species: whether it is alive, but swings so near 0 that chance may end it.
+
+    A dip of z standard deviations comes about once in exp(z²/2) swings. A run has some tens of
+    them, so at z = 5 a species would probably outlast one that is a hundred times as long.
+    """
+    late = series[:, (times > 0.6 * times[-1]) & (times >= event)]
+    if late.shape[1] < 2:
+        return np.zeros(series.shape[2], bool)
+    alive = late[:, -1] > 0
+    near = alive & (late.mean(axis=1) < _SAFE_DEVIATIONS * late.std(axis=1, ddof=1))
+    if one_web:  # the replicates measure the same thing, each of them roughly
+        return 3 * near.sum(axis=0) > alive.sum(axis=0)
+    # Among hundreds of generated species some always are, which hardly moves a mean.
+    return near.any(axis=0) & (100 * near.sum() > alive.sum())

@@ -100,7 +100,7 @@ class Bioenergetic(Model):
     nutrient_content: Annotated[Any, About("v")] = None
     nutrient_half_saturation: Annotated[Any, About("k")] = None
     initial_nutrients: Any = None
-    temperature: Annotated[float | None, About(unit="K")] = None
+    temperature: Annotated[float | None, About("T", unit="kelvin")] = None
     initial_biomass: simulation.InitialBiomass = None
     threshold: simulation.Threshold = 1e-6
     duration: Annotated[float | None, Range(1e-9, 1e30), Role.OBSERVATION] = None

@@ -24,7 +24,9 @@ class Batch(Protocol):
         """Return the state at step 0, as a dict of NumPy arrays."""
 
     def advance(self, state: Arrays, step: int) -> Stretch | Call:
-        """Go on from `step` for about a second, without changing `state` in place.
+        """Go on from `step` by a fixed number of steps, without changing `state` in place.
+
+        Choose a number that takes about a second. Never go by the clock: results would vary.
 
         Return the new state, the step reached, and a dict of records whose second axis is time.
         The driver may save the state here, and a later process may go on from it. So random

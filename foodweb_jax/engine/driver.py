@@ -113,6 +113,12 @@ class RunningBatch:
 
     def _record(self, stretch: Stretch) -> None:
         state, step, new = stretch
+        for name, array in new.items():
+            if np.ndim(array) < 2 or len(array) != self.run.size:
+                raise ValueError(
+                    f"advance() gave the record {name} the shape {np.shape(array)}. Its first axis "
+                    f"must be the replicate, of length {self.run.size}, and its second the time."
+                )
         self._reach(Snapshot(step, state, _append(self._now.records, new)), tell=True)
 
     def _reach(self, now: Snapshot, tell: bool) -> None:

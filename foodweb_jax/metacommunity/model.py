@@ -21,6 +21,7 @@ from foodweb_jax.metacommunity.bits import Packing
 from foodweb_jax.metacommunity.kernel import Kernel, Sources, lost_colonists, table_size
 from foodweb_jax.metacommunity.patches import Patches, Replicate
 from foodweb_jax.model import Model, Setup
+from foodweb_jax.notes import Note
 from foodweb_jax.parameters import (
     About,
     ParameterError,
@@ -28,7 +29,7 @@ from foodweb_jax.parameters import (
     Probability,
     Range,
 )
-from foodweb_jax.perturbations import Perturbation
+from foodweb_jax.perturbations import Invasion, Perturbation, Removal
 from foodweb_jax.perturbations.plan import EventPlan, newcomers, plan_for, species_names
 from foodweb_jax.webs import FoodWeb, Niche, Web, per_species, structure, trophic
 from foodweb_jax.webs.web import SPECIES, Connectance, RecordWeb, sized
@@ -36,6 +37,11 @@ from foodweb_jax.webs.web import SPECIES, Connectance, RecordWeb, sized
 REFERENCE = (
     "foodweb-jax's own rules, after Levins' metapopulation and the trophic theory of island "
     "biogeography."
+)
+_ONLY_UPWARD = Note(
+    "only_upward",
+    "With model.top_down=0 a consumer does its prey no harm, and species do not compete. So the "
+    "event can change only the species above its target in the web.",
 )
 _ONE_AT_A_TIME = threading.Lock()
 Rate = Annotated[PerSpecies, Range(0, 1)]
@@ -102,6 +108,9 @@ class Metacommunity(Model):
             require_memory(*memory, Need("treatment.distance", treatment.distance, size))
             cautions += lost_colonists(distances, landscape, species_names(model, web))
             cautions += oblong_cells(landscape)
+        notes = trophic.web_notes(trophic.fixed_web(web))
+        if isinstance(perturbation, Removal | Invasion) and not self.top_down:
+            notes.append(_ONLY_UPWARD)
         times = timetable.times(self.iterations, self.record_every)
         far, mapped = getattr(treatment, "global_moves", 0.0), getattr(landscape, "mapped", None)
 
@@ -118,7 +127,7 @@ class Metacommunity(Model):
             resolved={"model": model, "treatment": treatment},
             memory=memory,
             result_size=result_size * (3 if event else 1),
-            notes=trophic.web_notes(trophic.fixed_web(web)),
+            notes=notes,
             cautions=cautions,
             chance="the luck of colonisation and loss",
             accelerator_batch=max(2**26 // (model.species * packing.words), 1),
@@ -212,7 +221,7 @@ class Metacommunity(Model):
             ),
             "richness": Use.SERIES.of(richness, "richness"),
             "occupancy": Use.AMOUNT_SERIES.of(
-                occupancy, share, total="species in a cell of the first habitat"
+                occupancy, share, total="species in a cell of the original habitat"
             ),
             "final_occupancy": Use.AMOUNT.of(
                 occupancy[:, -1], "final occupancy", quantity="occupancy"

@@ -11,6 +11,7 @@ from typing import Any
 
 import xarray as xr
 
+from foodweb_jax.notes import from_json
 from runners.errors import UserError, suggest
 from runners.reporting.findings import ANOTHER_WEB, NOT_TESTED, Claim, Finding
 from runners.reporting.lasting import followed
@@ -115,6 +116,8 @@ def job_figure(result: xr.Dataset) -> Any:
     said = textwrap.fill(what_was_run(result.attrs), int(12 * figure.get_figwidth()), max_lines=4)
     if result.sizes.get("replicate") != replicates:
         said += f"\nThe first {result.sizes['replicate']:,} of {replicates:,} replicates"
+    if kinds := [caution.kind for caution in from_json(result.attrs.get("cautions", "[]"))]:
+        said += f"\nCaution: {', '.join(kinds)}; see the report"
     figure.suptitle("\n".join(filter(None, [said, figure.get_suptitle()])), fontsize=9)
     return figure
 

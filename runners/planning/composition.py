@@ -167,7 +167,8 @@ class Composer:
         for value, place in zip(values, places, strict=True):
             if value not in options and not (value is None and optional):
                 hint = suggest(str(value), options) + (f" It is {place}." if place else "")
-                raise UserError(f"{key}={value}: there is no such {key}. {hint}")
+                own = " For one of your own, add -cd FOLDER." if key in COMPONENTS else ""
+                raise UserError(f"{key}={value}: there is no such {key}. {hint}{own}")
 
     def _as_meant(self, setting: Setting) -> Setting:
         """Where a key takes text, a value that looks like a number stays as it was typed."""

@@ -42,7 +42,8 @@ def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -
         lines += [f"  {name}: {reason}" for name, reason in missing[:MOST_LINES]]
         if len(missing) > MOST_LINES:
             lines.append(f"  and {len(missing) - MOST_LINES} more")
-        print("\n".join([*lines, "The same command runs only those again."]), file=sys.stderr)
+        lines.append(f"The same command runs only those again, in {_short(results.folder.path)}.")
+        print("\n".join(lines), file=sys.stderr)
 
 
 def _verdicts(results: Results, findings: list[Finding]) -> list[str]:

@@ -106,7 +106,7 @@ def _outcomes(results: Results) -> list[str]:
     last = np.nan_to_num(times).max()
     return [
         f"The outcomes of the {runs}: {said}."
-        + (f" The longest took until t = {last:,.2g}." if last else "")
+        + (f" The last was found at t = {last:,.2g}." if last else "")
     ]
 
 

@@ -75,14 +75,28 @@ def _cascade(result: xr.Dataset, lost: list[Estimate], named: bool) -> tuple[str
     """Sentences on those that gain, and on each trophic level."""
     names, gains = result.species.values, -np.array(lost)[:, 0]
     first = [n for n in np.argsort(-gains)[:3] if gains[n] > 1]
-    by_level = levels.changes(result)
+    ours, control = (amount.values for amount in amounts(result))
+    saved = ((ours > 0) & (control == 0) & (result.affected.values == 0)).sum(axis=0)
     parts = {
-        "Those that gain most": [f"{names[n]} {gains[n]:+,.0f}%" for n in first if named],
-        "The others' total, by trophic level": [
-            f"{levels.words(level)}: {change.value:+,.1f}%" for level, change in by_level.items()
+        "Those that gain most": [
+            f"{names[n]} {_percent(Estimate(gains[n], lost[n].error))}" for n in first if named
+        ],
+        "Alive only with the event, which offsets losses": [
+            f"{names[n]} in {saved[n]} of {len(ours)}"
+            for n in np.argsort(-saved)[:5]
+            if named and saved[n]
+        ],
+        f"The {'other species' if result.affected.any() else 'species'}, summed by trophic level": [
+            f"{levels.words(level)}: {_percent(change)}"
+            for level, change in levels.changes(result).items()
         ],
     }
     return tuple(f"{what}: {'; '.join(said)}." for what, said in parts.items() if said)
+
+
+def _percent(change: Estimate) -> str:
+    error = f" ± {change.error:,.1f}" if change.error >= 0.05 else ""
+    return f"{change.value:+,.1f}{error}%"
 
 
 def sweep_findings(results: Results) -> Iterator[Finding]:

@@ -1,13 +1,14 @@
 """Run a command's jobs: check them all, compute those that are missing, and report."""
 
 import importlib
+import time
 from collections import Counter
 from collections.abc import Callable, Sequence
 from pathlib import Path
 
 import xarray as xr
 
-from foodweb_jax.engine.machine import release_memory
+from foodweb_jax.engine.machine import release_memory, usable_cores
 from foodweb_jax.engine.scheduling import Workers
 from runners.errors import UserError, WriteError, warn
 from runners.papers.index import find_analysis
@@ -99,7 +100,15 @@ def _compute_here(
         for job, order in due:
             ended(job.id, _outline_of(worker.execute(job, order, bar)) if is_missing(job) else None)
     elif due:
+        started = time.monotonic(), time.process_time()
         side_by_side.run([job for job, _ in due], worker.threads, compute, report, load_matplotlib)
+        elapsed, busy = time.monotonic() - started[0], time.process_time() - started[1]
+        could_be_faster = min(len(due), worker.threads or usable_cores()) > 1
+        if could_be_faster and not due[0][0].is_ours and elapsed > 10 and busy < 1.3 * elapsed:
+            print(
+                f"Note: your model kept only {busy / elapsed:.1f} cores busy, as Python runs one "
+                "thread at a time. Add hydra/launcher=joblib to give each job a process."
+            )
 
 
 def show_plan(composer: Composer, plan: Plan) -> None:

@@ -23,10 +23,10 @@ def said(result):
     return {one["kind"]: one["text"] for one in json.loads(result.attrs["cautions"])}
 
 
-def ponds(share=None, iterations=1000):
+def ponds(share=None, **settings):
     """The tutorial's runs."""
     examples = ROOT / "docs/examples"
-    return fw.Metacommunity(iterations=iterations).run(
+    return fw.Metacommunity(**settings).run(
         web=fw.FileWeb(path=examples / "pond.csv"),
         landscape=fw.FileLandscape(path=examples / "ponds.asc"),
         perturbation=share and fw.HabitatLoss(share=share),
@@ -73,6 +73,17 @@ def test_still_changing():
     assert "heron" in text
     assert "model.iterations=10000 perturbation.time=500" in text
     assert said(ponds(0.05)) == {}
+
+
+def test_a_steady_but_small_population_is_still_changing_too():
+    """With 10% lost, the heron dies within 100,000 iterations."""
+    assert "chance may yet end them: heron." in said(ponds(0.1))["still_changing"]
+    assert "still_changing" not in said(ponds(0.1, immigration=1e-6))
+
+
+@pytest.mark.long
+def test_the_default_metacommunity_has_none():
+    assert said(fw.Metacommunity().run()) == {}
 
 
 @pytest.mark.parametrize("replicates", [1, 10])

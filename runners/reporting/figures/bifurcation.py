@@ -65,9 +65,9 @@ def bifurcation_pictures(results: Results) -> Iterator[Picture]:
         if len(ranked) > _MOST_SPECIES:
             which = f"the {_MOST_SPECIES} of {len(ranked)} species that vary most"
         caption = f"The same for {which}. {said} its minimum to its maximum. {dots}"
-        caption += f" These last at no value: {listed(absent)}." if absent else ""
+        note = f"\nThese last at no value: {listed(absent, 5)}." if absent else ""
         shown = {name: by_species[name] for name in ranked[:_MOST_SPECIES]}
-        yield Picture(f"species-by-{end}", caption, partial(draw, shown))
+        yield Picture(f"species-by-{end}", caption + note, partial(draw, shown, note))
 
 
 def _ranges(result: xr.Dataset) -> tuple[np.ndarray, str]:
@@ -93,7 +93,9 @@ def _variation(panel: Ranges) -> float:
     return np.ptp(means) / (means.max() or 1)
 
 
-def _figure(values: list[Any], key: str, label: str, panels: dict[str, Ranges]) -> Figure:
+def _figure(
+    values: list[Any], key: str, label: str, panels: dict[str, Ranges], note: str = ""
+) -> Figure:
     figure, all_axes = panel_grid(len(panels), 3 if len(panels) in (5, 6, 9) else 4, (3.2, 2.5))
     colours = {f"Trophic level {levels.words(n)}": c for n, c in LEVEL_COLOURS.items()}
     x = places(values)
@@ -109,7 +111,8 @@ def _figure(values: list[Any], key: str, label: str, panels: dict[str, Ranges]) 
             dots = panel[n][1, :_MOST_DOTS]
             axes.plot(np.full(len(dots), x[n]), dots, ".", color=colour, ms=3, alpha=0.5)
         key_axis(axes, values)
-        axes.set(title=cut(title, 36), ylim=(0, None))
+        axes.set(title=cut(title, 36), ylim=(0, 1.05 * axes.get_ylim()[1]))
+    figure.suptitle(f"Line: the mean. Band: lowest to highest. Dots: replicates.{note}", fontsize=9)
     figure.supxlabel(key, fontsize=10)
     figure.supylabel(label, fontsize=10)
     return figure

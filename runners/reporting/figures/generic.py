@@ -12,7 +12,7 @@ from matplotlib.figure import Figure
 
 from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import binomial_interval
-from runners.reporting.figures.style import BLUE, panels
+from runners.reporting.figures.style import BLUE, PALETTE, panels
 from runners.storage.roles import all_for
 
 _MOST_TRACES = 20
@@ -28,6 +28,8 @@ def any_job(result: xr.Dataset) -> Figure:
     for panel, values in zip(axes, found, strict=False):
         if "species" in values.dims:
             panel.plot(values.time, values[0], lw=0.8)
+            if values.sizes["species"] <= len(PALETTE):
+                panel.legend([str(name) for name in values.species.values], fontsize=7)
             panel.set(xlabel=long_name(values.time), ylabel=long_name(values))
             panel.set_title("Each species, in the first replicate")
         elif "time" in values.dims:

@@ -46,6 +46,10 @@ def over_time(axes: Axes, result: xr.Dataset) -> None:
             mean = result[run + name].isel(species=n).mean("replicate")
             label = None if run else _label(row, result)
             axes.plot(result.time, mean.where(mean > 0), style, color=colour, lw=1.3, label=label)
+            last = np.flatnonzero(mean > 0)[-1:]
+            if mean[-1] == 0:
+                axes.plot(result.time[last], mean[last], "x", color=colour)
+    axes.plot([], [], "x", color=GREY, label="gone")
     axes.plot([], [], ":", color=GREY, label="in the control")
     axes.axvline(float(result.event_time), color="k", ls=":", lw=1)
     log_scale(axes, "y")
@@ -59,16 +63,18 @@ def bars(part: Any, result: xr.Dataset) -> None:
     if not by_level:
         _each_species(part.subplots(), result)
         return
-    left, right = part.subplots(1, 2, width_ratios=[5, 1])
+    left, right = part.subplots(1, 2, width_ratios=[4, 1])
     _each_species(left, result)
     value, error = np.array(list(by_level.values())).T
     colours = [LEVEL_COLOURS[level] for level in by_level]
-    drawn = right.bar(list(by_level), value, yerr=error, color=colours)
-    right.bar_label(drawn, [f"{change:+,.0f}%" for change in value], fontsize=7)
-    right.set_xticks(list(by_level), [f"{n}+" if n == levels.HIGHEST else n for n in by_level])
-    right.set(xlabel="trophic level, rounded", title="The others' totals")
+    right.bar(list(by_level), value, yerr=error, color=colours)
+    names = [
+        f"{n}{'+' if n == levels.HIGHEST else ''}\n{change:+,.0f}%"
+        for n, change in zip(by_level, value, strict=True)
+    ]
+    right.set_xticks(list(by_level), names, fontsize=7)
+    right.set(xlabel="trophic level, rounded", title="Each level's total")
     _percent_axis(right, value)
-    right.margins(y=0.12)
 
 
 def _each_species(axes: Axes, result: xr.Dataset) -> None:
@@ -89,7 +95,7 @@ def _each_species(axes: Axes, result: xr.Dataset) -> None:
     ]
     axes.bar(places, table.change.fillna(0), yerr=table.error.fillna(0), color=colours)
     for rows, marker, label in (
-        (table.died & ~table.target, "x", "dies out, in some replicate"),
+        (table.died & ~table.target, "x", "dies out, in one replicate or more"),
         (table.only_with_it, "^", "lives only after the event"),
     ):
         if rows.any():
@@ -116,6 +122,7 @@ def _label(row: pd.Series, result: xr.Dataset) -> str:
 def _percent_axis(axes: Axes, changes: np.ndarray) -> None:
     if (changes > 300).any():  # a rare species can gain many times over
         axes.set_yscale("symlog", linthresh=100)
+        axes.set_ylabel("\n".join(filter(None, [axes.get_ylabel(), "(logarithmic above 100)"])))
         axes.yaxis.set_major_formatter("{x:g}")
     elif not (abs(changes) > 1).any():  # or the solver's error would fill the panel
         axes.set_ylim(-1, 1)

@@ -107,7 +107,7 @@ def test_a_perturbations_figure_names_the_newcomer_and_draws_gains_upward():
     np.testing.assert_allclose([heights[name] for name in expected.index], expected, atol=1e-3)
     producers = result.trophic_level == 1
     total, control = (result[f"{run}lasting_biomass"][producers].sum() for run in ("", "control_"))
-    first = panels["The others' totals"].patches[0]
+    first = panels["Each level's total"].patches[0]
     assert first.get_height() == pytest.approx(100 * float(total / control - 1))
 
 

@@ -188,3 +188,14 @@ def test_an_older_check_is_given_defaults_and_a_file_web():
     assert seen[0] == fw.Niche()
     assert seen[1].web.names == ["1", "2"]
     assert pickle.loads(pickle.dumps(fw.Robustness.run)) is fw.Robustness.run
+
+
+def test_common_slips_in_a_model_get_plain_errors(my_model, monkeypatch):
+    variables = {name: fw.variable("replicate", [1], name) for name in "ab"}
+    assert fw.dataset(variables, {}, measures=["b", "a"], model="m").attrs["measures"] == "b a"
+    with pytest.raises(fw.ParameterError, match="measures=a, b: must name some of a, b"):
+        fw.dataset(variables, {}, measures="a, b", model="m")
+    without_the_axis = {"abundance": np.zeros((100, 3))}
+    monkeypatch.setattr(my_model.Years, "advance", lambda _, state, n: (state, 1, without_the_axis))
+    with pytest.raises(ValueError, match="first axis must be the replicate"):
+        my_model.Ricker().run(replicates=1)
