@@ -63,6 +63,7 @@ def test_with_no_producer_no_consumer_lasts(kind, seed):
     case = Case(seed)
     result = case.run(kind, case.all, fw.Removal(species=list(case.names[case.producer])))
     assert result.lasting_richness == 0 < result.control_lasting_richness
+    assert np.isfinite(result.lasting_extinction_time).all()
 
 
 @given(seeds)

@@ -59,11 +59,18 @@ def _undecided(job: _Job) -> Iterator[Caution]:
     undecided = np.any([job[name] == Outcome.UNDECIDED for name in sought], axis=0)
     undecided = undecided & (job["status"] == 0)  # one that failed is reported by its status
     said = []
-    if undecided.any():
+    budget = job.model.get("outcome_steps", 0)
+    costs = [job[run + "outcome_cost"] for run in job.runs if "outcome_cost" in job.result]
+    if undecided.any() and costs and np.nanmax(costs) < budget and not _burn_in_undecided(job):
+        said.append(
+            f"In {job.share(undecided)} some species changes too slowly to be followed to its end. "
+            f"It counts as it last stood. Try model.threshold={1000 * job.model['threshold']:g}."
+        )
+    elif undecided.any():
         said.append(
             f"In {job.share(undecided)} the community reached neither an equilibrium nor a steady "
             "fluctuation within the budget, so more species may yet die. They count as they last "
-            f"stood. To go on, add model.outcome_steps={10 * job.model['outcome_steps']}."
+            f"stood. To go on, add model.outcome_steps={10 * budget}."
         )
     moving = np.any([job[run + "settled"] == 0 for run in job.runs], axis=0)
     if "outcome" not in job.result and moving.any():
@@ -73,6 +80,10 @@ def _undecided(job: _Job) -> Iterator[Caution]:
         )
     if said:
         yield Caution("undecided", " ".join(said))
+
+
+def _burn_in_undecided(job: _Job) -> bool:
+    return "burn_in_outcome" in job.result and Outcome.UNDECIDED in job["burn_in_outcome"]
 
 
 def _starving(job: _Job) -> Iterator[Caution]:
@@ -109,6 +120,8 @@ def _still_changing(job: _Job) -> Iterator[Caution]:
             series = series if known.all() else series[known]
             moving = moving | trends.changing(series, job["time"], event)
             rare = rare | trends.precarious(series, job["time"], event, one_web)
+    if name and "affected" in job.result and "established" not in job.result:
+        moving = moving & ~job["affected"].all(axis=0)  # those that were removed
     rare &= ~moving & (np.asarray(job.model.get("immigration", 0)) == 0)  # a mainland sends more
     found = {
         "These changed by over 10% in the last part of the run": moving,
@@ -148,8 +161,8 @@ def _collapse(job: _Job) -> Iterator[Caution]:
             f"a lower rate of loss, as model.extinction={np.mean(job.model['extinction']) / 2:g}"
         )
     elif "body_mass" not in job.model:
-        remedy = "each species' own rate, as model.growth_rate=COLUMN"
-    elif job.model["body_mass"] is None:
+        remedy = "other rates, with model.growth_rate, or weaker coefficients in the file"
+    elif job.model["body_mass"] is None and job.model["metabolism"] is None:
         remedy = "their masses, as model.body_mass=COLUMN, or try model.mass_ratio=1,10,100 -m"
     else:
         remedy = "other rates, as model.hill=2 model.interference=0,0.5,1 -m"
@@ -168,13 +181,16 @@ def _already_dead(job: _Job) -> Iterator[Caution]:
     targets = np.isin(job["species"].astype(str), list(map(tidy, named)))
     dead = targets & (job["affected"] == 0) & ~np.isnan(job["net_loss"])[:, None]
     if dead.any():
-        sooner = "model.burn_in=false " if job.model.get("burn_in") else ""
         text = (
             f"In {job.share(dead)} what was to be removed had died before the event: "
-            f"{job.names(dead)}. These rates do not keep it, so no effect there does not mean "
-            "that it is unimportant. Try rates under which it lasts; or, to remove "
-            f"it while it lives, add {sooner}perturbation.time=0."
+            f"{job.names(dead)}. These rates do not keep it, so no effect there does not mean that "
+            "it is unimportant. Try rates under which it lasts"
         )
+        if job.model.get("burn_in"):
+            key = "metabolism" if "metabolism" in job.model else "growth_rate"
+            text += f", by a sweep over model.{key}."
+        else:
+            text += "; or, to remove it while it lives, add perturbation.time=0."
         yield Caution("already_dead", text)
 
 

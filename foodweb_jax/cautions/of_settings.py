@@ -35,8 +35,9 @@ def detritus(web: FoodWeb | None, grows: np.ndarray | None = None) -> list[Cauti
         return []
     text = (
         f"These seem not to be alive, but the model treats them as plants, which grow by "
-        f"themselves and get nothing back from the web: {listed(names, 5)}. To leave one out, add "
-        f"\"web.exclude=['{names[0]}']\", and list with it any species that eats nothing else."
+        f"themselves and get nothing back from the web: {listed(names, 5)}. To leave them out, "
+        f'add "web.exclude={names[:5].tolist()}". List there too any that you exclude already, and '
+        "any species that eats nothing else."
     )
     return [Caution("detritus", text)]
 

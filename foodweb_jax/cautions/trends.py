@@ -5,7 +5,7 @@ import numpy as np
 # A change counts if it is over this share of the earlier mean, and over so many standard errors.
 _SHARE, _ERRORS = 0.1, 3
 _ENOUGH_REPLICATES = 4
-_SAFE_DEVIATIONS = 5
+_SAFE_DEVIATIONS = 6.5
 
 
 def changing(series: np.ndarray, times: np.ndarray, event: float = 0) -> np.ndarray:
@@ -17,6 +17,8 @@ def changing(series: np.ndarray, times: np.ndarray, event: float = 0) -> np.ndar
     start = min(max(0.8 * times[-1], event), times[-1])
     late = (times > start) | (times == times[-1]) | (times == event) & (event >= start)
     early = (times > 0.6 * times[-1]) & ~late
+    if (early & (times >= event)).any():
+        early &= times >= event  # or what the event did at once would pass for a trend
     if not early.any():  # the records are far apart
         early[max(np.argmax(late) - 1, 0)] = True
     before, after = series[:, early], series[:, late]
@@ -24,17 +26,24 @@ def changing(series: np.ndarray, times: np.ndarray, event: float = 0) -> np.ndar
     if len(series) >= _ENOUGH_REPLICATES:
         error = differences.std(axis=0, ddof=1) / np.sqrt(len(series))
     else:
-        means = before.mean(axis=0), after.mean(axis=0)
-        error = np.sqrt(sum(part.var(axis=0) / max(len(part) - 1, 1) for part in means))
+        # Successive records are much alike, so a fifth of them is worth only about two.
+        error = _scatter(series[:, early | late].mean(axis=0), times[early | late])
     change = abs(differences.mean(axis=0))
     return (change > _SHARE * before.mean(axis=(0, 1))) & (change > _ERRORS * error)
+
+
+def _scatter(records: np.ndarray, times: np.ndarray) -> np.ndarray:
+    """The SD of each species' records about their straight line."""
+    line = np.column_stack([np.ones(len(times)), times / times[-1]])
+    return (records - line @ np.linalg.lstsq(line, records)[0]).std(axis=0)
 
 
 def precarious(series: np.ndarray, times: np.ndarray, event: float, one_web: bool) -> np.ndarray:
     """Booleans for each species: whether it is alive, but swings so near 0 that chance may end it.
 
-    A dip of z standard deviations comes about once in exp(z²/2) swings. A run has some tens of
-    them, so at z = 5 a species would probably outlast one that is a hundred times as long.
+    A dip of z standard deviations comes about once in exp(z²/2) swings. But a species that has
+    dipped recovers badly, so the limit is higher than that suggests. On the manual's ponds, species
+    at z = 5.8 were lost in runs a hundred times as long, and none at 6.9 or above.
     """
     late = series[:, (times > 0.6 * times[-1]) & (times >= event)]
     if late.shape[1] < 2:

@@ -126,7 +126,7 @@ class Bioenergetic(Model):
         """Set up to run on this `web`, with any `perturbation`.
 
         Each replicate draws its own web and starting biomasses. The Dataset holds:
-            outcome, outcome_time, burn_in_outcome: An `Outcome`, and when it was found.
+            outcome, outcome_time, outcome_cost, burn_in_outcome: An `Outcome`, its time and steps.
             lasting_…: The persistence, richness and biomasses there, with each species' range.
             later_time(later), later_biomass(later, species): The way there from `duration`.
             persistence, final_richness, richness(time): Those alive, up to `duration`.

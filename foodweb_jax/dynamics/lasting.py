@@ -44,10 +44,11 @@ def arrays(ending: outcomes.Ending, duration: float, starving: np.ndarray) -> Ar
     return {
         "outcome": np.asarray(ending.outcome.value),
         "outcome_time": np.asarray(duration + ending.time),
+        "outcome_cost": np.asarray(ending.steps),
         "lasting_biomass": ending.mean[:species] * lasts,
         "lasting_minimum": ending.minimum[:species] * lasts,
         "lasting_maximum": ending.maximum[:species] * lasts,
-        "later_death": duration + np.where(starving, ending.time, ending.died[:species]),
+        "later_death": duration + np.where(starving, np.inf, ending.died[:species]),
         "later_time": duration + ending.times,
         "later_biomass": ending.records[:, :species].astype(np.float32),
     }
@@ -74,6 +75,7 @@ def variables(arrays: Arrays, members: np.ndarray) -> dict[str, xr.Variable]:
     ):
         dims = "replicate species" if values.ndim == 2 else "replicate"
         found[f"lasting_{name}"] = variable(dims, values, text, at_duration=like)
+    found["outcome_cost"] = variable("replicate", arrays["outcome_cost"], "steps to the outcome")
     found["outcome"] = coded(arrays["outcome"], "where the community ends up", Outcome)
     found["outcome"].attrs["role"] = Use.OUTCOME.value
     described = {

@@ -37,6 +37,7 @@ class Ending(NamedTuple):
 
     outcome: Outcome
     time: float
+    steps: float  # of the budget
     state: np.ndarray  # at that time
     mean: np.ndarray
     minimum: np.ndarray
@@ -48,7 +49,7 @@ class Ending(NamedTuple):
     @classmethod
     def none(cls, outcome: Outcome, components: int) -> "Ending":
         unknown, times = np.full(components, np.nan), np.full(LATER_RECORDS, np.nan)
-        return cls._make([outcome, np.nan, *[unknown] * 5, times, np.outer(times, unknown)])
+        return cls._make([outcome, np.nan, np.nan, *[unknown] * 5, times, np.outer(times, unknown)])
 
 
 def seek(system: System, y: np.ndarray, limits: Limits, first_span: float, budget: int) -> Ending:
@@ -75,10 +76,11 @@ def fluctuates(three: list[Span]) -> bool:
     first, second = np.diff(means, axis=0)
     repeats = np.ptp(means, axis=0) < _REPEAT
     drifts = (first * second > 0) & (abs(second) > np.maximum(abs(first), _SOLVER_ERROR))
-    # Swings that are dying away also have means that repeat.
+    # Swings that die away, or that grow until a species is lost, can also have means that repeat.
     early, middle, late = (span.width.max() for span in three)
     fades = early > middle and late < (1 - _REPEAT) * middle
-    return bool(repeats.all() and not drifts.any() and not fades)
+    grows = late - middle > max(middle - early, _REPEAT * middle) and middle > early
+    return bool(repeats.all() and not (drifts.any() or fades or grows))
 
 
 def _swings(span: Span) -> bool:
@@ -91,6 +93,7 @@ class _Search:
         self, system: System, y: np.ndarray, limits: Limits, first_span: float, budget: int
     ) -> None:
         self.system, self.limits, self.budget = system, limits, budget
+        self.whole_budget = budget
         self.threshold = np.log(np.maximum(limits.threshold, _NO_NUTRIENT))
         self.ceiling = float(np.log(limits.ceiling))
         self.time, self.length, self.longest, self.implicit = 0.0, first_span, np.inf, True
@@ -172,7 +175,10 @@ class _Search:
         self.times.append(self.time)
         self.records.append(mean)
         times = self.time * np.geomspace(self._first_record, 1, LATER_RECORDS)
-        return Ending(outcome, self.time, state, mean, low, high, self.died, times, self._at(times))
+        spent = float(self.whole_budget - self.budget)
+        return Ending(
+            outcome, self.time, spent, state, mean, low, high, self.died, times, self._at(times)
+        )
 
     @property
     def _first_record(self) -> float:

@@ -130,6 +130,11 @@ def _statuses(results: Results) -> list[str]:
         return []
     after_event = np.concatenate([job.failed_after_event for job in results.finished()])
     lines = []
+    if count := np.sum((codes == Status.OK) & after_event):
+        lines.append(
+            f"In {count} of {len(codes)} replicates the perturbed run grew without bound in the "
+            "end, and its control did not. The means leave them out, and so understate its effect."
+        )
     for code in (code for code in Status if code != Status.OK):
         name = code.name.lower()
         if count := np.sum((codes == code) & ~after_event):

@@ -48,12 +48,14 @@ def followed(result: xr.Dataset) -> xr.Dataset:
     end = max(float(result[run + times].fillna(0).max()) for run in runs)
     grid = np.geomspace(duration, end, _LATER_TIMES + 1)[1:]
     longer = {"time": xr.Variable("time", np.append(result.time, grid), result.time.attrs)}
+    lasting, died = at_outcome(result), name_for(result, Use.EXTINCTION_TIME)
     for run in runs:
         recorded = result[run + amount].variable
         each = zip(
             recorded.values, result[run + times].values, result[run + later].values, strict=True
         )
         whole = np.array([_carried_on(*one, duration, grid) for one in each])
+        whole[:, -len(grid) :] *= ~(grid[:, None] >= lasting[run + died].values[:, None])
         longer[run + amount] = xr.Variable(recorded.dims, whole, recorded.attrs)
         richness = result[run + name_for(result, Use.SERIES)]
         counts = np.where(np.isnan(whole).any(axis=2), np.nan, (whole > 0).sum(axis=2))
@@ -71,11 +73,16 @@ def _goes_on(result: xr.Dataset, run: str) -> bool:
 def _carried_on(
     recorded: np.ndarray, times: np.ndarray, later: np.ndarray, duration: float, grid: np.ndarray
 ) -> np.ndarray:
-    """One replicate's records, and then its amounts at the `grid`. After its outcome they stay."""
+    """One replicate's records, and then its amounts at the `grid`. After its outcome they stay.
+
+    One that dies keeps its last amount, for the caller to end at the right time.
+    """
     if np.isnan(times).any():
         return np.vstack([recorded, np.full((len(grid), recorded.shape[1]), np.nan)])
-    known = np.vstack([recorded[-1], later])
+    known = (
+        pd.DataFrame(np.vstack([recorded[-1], later])).replace(0, np.nan).ffill().fillna(0).values
+    )
     place = np.interp(grid, [duration, *times], np.arange(len(known)))
     before, after = known[np.floor(place).astype(int)], known[np.ceil(place).astype(int)]
     share = place[:, None] % 1
-    return np.vstack([recorded, np.where(after > 0, before ** (1 - share) * after**share, 0)])
+    return np.vstack([recorded, before ** (1 - share) * after**share])

@@ -134,7 +134,7 @@ def _losers(
     # Those that were targeted come last, and before them those that are in neither run.
     targets = [any(column[n] == _verb(result) for column in texts.values()) for n in values.index]
     worst = values.mean(axis=1)
-    order = np.lexsort((worst.isna() & targets, -worst.fillna(-np.inf)))
+    order = np.lexsort((worst.isna() & np.array(targets), -worst.fillna(-np.inf)))
     caption = "Each species' loss against the control, in %, the worst hit first."
     heads = [marked("\n".join(map(short, point.values())), job) for point, job in jobs]
     table = values.set_axis(names).set_axis(heads, axis=1).iloc[order]

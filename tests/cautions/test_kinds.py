@@ -1,6 +1,7 @@
 """Each caution fires in its case, and not in one that is near it."""
 
 import json
+import re
 import warnings
 
 import numpy as np
@@ -48,6 +49,8 @@ def test_undecided():
     assert "add model.outcome_steps=400." in said(pond(outcome_steps=40))["undecided"]
     assert "undecided" in said(pond(outcome_steps=40, burn_in=True, outcome=False))
     assert "undecided" not in said(pond(outcome_steps=4000))
+    fading = pond(fw.Removal(species=["dragonfly"]), burn_in=True, threshold=1e-12)
+    assert "Try model.threshold=1e-09" in said(fading)["undecided"]
     assert "add model.outcome=true" in said(pond(outcome=False))["undecided"]
     assert "undecided" not in said(pond(outcome=False, duration=1e5))
 
@@ -77,7 +80,7 @@ def test_still_changing():
 
 def test_a_steady_but_small_population_is_still_changing_too():
     """With 10% lost, the heron dies within 100,000 iterations."""
-    assert "chance may yet end them: heron." in said(ponds(0.1))["still_changing"]
+    assert re.search("chance may yet end them: .*heron", said(ponds(0.1))["still_changing"])
     assert "still_changing" not in said(ponds(0.1, immigration=1e-6))
 
 
@@ -178,3 +181,14 @@ def test_detritus(model):
     assert "web: Leaf_litter. " in with_base("Leaf_litter")["detritus"]
     assert "web: mud. " in with_base("mud", "Dead organic material")["detritus"]
     assert with_base("Littorella") == with_base("Pomacea") == {}
+
+
+def test_neither_a_lone_replicates_noise_nor_a_late_removal_is_a_trend():
+    result = ponds()
+    series, times = result.occupancy.values, result.time.values
+    assert not any(trends.changing(one[None], times).any() for one in series)
+    assert trends.changing(ponds(0.25).occupancy.values[:1], times, 500).any()
+    own = fw.FileWeb(path=ROOT / "docs/examples/pond.csv")
+    for time in (700, 900):
+        removal = fw.Removal(species=["heron"], time=time)
+        assert said(fw.Metacommunity().run(web=own, perturbation=removal)) == {}

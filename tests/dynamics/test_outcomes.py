@@ -166,3 +166,27 @@ def test_scipy_finds_the_same_survivors_in_200_niche_webs():
                 transient.append((alive == (one.final_biomass > 0)).all())
     assert len(same) > 180
     assert np.mean(same) >= 0.98 > np.mean(transient)
+
+
+@pytest.mark.long
+def test_swings_that_grow_slowly_end_in_deaths():
+    """May and Leonard's three competitors, whose means stay put at any amplitude."""
+    a = -np.array([np.roll([1, 0.8, 1.2003], n) for n in range(3)])
+    model = fw.LotkaVolterra(initial_biomass=[0.35, 0.33, 0.32])
+    result = model.run(web=fw.FoodWeb(a, signed=True), replicates=1)
+    assert (result.final_richness, result.lasting_richness) == (3, 1)
+
+
+@pytest.mark.long
+def test_lotka_and_volterras_neutral_cycle_lasts():
+    model = fw.LotkaVolterra(initial_biomass=0.5, growth_rate=[1, -1])
+    result = model.run(web=fw.FoodWeb([[0, -1], [1, 0]], signed=True), replicates=1)
+    assert result.outcome == Outcome.FLUCTUATING
+    np.testing.assert_allclose(result.lasting_biomass, 1, rtol=1e-5)
+
+
+@pytest.mark.long
+def test_with_a_type_two_response_some_niche_webs_fluctuate():
+    found = fw.Bioenergetic(species=30, hill=1).run(replicates=12).outcome.values
+    assert agrees(found == Outcome.EQUILIBRIUM, 10 / 12, 0.11)
+    assert Outcome.FLUCTUATING in found

@@ -11,6 +11,7 @@ import xarray as xr
 
 import foodweb_jax as fw
 import runners
+from runners.reporting.lasting import followed
 from runners.reporting.tracking.location import Location
 from tests.dynamics.webs import pond
 from tests.runners.commands import PLAIN, ROOT, mlflow_store
@@ -131,3 +132,21 @@ def test_a_sweep_over_one_key_gives_a_bifurcation_diagram(foodweb, monkeypatch):
     band = panel.collections[0].get_paths()[0].vertices[:, 1]
     assert (band.min(), band.max()) == (flea.lasting_minimum.min(), flea.lasting_maximum.max())
     assert "Trophic level 1" in by_title(drawn["levels-by-carrying_capacity.png"]())
+
+
+def test_an_event_that_ends_in_unbounded_growth_is_said_to(foodweb):
+    """Two mutualists grow slowly, and only their predator holds them back."""
+    Path("web.csv").write_text(",a,b,p\na,-1,2,-9\nb,2,-1,-9\np,9,9,-1\n")
+    words = ["model=lotka_volterra", "web=file", "web.path=web.csv", "model.initial_biomass=1e-4"]
+    words += ["model.growth_rate=[1e-3,1e-3,-1e-3]", "perturbation=removal", "replicates=1"]
+    out = foodweb("run", *words, "perturbation.species=p", *PLAIN).out
+    assert "In 1 of 1 replicates the perturbed run grew without bound in the end" in out
+
+
+def test_a_late_death_is_drawn_at_its_time():
+    result = pond(fw.Removal(species=["green algae", "diatoms", "pondweed"])).expand_dims(
+        "replicate"
+    )
+    shown = followed(result).isel(replicate=0)
+    alive = (shown.time < result.lasting_extinction_time[0]).sum("species")
+    np.testing.assert_array_equal(shown.richness, alive)
