@@ -16,7 +16,7 @@ from runners.reporting.keystones import SPECIES, keystones
 from runners.reporting.lasting import at_outcome
 from runners.reporting.percent_lost import amounts, percent_lost, responses, targeted_throughout
 from runners.reporting.words import in_words, short
-from runners.storage.cautions import marked
+from runners.storage.cautions import MARK, marked
 from runners.storage.outline import Outline
 from runners.storage.results import Results
 from runners.storage.roles import name_for
@@ -138,11 +138,10 @@ def _losers(
     caption = "Each species' loss against the control, in %, the worst hit first."
     heads = [marked("\n".join(map(short, point.values())), job) for point, job in jobs]
     table = values.set_axis(names).set_axis(heads, axis=1).iloc[order]
-    picture = partial(
-        figures.losses,
-        table,
-        ", and ".join(in_words(key, results) for key in results.manifest.axes),
-    )
+    title = ", and ".join(in_words(key, results) for key in results.manifest.axes)
+    if any(job.cautions for _, job in jobs):
+        title += f"\n{MARK} has a caution in the report"
+    picture = partial(figures.losses, table, title)
     yield Picture("losses-by-species.png", caption + note, picture)
     yield SpeciesTable(
         f"{caption} Mean ± standard error.{note}"[:-1],
