@@ -1,29 +1,28 @@
 """Whole runs to their outcomes, against SciPy's LSODA with the exact Jacobian, on the same webs.
 
-LSODA is stepped by hand, with no events and no records. It runs to t = 10¹⁰, as one would who does
-not know when the outcome comes; and again only to the time at which we found it.
+One rival is `solve_ivp` as a user would write it, with our records and an event for extinctions.
+The other is LSODA stepped by hand, which finds only the survivors.
 """
 
-import warnings
+import contextlib
+import itertools
+from collections.abc import Callable
 
 import numpy as np
-from scipy.integrate import LSODA
+from scipy.integrate import LSODA, solve_ivp
 from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import best_times, cores, measure_process, show
-from foodweb_jax import Bioenergetic, CautionWarning, Niche, replicate_keys
+from foodweb_jax import Bioenergetic, Niche, replicate_keys
 from foodweb_jax.dynamics.communities import Replicate
 
-WEBS, MOST_STEPS = 200, 5000
-THRESHOLD = TOLERANCE = 1e-6
+WEBS, MOST_STEPS, END, THRESHOLD = 200, 2000, 1e10, 1e-6
+TOLERANCES = {"rtol": 1e-6, "atol": 1e-12}
+TIMES = np.append(np.linspace(0, 2000, 101), END)
 
 
-def lsoda(community: Replicate, end: float) -> np.ndarray:
-    """Which species are alive at the `end`.
-
-    The dead are masked, and the solver goes on. If it started anew near an equilibrium, it could
-    stay with its explicit method for millions of steps, which would flatter us.
-    """
+def equations(community: Replicate, alive: np.ndarray) -> tuple[Callable, Callable]:
+    """The derivative and its Jacobian. The caller marks deaths in `alive`."""
     (r, _, _), (w, half, _, intake, e), loss, _ = community.system
     net = r - loss
 
@@ -45,10 +44,15 @@ def lsoda(community: Replicate, end: float) -> np.ndarray:
         own = net - 2 * r * b - 2 * b / e * (effort @ w)
         return (gain - (squared / e)[:, None] * (w.T @ of_effort) + np.diag(own)) * alive[:, None]
 
-    alive = np.ones(len(r), bool)
-    options = {"jac": jacobian, "rtol": TOLERANCE, "atol": TOLERANCE * THRESHOLD}
-    solver = LSODA(derivative, 0, community.start, end, **options)
-    for _ in range(MOST_STEPS):
+    return derivative, jacobian
+
+
+def by_hand(community: Replicate) -> np.ndarray:
+    """The survivors. The dead are masked, and the solver goes on without starting anew."""
+    alive = np.ones(len(community.start), bool)
+    derivative, jacobian = equations(community, alive)
+    solver = LSODA(derivative, 0, community.start, END, jac=jacobian, **TOLERANCES)
+    for _ in range(5000):
         solver.step()
         alive &= solver.y > THRESHOLD
         if solver.status != "running":
@@ -56,28 +60,52 @@ def lsoda(community: Replicate, end: float) -> np.ndarray:
     return alive
 
 
-def compare(mass_ratio: float, count: int, target: str = "") -> None:
-    model = Bioenergetic(mass_ratio=mass_ratio).resolved(Niche())
-    webs = [model.community(Niche(), key) for key in replicate_keys(0, count, model, Niche())]
-    result, theirs = model.run(replicates=count, workers=1), []
+def with_events(community: Replicate) -> None:
+    """It starts anew at each extinction.
+
+    Near an equilibrium it may then stay with its explicit method for millions of steps. That would
+    flatter us, so it is stopped after MOST_STEPS, as if it had finished.
+    """
+    alive, steps = np.ones(len(community.start), bool), itertools.count()
+    derivative, jacobian = equations(community, alive)
+
+    def lowest(time: float, b: np.ndarray) -> float:
+        if next(steps) > MOST_STEPS:
+            raise TimeoutError
+        return b[alive].min() - THRESHOLD
+
+    lowest.terminal = True  # type: ignore[attr-defined]
+    b, now, options = community.start, 0.0, {"events": lowest, "jac": jacobian, **TOLERANCES}
+    with contextlib.suppress(TimeoutError):
+        while True:
+            found = solve_ivp(derivative, (now, END), b, "LSODA", TIMES[now <= TIMES], **options)
+            if found.status != 1:
+                return
+            now, b = found.t_events[0][0], found.y_events[0][0]
+            alive[np.where(alive, b, np.inf).argmin()] = False
+
+
+def compare() -> None:
+    model = Bioenergetic().resolved(Niche())
+    webs = [model.community(Niche(), key) for key in replicate_keys(0, WEBS, model, Niche())]
+    result, theirs = model.run(replicates=WEBS, workers=1), []
     rivals = {
-        "LSODA": lambda: theirs.append([lsoda(web, 1e10) for web in webs]),
-        "told": lambda: list(map(lsoda, webs, result.outcome_time.values)),
-        "ours": lambda: model.run(replicates=count, workers=1),
+        "solve_ivp with events": lambda: list(map(with_events, webs)),
+        "LSODA by hand": lambda: theirs.append(list(map(by_hand, webs))),
+        "ours": lambda: model.run(replicates=WEBS, workers=1),
     }
     with cores(1), threadpool_limits(1):
-        slow, told, fast = (1000 * time / count for time in best_times(rivals, turns=2).values())
-    text = f"Z = {mass_ratio:g}: LSODA ({slow:.0f} ms) / a whole run ({fast:.1f} ms)"
-    show(text, f"{slow / fast:.1f}", target)
-    show(f"the same if it is told when to stop ({told:.0f} ms)", f"{told / fast:.1f}")
+        each = {name: 1000 * time / WEBS for name, time in best_times(rivals, turns=3).items()}
+    ours = each.pop("ours")
+    for name, time in each.items():
+        text = f"{name} ({time:.0f} ms) / a whole run ({ours:.1f} ms)"
+        show(text, f"{time / ours:.1f}", "5; the goal is 15")
     differ = np.array(theirs[0]) != (result.lasting_biomass.values > 0)
     show(f"fates on which we differ, of {differ.size:,}", str(differ.sum()))
 
 
 def main() -> None:
-    warnings.simplefilter("ignore", CautionWarning)
-    compare(10, WEBS, "5; the goal is 15")
-    compare(100, WEBS // 2)
+    compare()
     for ratio in (10, 1e5):
         run = f"fw.Bioenergetic(mass_ratio={ratio}).run(replicates=20, workers=1)"
         _, peak = measure_process("-Wignore", "-c", f"import foodweb_jax as fw; {run}")
