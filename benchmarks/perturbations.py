@@ -1,6 +1,7 @@
 """A perturbed job against its shared start and two endings, which are 1.5 plain jobs."""
 
 import functools
+import warnings
 from typing import Any
 
 import foodweb_jax as fw
@@ -12,13 +13,14 @@ CASES: list[tuple[Any, Any, int]] = [
     (fw.Metacommunity(), LOSS, 4),
     (fw.Keitt97(iterations=2000), LOSS, 2),
     (fw.Keitt95(prey=0.1, predators=0.3), LOSS, 4),
-    (fw.Bioenergetic(), REMOVAL, 100),
-    (fw.LotkaVolterra(), fw.Removal(order="commonest"), 50),
+    (fw.Bioenergetic(outcome=False), REMOVAL, 100),
+    (fw.LotkaVolterra(outcome=False), fw.Removal(order="commonest"), 50),
     (fw.Webworld(), REMOVAL, 10),
 ]
 
 
 def main() -> None:
+    warnings.simplefilter("ignore", fw.CautionWarning)
     for model, event, replicates in CASES:
         plain = functools.partial(model.run, replicates=replicates, workers=1)
         with cores(1):

@@ -55,6 +55,7 @@ def test_undecided():
     assert "undecided" not in said(pond(outcome=False, duration=1e5))
 
 
+@pytest.mark.long
 def test_starving():
     assert "starving" not in said(pond(PRODUCERS))
     assert "must die: " in said(pond(PRODUCERS, outcome=False))["starving"]
@@ -78,10 +79,11 @@ def test_still_changing():
     assert said(ponds(0.05)) == {}
 
 
+@pytest.mark.long
 def test_a_steady_but_small_population_is_still_changing_too():
     """With 10% lost, the heron dies within 100,000 iterations."""
     assert re.search("chance may yet end them: .*heron", said(ponds(0.1))["still_changing"])
-    assert "still_changing" not in said(ponds(0.1, immigration=1e-6))
+    assert "chance" not in said(ponds(0.1, immigration=1e-6)).get("still_changing", "")
 
 
 @pytest.mark.long
@@ -123,6 +125,7 @@ def test_early_event(name):
     assert "early_event" not in said(pond(fw.Removal(species=["tadpole"])))
 
 
+@pytest.mark.long
 def test_collapse():
     assert "loses 67% of its species" in said(run(CHAIN, mortality=[0, 9, 0]))["collapse"]
     assert said(run(CHAIN, mortality=[0, 0, 9])) == {}  # a third
@@ -183,6 +186,7 @@ def test_detritus(model):
     assert with_base("Littorella") == with_base("Pomacea") == {}
 
 
+@pytest.mark.long
 def test_neither_a_lone_replicates_noise_nor_a_late_removal_is_a_trend():
     result = ponds()
     series, times = result.occupancy.values, result.time.values

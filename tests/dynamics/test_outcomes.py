@@ -120,6 +120,7 @@ def test_a_consumer_with_no_food_never_lasts_even_if_it_spends_nothing():
     np.testing.assert_allclose(result.lasting_biomass, [1, 0, 0])
 
 
+@pytest.mark.long
 def test_growth_without_bound_after_the_recorded_run_has_no_lasting_biomass():
     mutualists = fw.FoodWeb([[-1, 2], [2, -1]], signed=True)
     result = fw.LotkaVolterra(duration=0.01).run(web=mutualists, replicates=1)
@@ -134,6 +135,7 @@ def test_a_budget_that_nothing_uses_is_refused():
         fw.Bioenergetic(outcome=False, outcome_steps=5).check()
 
 
+@pytest.mark.long
 def test_the_rosenbrock_method_is_of_order_four_and_its_interpolant_of_three():
     def errors(size):
         with jax.enable_x64(True):

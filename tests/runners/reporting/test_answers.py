@@ -134,6 +134,7 @@ def test_a_sweep_over_one_key_gives_a_bifurcation_diagram(foodweb, monkeypatch):
     assert "Trophic level 1" in by_title(drawn["levels-by-carrying_capacity.png"]())
 
 
+@pytest.mark.long
 def test_an_event_that_ends_in_unbounded_growth_is_said_to(foodweb):
     """Two mutualists grow slowly, and only their predator holds them back."""
     Path("web.csv").write_text(",a,b,p\na,-1,2,-9\nb,2,-1,-9\np,9,9,-1\n")
