@@ -192,8 +192,13 @@ def of_all_jobs(folder: Folder) -> Manifest:
 def _is_any_computed_again(jobs: list[dict[str, Any]]) -> bool:
     """Whether two releases computed the same settings, wherever their input files then lay."""
     incidental = ("release", "job", ".path", ".traits", "contents")
+    known: dict[str, set[str]] = {}
+    for flat in jobs:
+        known.setdefault(flat["release"], set()).update(flat)
+    # A later release may have more keys.
+    keys = sorted(k for k in set.intersection(*known.values()) if not k.endswith(incidental))
     releases: dict[str, set[str]] = {}
     for flat in jobs:
-        settings = sorted((k, repr(v)) for k, v in flat.items() if not k.endswith(incidental))
+        settings = [flat.get(key) for key in keys]
         releases.setdefault(repr(settings), set()).add(flat["release"])
     return any(len(found) > 1 for found in releases.values())

@@ -97,7 +97,8 @@ def test_xla_keeps_the_mark_and_the_result_is_the_same_without_it(use, monkeypat
         jax.clear_caches()
     xr.testing.assert_allclose(plain, marked, rtol=1e-9)
     assert {file: sum(f == file for f, _ in set(places)) for file in files} == files
-    for file, line in set(places):
+    # The search for an outcome follows a recorded run, whose mark is in another function.
+    for file, line in {place for place in places if use != "outcome" or place[0] in files}:
         assert re.search(rf''' call\(.*use="{file}_{line}".*xla_cpu_small_call''', text), file
 
 

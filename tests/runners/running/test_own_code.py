@@ -110,7 +110,7 @@ def test_checkpoints_belong_to_their_code_and_their_device(foodweb, edit, monkey
 def test_a_module_that_is_edited_but_not_reloaded_keeps_its_old_digest(foodweb, edit):
     foodweb("run", *RUN, *PLAIN)
     Path("rates.py").write_text("RATE = 200")
-    assert "the old code may still be in use" in foodweb("run", *RUN, *PLAIN).err
+    assert "older code may still be in use" in foodweb("run", *RUN, *PLAIN).err
     for name in ("rates", "edited"):
         importlib.reload(sys.modules[name])
     assert foodweb("run", *RUN, *PLAIN).err == ""
@@ -177,7 +177,7 @@ def test_a_module_that_was_edited_before_the_first_study_poisons_no_later_one(fo
         "output='out', config_dir='my')"
     )
     done = subprocess.run([sys.executable, "-c", code], capture_output=True, text=True)
-    assert (numbers(), "the old code may still be in use" in done.stderr) == ([1] * 3, True)
+    assert (numbers(), "older code may still be in use" in done.stderr) == ([1] * 3, True)
     assert "your own code has changed" in foodweb("run", *RUN, *PLAIN).out
     assert numbers() == [500] * 3
 
