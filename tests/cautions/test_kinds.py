@@ -34,6 +34,7 @@ def ponds(share=None, **settings):
     )
 
 
+@pytest.mark.long
 def test_sound_runs_have_none_and_give_no_warning():
     with warnings.catch_warnings(action="error", category=fw.CautionWarning):
         assert said(pond()) == said(ponds()) == said(fw.Bioenergetic().run()) == {}

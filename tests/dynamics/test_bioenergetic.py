@@ -116,6 +116,7 @@ def hopf_point(links, guess, bounds, **settings):
     return optimize.brentq(leading, *bounds)
 
 
+@pytest.mark.long
 def test_the_paradox_of_enrichment():
     needed = 0.314 / 0.136
     invasion = derivative(PAIR, [needed, 1e-9], carrying_capacity=needed, **UNIT_PAIR)
@@ -129,6 +130,7 @@ def test_the_paradox_of_enrichment():
     assert np.isnan(rich.leading_eigenvalue)
 
 
+@pytest.mark.long
 def test_mccann_and_yodzis_chain_cycles_doubles_and_turns_chaotic():
     hopf = hopf_point(CHAIN, [0.55, 0.27, 0.75], (0.75, 0.85), **MCCANN_YODZIS)
     assert hopf == pytest.approx(0.808399, rel=1e-6)
@@ -154,6 +156,7 @@ def test_its_crisis(k, kept):
     assert sum(map(survives, range(10))) == kept
 
 
+@pytest.mark.long
 def test_a_slow_loser_dies_once_and_does_not_seem_settled_before():
     close = {"mass_ratio": 1, "max_consumption": [0, 7.992, 8], "threshold": 1e-5}
     result = run(FORK, duration=300_000, **close)

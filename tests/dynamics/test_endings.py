@@ -61,6 +61,7 @@ def test_a_slow_species_must_be_within_a_thousandth_of_its_equilibrium(start, se
     assert result.settled == settled
 
 
+@pytest.mark.long
 def test_a_run_that_rests_on_a_saddle_has_not_settled():
     result = competitors([[-1, -2], [-2, -1]], 1, 0.25)
     np.testing.assert_allclose(result.final_biomass, 1 / 3, rtol=1e-9)

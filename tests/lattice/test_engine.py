@@ -91,6 +91,7 @@ def test_the_engine_carries_out_the_plan_in_order(calls):
     assert np.array_equal(static["board"].unpack(np.array(grid)), result.lattice[0])
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("treatment", TREATMENTS[:2])
 def test_stopping_early_changes_nothing(monkeypatch, calls, treatment):
     model = dataclasses.replace(MODEL, iterations=1500, frame_every=700)
@@ -107,6 +108,7 @@ def test_a_lattice_that_is_only_slow_is_not_stopped(calls):
     assert sum(arguments[6] for arguments, _ in calls) == 1280
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("scheduler", ["serial", "subsweeps"])
 def test_a_sweep_over_rates_compiles_once(scheduler):
     model = dataclasses.replace(MODEL, scheduler=scheduler)

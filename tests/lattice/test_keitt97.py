@@ -131,6 +131,7 @@ def test_the_records_agree_with_the_frames(species, treatment):
     assert sparse.equals(result.drop_dims("frame").sel(time=sparse.time))
 
 
+@pytest.mark.long
 def test_recording_is_bounded_however_long_the_run():
     model = Keitt97(species=12, connectance=0, iterations=10**9)
     result = model.run(landscape=SMALL, treatment=LOCAL, replicates=1)

@@ -136,6 +136,7 @@ def test_strength_is_the_sd_of_every_distribution(distribution, fourth):
     assert agrees(np.column_stack([x, x**2, x**4]), [0, 1, fourth])
 
 
+@pytest.mark.long
 def test_a_community_that_only_grows_is_never_clipped_and_says_so():
     result = Wilmers02(connectance=0, iterations=50).run(replicates=1)
     assert result.richness.values.tolist() == [list(range(1, 52))]

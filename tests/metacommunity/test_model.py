@@ -141,6 +141,7 @@ def test_a_sweep_over_rates_and_webs_compiles_once():
 share = st.floats(0, 1)
 
 
+@pytest.mark.long
 @given(share, share, share, share, st.integers(0, 2**63 - 1))
 def test_species_keep_to_the_habitat_and_none_returns_without_a_mainland(c, e, top_down, p, seed):
     model = fw.Metacommunity(
@@ -162,6 +163,7 @@ def test_a_chain_unravels_a_level_an_iteration(read):
     assert result.extinction_time.values.tolist() == [[1, 2, 3]]
 
 
+@pytest.mark.long
 def test_extinction_is_an_absence_that_lasts_to_the_end(read):
     model = fw.Metacommunity(extinction=1, immigration=1, iterations=5)
     result = model.run(web=read(CHAIN), landscape=fw.Uniform(height=9, width=14), replicates=1)

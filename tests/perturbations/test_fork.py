@@ -167,6 +167,7 @@ def test_after_random_loss_the_mean_field_holds_for_what_is_left():
     assert not found.immediate_loss.any()
 
 
+@pytest.mark.long
 def test_to_destroy_everything_is_an_immediate_loss():
     found = result("metacommunity", "perturbation=habitat_loss", "perturbation.share=1")
     np.testing.assert_array_equal(found.immediate_loss, found.control_richness.sel(time=74))
@@ -192,6 +193,7 @@ def test_the_mainland_sends_none_that_are_removed_or_held_out(kind):
         assert found.established == 1
 
 
+@pytest.mark.long
 def test_newcomers_land_apart_on_a_lattice_and_at_their_biomass_elsewhere():
     words = "perturbation=invasion", "perturbation.species=[3,5]", "perturbation.time=20"
     lattice = result("keitt97", *words, "perturbation.amount=0.5")

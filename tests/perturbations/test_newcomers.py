@@ -62,6 +62,7 @@ def test_a_resident_whose_only_prey_is_the_newcomer_is_still_a_consumer():
     np.testing.assert_allclose(result.final_biomass[0], CHAIN, rtol=1e-5)
 
 
+@pytest.mark.long
 def test_a_newcomer_that_is_chosen_by_an_order_is_held_out_in_the_same_way():
     model, chosen = fw.Bioenergetic(duration=50), web("21 32 41 34 54 52 42")
     by_order, by_name = (
@@ -93,6 +94,7 @@ def test_a_loop_that_a_newcomer_closes_cannot_feed_itself():
     assert result.final_richness == 0
 
 
+@pytest.mark.long
 def test_a_newcomer_shortens_no_residents_chain_in_the_metacommunity():
     model = fw.Metacommunity(**MAINLAND, extinction_by_level=2)
     invaded = model.run(web=web("21 32 34"), perturbation=fw.Invasion(species=["s4"]))

@@ -119,6 +119,7 @@ def test_rounding_is_no_difference_to_a_replay(stored, capsys):
     assert re.match(r"Identical|The same to rounding: .* \d.\de-1\d of the value", done.out)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("stored", [Path(__file__).parent / "e64f949/temperature"])
 def test_a_replay_names_a_correction(stored, capsys):
     done = call(capsys, "replay", *Path("out/jobs").iterdir())

@@ -127,6 +127,7 @@ def test_a_faulty_experiment_file_gets_one_line(foodweb, text, message):
     assert message in done.err
 
 
+@pytest.mark.long
 @pytest.mark.parametrize(
     "words",
     [

@@ -93,6 +93,7 @@ def test_a_job_in_a_batch_fails_alone_and_is_run_again(foodweb, accelerator, mon
     assert (foodweb("run", *words).code, accelerator) == (0, [2, 1])
 
 
+@pytest.mark.long
 def test_jobs_that_extend_others_go_in_one_batch_after_them(foodweb, accelerator):
     done = foodweb("run", *TINY, "seed=range(0,3)", "replicates=2,4", "-m", *PLAIN)
     assert (done.code, accelerator) == (0, [3, 3])
@@ -225,6 +226,7 @@ def test_each_device_gets_one_batch():
     assert sorted(re.findall(r"batch (\d) (\d)", done.stdout)) == [("4", "0"), ("4", "1")]
 
 
+@pytest.mark.long
 def test_a_batch_that_fails_is_said_once_and_not_tried_again(
     foodweb, accelerator, monkeypatch, caplog
 ):

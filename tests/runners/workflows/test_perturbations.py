@@ -88,6 +88,7 @@ def test_a_users_own_rule_takes_perturbations(foodweb):
     np.testing.assert_array_equal(result.abundance[0] > 0, result.time < 3)
 
 
+@pytest.mark.long
 def test_paired_points_share_their_webs_and_each_model_takes_its_own_keys(foodweb):
     words = ["model=robustness,bioenergetic", "model.species=12", "model.duration=5", "-m"]
     words += ["each_model.bioenergetic.hill=1", *QUIET, "figures=false"]
