@@ -6,6 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+# Values that differ by less than this share are the same, but for rounding and a solver's error.
+RESOLUTION = 1e-6
+
 
 class Estimate(NamedTuple):
     value: float

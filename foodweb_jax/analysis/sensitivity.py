@@ -3,8 +3,7 @@
 import numpy as np
 from scipy import stats
 
-# Values that differ by less than this share are the same, but for rounding and a solver's error.
-RESOLUTION = 1e-6
+from foodweb_jax.analysis.estimates import RESOLUTION
 
 
 def without_rounding(values: np.ndarray, scale: float = 0) -> np.ndarray:

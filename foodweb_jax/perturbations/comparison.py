@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.analysis.estimates import RESOLUTION
 from foodweb_jax.datasets import Status, variable
 from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.perturbations.events import HabitatLoss, Invasion, Perturbation
@@ -12,8 +13,6 @@ from foodweb_jax.perturbations.fork import CONTROL, own, part
 from foodweb_jax.perturbations.plan import EventPlan
 
 _EACH = "replicate species"
-# Two outcomes that differ by less than this share are the same, but for the solver's error.
-_SAME = 1e-6
 
 
 def compared(
@@ -78,7 +77,7 @@ def _losses(arrays: Arrays, what: Perturbation, quantity: str) -> dict[str, xr.V
 def _lasting_losses(arrays: Arrays, what: Perturbation) -> dict[str, xr.Variable]:
     """The same between the two outcomes."""
     ours, control = arrays["lasting_biomass"], arrays[f"{CONTROL}lasting_biomass"]
-    ours = np.where(np.isclose(ours, control, rtol=_SAME, atol=0), control, ours)
+    ours = np.where(np.isclose(ours, control, rtol=RESOLUTION, atol=0), control, ours)
     found = _differences(arrays["chosen"], ours, control, what, "biomass")
     change = _ratio(ours, control) - 1
     return {

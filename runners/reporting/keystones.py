@@ -70,8 +70,8 @@ def keystones(
 def _effect(results: Results, job: Outline) -> _Effect:
     result, found = at_outcome(results.load(job.id)), job.estimates()
     judged = amounts(result)[1].notnull().any("species")
-    # Only a model with outcomes stores its impact.
-    found.setdefault("impact", impact(result))
+    if "impact" not in found:  # only a model with outcomes stores it
+        found["impact"] = impact(result)
     return _Effect(
         {name: found[job.lasting_name(name)] for name in _COLUMNS},
         int(judged.sum()),

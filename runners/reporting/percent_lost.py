@@ -4,8 +4,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax import Use
-from foodweb_jax.analysis.estimates import UNKNOWN, Estimate, mean
-from foodweb_jax.analysis.sensitivity import RESOLUTION
+from foodweb_jax.analysis.estimates import RESOLUTION, UNKNOWN, Estimate, mean
 from foodweb_jax.perturbations.fork import CONTROL
 from runners.storage.roles import name_for
 
