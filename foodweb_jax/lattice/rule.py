@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from foodweb_jax.engine.kernels import take
 from foodweb_jax.lattice.board import EMPTY
 from foodweb_jax.lattice.draws import CERTAIN, threshold
+from foodweb_jax.parameters import ParameterError
 
 
 class Rule(Protocol):
@@ -39,6 +40,9 @@ class Outcomes(NamedTuple):
         `breed` on moving. All but `move` may be scalars.
         """
         kinds = len(np.asarray(move))
+        for name, given in {"move": move, "breed": breed, "death": death}.items():
+            _check_probabilities(name, np.broadcast_to(given, (kinds, kinds))[1:])
+        _check_probabilities("death_if_blocked", np.broadcast_to(death_if_blocked, kinds)[1:])
         survives = 1 - np.asarray(death, float)
         moves = survives * np.asarray(move, float)
         table = np.zeros((kinds + 1, kinds + 1, 3), np.uint32)
@@ -68,3 +72,10 @@ class Outcomes(NamedTuple):
         breeds, moves, survives = np.moveaxis(np.asarray(self.thresholds), -1, 0)
         replaces_its_like = np.eye(len(moves), dtype=bool) & (breeds == moves)
         return (survives < CERTAIN) | ((moves > 0) & ~replaces_its_like)
+
+
+def _check_probabilities(name: str, values: np.ndarray) -> None:
+    """Rounding may take one a little way outside 0 to 1, which its threshold does not show."""
+    for extreme in (values.min(initial=0), values.max(initial=0)):
+        if not -1e-10 <= extreme <= 1 + 1e-10:
+            raise ParameterError(name, float(extreme), "a probability must be from 0 to 1")

@@ -7,6 +7,7 @@ import jax
 import jax.numpy as jnp
 
 from foodweb_jax.engine.kernels import one_kernel, put, take
+from foodweb_jax.lattice.lookup import Lookup
 from foodweb_jax.lattice.plan import Visits
 from foodweb_jax.lattice.rule import Rule
 
@@ -35,7 +36,10 @@ def sweep(
         # The short block comes first and is entered late, so that every loop has a constant end.
         first = visits - (blocks - block) * BLOCK
         start = jnp.where(block == 0, blocks * BLOCK - visits, 0)
-        return _visit_in_turn(grid, rule, plan(first, BLOCK), start)
+        planned = plan(first, BLOCK)
+        if isinstance(rule, Lookup):
+            planned = planned._replace(luck=rule.bands(planned.luck))
+        return _visit_in_turn(grid, rule, planned, start)
 
     return one_kernel(lambda grid: jax.lax.fori_loop(jnp.uint32(0), blocks, run_block, grid), grid)
 

@@ -22,6 +22,7 @@ from foodweb_jax.lattice.board import EMPTY, MASKED, NOWHERE, Board
 from foodweb_jax.lattice.census import FEW_SPECIES
 from foodweb_jax.lattice.engine import STRETCH, iterate
 from foodweb_jax.lattice.frozen import is_frozen
+from foodweb_jax.lattice.lookup import tabulated
 from foodweb_jax.lattice.plan import Habitat
 from foodweb_jax.lattice.recording import Recording
 from foodweb_jax.lattice.rule import Outcomes, Rule
@@ -119,8 +120,10 @@ class _Lattices:
         if self.mapped is not None and not self.mapped.all():
             area = board.cell(*np.nonzero(self.mapped)).astype(np.uint32)
         moves = movement(simulation.treatment, simulation.landscape, area)
-        self.constants = jax.device_put((stack(habitats), stack(rules), keys, moves))
         self.can_change = [r.can_change() if type(r) is Outcomes else None for r in rules]
+        if simulation.scheduler == "serial" and len(rules) == 1:
+            rules = [tabulated(rules[0])]
+        self.constants = jax.device_put((stack(habitats), stack(rules), keys, moves))
         visits = 2**28 if on_accelerator() else 2**23
         longest = 8 * STRETCH if simulation.scheduler == "serial" else STRETCH
         self.longest = min(max(visits // self.grids.size, 1), longest)

@@ -13,8 +13,10 @@ from foodweb_jax import FBM, Dispersal, Gradient, Jump, Keitt95, Keitt97, Percol
 from foodweb_jax.engine.randomness import replicate_keys
 from foodweb_jax.engine.scheduling import run_replicates
 from foodweb_jax.lattice import engine, simulation
+from foodweb_jax.lattice.lookup import Lookup, tabulated
 from foodweb_jax.lattice.plan import plan_block
 from foodweb_jax.lattice.recording import Recording
+from foodweb_jax.lattice.rule import Outcomes
 
 SIZE = {"height": 23, "width": 57}
 LANDSCAPES = [Uniform(**SIZE), Percolation(**SIZE), Gradient(**SIZE), FBM(**SIZE)]
@@ -74,10 +76,15 @@ def test_they_agree_at_the_limits_of_the_integer_types(shape):
 
 
 @pytest.mark.long
-def test_the_engine_carries_out_the_plan_in_order(calls):
-    result = MODEL.run(landscape=LANDSCAPES[1], treatment=TREATMENTS[3], replicates=1)
+@pytest.mark.parametrize(("distribution", "kind"), [("sign", Lookup), ("normal", Outcomes)])
+def test_the_engine_carries_out_the_plan_in_order(calls, monkeypatch, distribution, kind):
+    drawn = []
+    monkeypatch.setattr(simulation, "tabulated", lambda rule: drawn.append(rule) or tabulated(rule))
+    model = dataclasses.replace(MODEL, distribution=distribution)
+    result = model.run(landscape=LANDSCAPES[1], treatment=TREATMENTS[3], replicates=1)
     (grids, habitats, rules, keys, movement, *_), static = calls[0]
-    grid, table = grids[0].tolist(), np.asarray(rules.thresholds[0])
+    assert type(rules) is kind
+    grid, table = grids[0].tolist(), drawn[0].thresholds
     habitat = jax.tree.map(lambda array: array[0], habitats)
     plan = jax.jit(plan_block, static_argnums=(0, 5))
     for key in engine.iteration_keys(keys[0], jnp.arange(30, dtype=jnp.uint32)):
