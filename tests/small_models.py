@@ -39,7 +39,8 @@ SHORTER_AND_KERNELS = {
         None,
         [
             *(f"matrices.competition.{name}" for name in ("draw_alpha", "equilibrium")),
-            *(f"matrices.biomass.{name}" for name in ("quick_variance", "simulated_cv")),
+            *(f"matrices.biomass.{name}" for name in ("stationary_variance", "simulated_cv")),
+            "matrices.reactivity.reactivity",
         ],
     ),
     "wilmers02": ("model.iterations=550", ["matrices.assembly.assemble"]),

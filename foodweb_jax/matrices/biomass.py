@@ -5,13 +5,14 @@ import jax.numpy as jnp
 import numpy as np
 
 from foodweb_jax.engine.randomness import jax_key
+from foodweb_jax.matrices.lanes import SMALL, in_lanes, product
 
 # Abundances are of order 1. Noise can take a small one just below zero and back, but one that falls
 # below this runs away, and its CV would swamp any mean.
 _DIVERGED = -0.1
 
 
-@jax.jit
+@in_lanes
 def stationary_variance(community: jax.Array) -> jax.Array:
     """Eqs. 8 and 9 for a stack of A: the variance of total biomass for σ = 1.
 
@@ -24,12 +25,12 @@ def stationary_variance(community: jax.Array) -> jax.Array:
 
     def double(state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
         turns, power, total, going = state
-        more = _product(power, _product(power, total).swapaxes(0, 1))
-        power = _product(power, power)
+        more = product(power, product(power, total).swapaxes(0, 1))
+        power = product(power, power)
         return turns + 1, power, jnp.where(going, total + more, total), going & large(power)
 
-    identity = jnp.eye(community.shape[-1])[..., None]
-    step = identity + community.transpose(1, 2, 0)
+    identity = jnp.eye(len(community))[..., None]
+    step = identity + community
     first: tuple[jax.Array, ...] = (jnp.array(0), step, identity + 0 * step, large(step))
     total = jax.lax.while_loop(lambda state: (state[0] < 64) & state[3].any(), double, first)[2]
     return total.sum(axis=(0, 1))
@@ -42,8 +43,8 @@ def quick_variance(community: jax.Array) -> jax.Array:
 
     def add(state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
         row, total, _ = state
-        row = _product(row, step)
-        term = _product(row, row.swapaxes(0, 1))
+        row = product(row, step)
+        term = product(row, row.swapaxes(0, 1))
         going = term > 1e-20 * total
         return jnp.where(going, row, 0), total + term, going.any()
 
@@ -54,15 +55,7 @@ def quick_variance(community: jax.Array) -> jax.Array:
 
 def is_quick(radius: np.ndarray, species: int) -> np.ndarray:
     """Whether about 23 / (1 − radius) products with a vector beat some 30 with a matrix."""
-    return (1 - radius) * species > 1
-
-
-def _product(a: jax.Array, b: jax.Array) -> jax.Array:
-    """Of matrices indexed [row, column, system]. Small ones are quickest along the vector lanes."""
-    if len(a) > 8 or len(b) > 24:
-        return jnp.einsum("iks,kjs->ijs", a, b, precision="highest")
-    first, *rest = (a[:, k, None] * b[None, k] for k in range(len(b)))
-    return sum(rest, first)
+    return ((1 - radius) * species > 1) & (species > SMALL)
 
 
 @jax.jit

@@ -7,6 +7,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from foodweb_jax.engine.randomness import jax_key
+from foodweb_jax.matrices.lanes import in_lanes
 from foodweb_jax.matrices.treatments import Compartments
 from foodweb_jax.parameters import ParameterError
 
@@ -43,25 +44,26 @@ def link_probabilities(species: int, connectance: float, treatment: Compartments
 def draw_alpha(keys: jax.Array, probability: jax.Array, strength: float, noise: float) -> jax.Array:
     """α, of shape (replicate, m, m): 1 on the diagonal, and a link uniform on γ ± noise."""
 
+    # In one long row, which is quicker both to compile and to run.
+    links, identity = probability.ravel(), jnp.eye(len(probability)).ravel()
+
     def draw(words: jax.Array) -> jax.Array:
-        luck = jax.random.uniform(
-            jax.random.fold_in(jax_key(words), 0), probability.shape, jnp.float64
-        )
+        luck = jax.random.uniform(jax.random.fold_in(jax_key(words), 0), links.shape, jnp.float64)
         # Given a link, luck is still uniform, from 0 to the link's probability.
-        size = strength + noise * (2 * luck / probability - 1)
-        return jnp.where(luck < probability, size, jnp.eye(len(probability)))
+        size = strength + noise * (2 * luck / links - 1)
+        return jnp.where(luck < links, size, identity)
 
-    return jax.vmap(draw)(keys)
+    return jax.vmap(draw)(keys).reshape(len(keys), *probability.shape)
 
 
-@jax.jit
+@in_lanes
 def equilibrium(alpha: jax.Array) -> tuple[jax.Array, jax.Array]:
     """Eq. 2 for a stack of α, and whether each is feasible. A singular α is not.
 
     This is Gauss-Jordan elimination with pivoting, with the systems along the vector lanes. JAX's
     own batched solvers can deadlock on a CPU when several threads call them.
     """
-    count, size, _ = alpha.shape
+    size, _, count = alpha.shape
     rows = jnp.arange(size)[:, None]
 
     def eliminate(column: jax.Array, state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
@@ -73,7 +75,7 @@ def equilibrium(alpha: jax.Array) -> tuple[jax.Array, jax.Array]:
         table = jnp.where((rows == chosen)[:, None], row, table - entries[:, None] * row)
         return table, jnp.where(rows == chosen, column, solves), regular & (abs(pivot[0]) > ZERO)
 
-    table = jnp.concatenate([alpha, jnp.ones((count, size, 1))], axis=2).transpose(1, 2, 0)
+    table = jnp.concatenate([alpha, jnp.ones((size, 1, count))], axis=1)
     first: tuple[jax.Array, ...] = (table, jnp.full((size, count), -1), jnp.ones(count, bool))
     table, solves, regular = jax.lax.fori_loop(0, size, eliminate, first)
     abundance = jnp.where(solves[None] == rows[:, None], table[None, :, -1], 0).sum(axis=1)

@@ -1,10 +1,8 @@
 """Rozdilsky, Stone and Solow (2004): competitors arranged at random, or in compartments."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Annotated, Any
+from typing import Annotated
 
-import jax
 import numpy as np
 import xarray as xr
 from numpy.typing import ArrayLike
@@ -13,7 +11,8 @@ from foodweb_jax.datasets import Status, dataset, variable
 from foodweb_jax.engine.batches import Arrays, OneStep
 from foodweb_jax.engine.machine import Need, require_memory
 from foodweb_jax.matrices import biomass, competition
-from foodweb_jax.matrices.measures import Stability
+from foodweb_jax.matrices.lanes import SMALL, in_chunks
+from foodweb_jax.matrices.reactivity import StabilityOfMany
 from foodweb_jax.matrices.treatments import Compartments, RandomLinks
 from foodweb_jax.model import Model, Setup
 from foodweb_jax.parameters import (
@@ -154,13 +153,12 @@ class Rozdilsky04(Model):
         count, size = len(keys), self.species // blocks
         parts = np.einsum("rkikj->rkij", alpha.reshape(count, blocks, size, blocks, size))
         each_part = parts.reshape(-1, size, size)
-        abundance, feasible = _in_chunks(competition.equilibrium, each_part, numbers=2**16)
+        abundance, feasible = in_chunks(competition.equilibrium, each_part)
         abundance = abundance.reshape(count, blocks, size)
         feasible = feasible.reshape(count, blocks).all(axis=1)
 
-        judged = Stability(
-            -self.growth_rate * abundance[feasible][..., None] * parts[feasible]
-        )  # Eq. 3
+        community = -self.growth_rate * abundance[feasible][..., None] * parts[feasible]  # Eq. 3
+        judged = StabilityOfMany(community)
         holds = judged.stable.all(axis=1)
         radius = abs(1 + judged.eigenvalues).max(axis=2)
         steady = holds & (radius.max(axis=1) < 1 - competition.ZERO)
@@ -181,9 +179,10 @@ class Rozdilsky04(Model):
         if self.simulated_steps:
             rates = self.growth_rate, self.process_noise, self.simulated_steps
             systems = keys[stable], alpha[stable], abundance.reshape(count, -1)[stable]
-            cv = _placed(
-                stable, _in_chunks(lambda *chunk: biomass.simulated_cv(*chunk, *rates), *systems)
+            simulated = in_chunks(
+                lambda *chunk: biomass.simulated_cv(*chunk, *rates), *systems, numbers=2**14
             )
+            cv = _placed(stable, simulated)
             found["simulated_biomass_cv"] = cv
             found["status"][stationary & np.isnan(cv)] = Status.DIVERGED
         return found
@@ -193,8 +192,9 @@ def _variance(community: np.ndarray, radius: np.ndarray) -> np.ndarray:
     """In the order of their spectral radius, the sums of a chunk converge together."""
     order, variance = np.argsort(radius), np.empty(len(radius))
     quick = biomass.is_quick(radius[order], community.shape[-1])
-    variance[order[quick]] = _in_chunks(biomass.quick_variance, community[order[quick]])
-    variance[order[~quick]] = _in_chunks(biomass.stationary_variance, community[order[~quick]])
+    numbers = 2**16 if community.shape[-1] <= SMALL else 2**14
+    for some, function in ((quick, biomass.quick_variance), (~quick, biomass.stationary_variance)):
+        variance[order[some]] = in_chunks(function, community[order[some]], numbers=numbers)
     return variance
 
 
@@ -202,19 +202,3 @@ def _placed(where: np.ndarray, values: ArrayLike) -> np.ndarray:
     result = np.full(len(where), np.nan)
     result[where] = values
     return result
-
-
-def _in_chunks(function: Callable, *arrays: np.ndarray, numbers: int = 2**14) -> Any:
-    """Apply a compiled function to any number of systems, in chunks of one fixed shape.
-
-    A chunk has at most so many `numbers`, which keeps it in the processor's cache.
-    """
-    if not (count := len(arrays[0])):
-        return np.empty(0)
-    fitting = min(512, max(1, numbers // arrays[-1][0].size))
-    size = 1 << fitting.bit_length() - 1  # a power of two fills the vector lanes
-    picks = [
-        np.minimum(np.arange(first, first + size), count - 1) for first in range(0, count, size)
-    ]
-    results = [function(*(array[pick] for array in arrays)) for pick in picks]
-    return jax.tree.map(lambda *parts: np.concatenate(parts)[:count], *results)

@@ -47,6 +47,12 @@ USES = {
         "dynamics.spans.follow",
         {"spans": 1},
     ),
+    "lanes": (
+        fw.Rozdilsky04(connectance=1),
+        {},
+        "matrices.biomass.stationary_variance",
+        {"lanes": 2},
+    ),
     "leap": (
         fw.WebworldIsland(community="island_a", immigrants=5),
         {},
