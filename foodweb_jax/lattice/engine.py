@@ -52,6 +52,7 @@ def iterate(
         words = iteration_keys(key, done + jnp.arange(longest, dtype=jnp.uint32))
 
         cells = jnp.asarray(habitat.cells)
+        habitat = habitat._replace(cells=schedule.with_room(cells))
 
         def one_iteration(i: jax.Array, state: tuple[Any, ...]) -> tuple[Any, ...]:
             grid, abundance, witnesses = state

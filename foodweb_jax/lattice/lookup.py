@@ -31,8 +31,11 @@ class Lookup(NamedTuple):
     table: np.ndarray | jax.Array
 
     def bands(self, luck: jax.Array) -> jax.Array:
-        passed = [(luck >= self.starts[band]).astype(luck.dtype) for band in range(1, BANDS)]
-        return sum(passed[1:], passed[0]).astype(jnp.uint8)
+        """The band of each luck."""
+        # A processor compares signed numbers in fewer steps.
+        before, luck = (self.starts - 1).astype(jnp.int32), luck.astype(jnp.int32)
+        passed = [(luck > before[band]).astype(jnp.uint32) for band in range(1, BANDS)]
+        return sum(passed[1:], passed[0])
 
     def meet(
         self, actor: jax.Array, occupant: jax.Array, band: jax.Array, /

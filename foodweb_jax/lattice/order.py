@@ -8,6 +8,9 @@ spare places are idle visits. The cells are seated in the table by a true shuffl
 replicate, so the table's rows and columns have nothing to do with the lattice's.
 """
 
+import operator
+from collections.abc import Callable
+
 import jax
 import jax.numpy as jnp
 import numpy as np
@@ -36,18 +39,40 @@ def seat(board: Board, cells: np.ndarray, rng: np.random.Generator) -> np.ndarra
     return table
 
 
-def shuffled(board: Board, size: jax.Array, rank: jax.Array, key: jax.Array) -> jax.Array:
-    """The place that is visited at each `rank`, in a table of `size` places."""
+def shuffled(
+    board: Board,
+    size: jax.Array,
+    rank: jax.Array,
+    key: jax.Array,
+    call: Callable[..., jax.Array] = operator.call,
+) -> jax.Array:
+    """The place that is visited at each `rank`, in a table of `size` places.
+
+    Each step is made through `call`. A CPU is quicker if that makes it a loop of its own, since in
+    one long chain each product waits for the last.
+    """
     bits = _column_bits(board)
     rows = (size >> bits).astype(jnp.uint16)
-    # Sixteen-bit lanes: twice as many fit in a vector register.
-    row = (rank >> bits).astype(jnp.uint16)
-    column = rank.astype(jnp.uint16) & ((1 << bits) - 1)
-    for step in range(0, len(key), 2):
-        row = row + below(_scramble(column, key[step]), rows)
+
+    def row_and_column(place: jax.Array) -> tuple[jax.Array, jax.Array]:
+        # Sixteen-bit lanes: twice as many fit in a vector register.
+        return (place >> bits).astype(jnp.uint16), place.astype(jnp.uint16) & ((1 << bits) - 1)
+
+    def move_columns(place: jax.Array, word: jax.Array) -> jax.Array:
+        row, column = row_and_column(place)
+        row = row + below(_scramble(column, word), rows)
         row = jnp.minimum(row, row - rows)  # modulo rows, since unsigned integers wrap
-        column = column ^ (_scramble(row, key[step + 1]) >> (16 - bits))
-    return row.astype(rank.dtype) << bits | column.astype(rank.dtype)
+        return row.astype(place.dtype) << bits | column.astype(place.dtype)
+
+    def scramble_rows(place: jax.Array, word: jax.Array) -> jax.Array:
+        row, _ = row_and_column(place)
+        return place ^ (_scramble(row, word) >> (16 - bits)).astype(place.dtype)
+
+    place = rank
+    for column_word, row_word in key.reshape(-1, 2):
+        place = call(move_columns, place, column_word)
+        place = call(scramble_rows, place, row_word)
+    return place
 
 
 def _column_bits(board: Board) -> int:

@@ -4,6 +4,8 @@ None of it depends on the state of the lattice, so it is computed with vector op
 of visits at a time. A visit depends on its rank alone, and not on the size of the blocks.
 """
 
+import operator
+from collections.abc import Callable
 from typing import NamedTuple
 
 import jax
@@ -40,21 +42,18 @@ def plan_block(
     key: jax.Array,
     first: jax.Array,
     length: int,
+    call: Callable[..., jax.Array] = operator.call,
 ) -> Visits:
     """The visits of ranks `first` to `first + length`. Skip ranks outside the table.
 
-    `first` is a uint32, and may have wrapped around from below zero.
+    `first` is a uint32, and may have wrapped around from below zero. See `order.shuffled` for
+    `call`.
     """
     order_key, luck_key, move_key = jnp.split(key, [order.KEY_WORDS, order.KEY_WORDS + 2])
 
-    def visited_places() -> jax.Array:
-        rank = first.astype(narrow) + jnp.arange(length, dtype=narrow)
-        return order.shuffled(board, jnp.asarray(habitat.size), rank, order_key)
-
-    # The branch is there for speed. Without it XLA fuses the order into the lookup on the next
-    # line, and then vectorises neither.
     narrow = board.index_type
-    place = jax.lax.cond(first + length > 0, visited_places, lambda: jnp.zeros(length, narrow))
+    narrow_rank = first.astype(narrow) + jnp.arange(length, dtype=narrow)
+    place = order.shuffled(board, jnp.asarray(habitat.size), narrow_rank, order_key, call)
     source = jnp.asarray(habitat.cells).at[place].get(mode="clip", wrap_negative_indices=False)
 
     rank = first + jnp.arange(length, dtype=jnp.uint32)

@@ -21,14 +21,12 @@ def over_replicates(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *batch: jax.lax.map(lambda one: function(*one), batch)
 
 
-def with_room(grid: jax.Array) -> jax.Array:
-    """A grid that no 16-bit index can overrun, which spares every visit its bounds checks."""
-    return jnp.pad(grid, (0, max(0, 2**16 - len(grid))))
+def with_room(array: jax.Array) -> jax.Array:
+    """An array that no 16-bit index can overrun, which spares every visit its bounds checks."""
+    return jnp.pad(array, (0, max(0, 2**16 - len(array))))
 
 
-def sweep(
-    grid: jax.Array, rule: Rule, plan: Callable[[jax.Array, int], Visits], visits: jax.Array
-) -> jax.Array:
+def sweep(grid: jax.Array, rule: Rule, plan: Callable[..., Visits], visits: jax.Array) -> jax.Array:
     """Carry out one iteration's `visits`."""
     blocks = (visits + BLOCK - 1) // BLOCK
 
@@ -36,9 +34,9 @@ def sweep(
         # The short block comes first and is entered late, so that every loop has a constant end.
         first = visits - (blocks - block) * BLOCK
         start = jnp.where(block == 0, blocks * BLOCK - visits, 0)
-        planned = plan(first, BLOCK)
+        planned = plan(first, BLOCK, call=one_kernel)
         if isinstance(rule, Lookup):
-            planned = planned._replace(luck=rule.bands(planned.luck))
+            planned = planned._replace(luck=one_kernel(rule.bands, planned.luck))
         return _visit_in_turn(grid, rule, planned, start)
 
     return one_kernel(lambda grid: jax.lax.fori_loop(jnp.uint32(0), blocks, run_block, grid), grid)

@@ -21,7 +21,7 @@ USES = {
         fw.Keitt97(species=12, iterations=5),
         SMALL,
         "lattice.simulation.iterate",
-        {"serial": 1},
+        {"serial": 2},
     ),
     "census": (
         fw.Keitt95(iterations=5),
