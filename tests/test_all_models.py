@@ -219,7 +219,9 @@ def store(tmp_path_factory):
     return str(tmp_path_factory.mktemp("store") / "mlflow.db")
 
 
-@every_model
+@pytest.mark.parametrize(
+    "model", [m if m == "keitt97" else pytest.param(m, marks=pytest.mark.long) for m in SMALL]
+)
 @pytest.mark.filterwarnings("ignore")
 def test_it_leaves_files_a_figure_and_metrics_and_replays(
     model, store, capsys, tmp_path, monkeypatch

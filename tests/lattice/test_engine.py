@@ -140,6 +140,7 @@ def test_the_serial_loop_is_one_native_kernel(calls, species, side):
     assert re.search(carries_grid, text)
 
 
+@pytest.mark.long
 @pytest.mark.parametrize("platform", ["cuda", "tpu"])
 def test_subsweeps_lower_for_accelerators(calls, platform):
     dataclasses.replace(MODEL, scheduler="subsweeps").run(

@@ -11,7 +11,10 @@ from tests.errors_of_means import agrees, samples_agree
 
 @pytest.mark.parametrize(
     ("species", "connectance", "strength", "share", "error", "replicates"),
-    [(50, 0.2, 0.3, 0.898, 0.003, 2000), (100, 0.25, 0.2, 0.734, 0.005, 600)],
+    [
+        (50, 0.2, 0.3, 0.898, 0.003, 2000),
+        pytest.param(100, 0.25, 0.2, 0.734, 0.005, 600, marks=pytest.mark.long),
+    ],
 )
 def test_the_share_stable_is_that_of_a_plain_program(
     species, connectance, strength, share, error, replicates

@@ -127,6 +127,7 @@ def test_an_accelerators_batches_give_the_same_result(treatment, as_a_gpu):
     xr.testing.assert_identical(model.run(**arguments, workers=1), alone)
 
 
+@pytest.mark.long
 def test_a_sweep_over_rates_and_webs_compiles_once():
     from foodweb_jax.metacommunity.step import iterate
 

@@ -34,6 +34,7 @@ def test_the_living_are_ranked_and_ties_fall_at_random(order, expected):
     assert abs(max(rankings.values()) - 50) < 4 * 5
 
 
+@pytest.mark.long
 def test_a_removal_by_an_order_breaks_its_ties_anew_in_each_replicate():
     removal = fw.Removal(order="most_linked", time=0)
     result = fw.Bioenergetic(species=5, duration=1).run(

@@ -42,7 +42,9 @@ def meets_within_errors(n, expected):
 
 
 @pytest.mark.parametrize("variant", VARIANTS)
-@pytest.mark.parametrize(("omega", "duration"), [(30, 200), (300, 600)])
+@pytest.mark.parametrize(
+    ("omega", "duration"), [(30, 200), pytest.param(300, 600, marks=pytest.mark.long)]
+)
 def test_leaping_meets_the_reference(variant, omega, duration):
     """At Ω = 300 the reference's SDs have errors of up to 7.5%, which leaves little for ours."""
     n = steady(run(variant, omega=omega, duration=duration))

@@ -121,6 +121,7 @@ def test_the_published_pages_are_whole_runs_and_their_counts_are_current(foodweb
     assert "Not fully tested" not in table  # so each row that a conclusion names is there
 
 
+@pytest.mark.long
 def test_an_analysis_that_stopped_early_is_not_published(foodweb, monkeypatch):
     monkeypatch.setattr("runners.papers.rozdilsky04.claims.regress", None)
     words = ["experiment=rozdilsky04_compartments", "replicates=30", "tracking=none", "output=out"]

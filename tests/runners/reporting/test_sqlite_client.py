@@ -66,6 +66,7 @@ def test_a_damaged_copy_of_the_empty_store_is_made_again(foodweb, monkeypatch):
     assert gzip.decompress(kept.read_bytes()).startswith(b"SQLite")
 
 
+@pytest.mark.long
 def test_nothing_writes_directly_to_a_revision_that_is_not_tested(foodweb, capsys):
     assert foodweb("run", *SWEEP).code == 0
     with contextlib.closing(sqlite3.connect("mlflow.db")) as database, database:

@@ -211,6 +211,7 @@ def test_a_deleted_store_is_rebuilt(foodweb):
     assert Path("first/runs.db").exists()
 
 
+@pytest.mark.long
 def test_the_ui_serves_a_moved_store_on_loopback(foodweb, tmp_path, monkeypatch):
     Path("old").mkdir()
     monkeypatch.chdir("old")

@@ -27,6 +27,7 @@ def findings(folder):
     return json.loads(Path(folder, "findings.json").read_text(encoding="utf-8"))
 
 
+@pytest.mark.long
 @pytest.mark.filterwarnings("ignore")
 def test_a_study_and_its_command_give_the_same_files_and_more_points_extend_them(foodweb):
     words = [

@@ -90,6 +90,7 @@ def test_names_and_coordinates_reach_the_results(foodweb):
     assert surviving["links"] == results.web_links[0]
 
 
+@pytest.mark.long
 def test_a_changed_file_is_run_again_and_a_moved_one_is_not(foodweb):
     def run(path):
         words = [*TINY[1:], "web=file", f"web.path={path}", "replicates=1", *PLAIN, "output=out"]

@@ -78,6 +78,7 @@ def test_a_later_map_is_read_with_the_landscapes_keys_and_kept_for_a_replay(food
     assert len(list(Path("out/jobs").iterdir())) == 2
 
 
+@pytest.mark.long
 def test_a_users_own_rule_takes_perturbations(foodweb):
     shutil.copytree(EXAMPLES, ".", dirs_exist_ok=True)
     words = ["-cd", "conf", "model=rock_paper_scissors", "model.iterations=6", *QUIET]
