@@ -12,6 +12,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from foodweb_jax.engine.kernels import take
+from foodweb_jax.lattice.board import EMPTY
 from foodweb_jax.lattice.draws import CERTAIN
 from foodweb_jax.lattice.rule import Outcomes, Rule
 
@@ -40,7 +41,7 @@ class Lookup(NamedTuple):
     def meet(
         self, actor: jax.Array, occupant: jax.Array, band: jax.Array, /
     ) -> tuple[jax.Array, jax.Array]:
-        """As for any rule, but given the band of the luck."""
+        """As for any rule, but given the band of the luck. Only `serial` finds the bands."""
         band = band % BANDS  # the same number, but one that needs no bounds check
         return (
             take(self.table, actor, occupant, band, 0),
@@ -53,6 +54,8 @@ def tabulated(rule: Rule) -> Rule:
     if type(rule) is not Outcomes or len(rule.thresholds) > _KINDS:
         return rule
     breeds, moves, survives = thresholds = np.moveaxis(np.asarray(rule.thresholds), -1, 0).copy()
+    if thresholds.max() > CERTAIN:
+        return rule
     kinds = len(moves)
     actor, occupant = np.indices((kinds, kinds), np.uint8)
     starts = np.full(BANDS, CERTAIN, np.uint32)
@@ -60,11 +63,12 @@ def tabulated(rule: Rule) -> Rule:
     luck = 0
     for band in range(BANDS):
         has_moved = luck < moves
-        remains = (luck < breeds) | ((luck < survives) & ~has_moved)
+        remains = (luck < breeds) ^ has_moved ^ (luck < survives)  # as in `Outcomes.meet`
         starts[band] = luck
-        table[:kinds, :kinds, band, 0] = actor * remains
-        table[:kinds, :kinds, band, 1] = actor * has_moved + occupant * ~has_moved
-        # The next threshold. Those that are passed wrap around to large numbers.
+        table[:kinds, :kinds, band, 0] = np.where(remains, actor, EMPTY)
+        table[:kinds, :kinds, band, 1] = np.where(has_moved, actor, occupant)
+        # On to the least threshold above this luck. The numbers are unsigned, so the distance to
+        # a lower one is huge. That is several times as quick as picking out the higher ones.
         luck += 1 + int((thresholds - np.uint32(luck + 1)).min())
         if luck >= CERTAIN:
             return Lookup(starts, table)

@@ -48,8 +48,8 @@ def shuffled(
 ) -> jax.Array:
     """The place that is visited at each `rank`, in a table of `size` places.
 
-    Each step is made through `call`. A CPU is quicker if that makes it a loop of its own, since in
-    one long chain each product waits for the last.
+    Each step is run as `call(step, *arguments)`. Given `one_kernel`, it is compiled as a short loop
+    of its own, and a CPU gets through four short loops sooner than one long one.
     """
     bits = _column_bits(board)
     rows = (size >> bits).astype(jnp.uint16)

@@ -40,11 +40,12 @@ class Outcomes(NamedTuple):
         `breed` on moving. All but `move` may be scalars.
         """
         kinds = len(np.asarray(move))
-        for name, given in {"move": move, "breed": breed, "death": death}.items():
-            _check_probabilities(name, np.broadcast_to(given, (kinds, kinds))[1:])
-        _check_probabilities("death_if_blocked", np.broadcast_to(death_if_blocked, kinds)[1:])
         survives = 1 - np.asarray(death, float)
         moves = survives * np.asarray(move, float)
+        _check_probabilities("death", death, np.ones((kinds, kinds), bool))
+        _check_probabilities("move", move, np.broadcast_to(survives > 0, (kinds, kinds)))
+        _check_probabilities("breed", breed, np.broadcast_to(moves > 0, (kinds, kinds)))
+        _check_probabilities("death_if_blocked", death_if_blocked, np.ones(kinds, bool))
         table = np.zeros((kinds + 1, kinds + 1, 3), np.uint32)
         table[:-1, :-1, 0] = threshold(moves * np.asarray(breed, float))
         table[:-1, :-1, 1] = threshold(moves)
@@ -74,8 +75,12 @@ class Outcomes(NamedTuple):
         return (survives < CERTAIN) | ((moves > 0) & ~replaces_its_like)
 
 
-def _check_probabilities(name: str, values: np.ndarray) -> None:
-    """Rounding may take one a little way outside 0 to 1, which its threshold does not show."""
-    for extreme in (values.min(initial=0), values.max(initial=0)):
-        if not -1e-10 <= extreme <= 1 + 1e-10:
-            raise ParameterError(name, float(extreme), "a probability must be from 0 to 1")
+def _check_probabilities(name: str, given: ArrayLike, is_used: np.ndarray) -> None:
+    """Refuse any that can decide a visit, and is further outside 0 to 1 than by rounding."""
+    values = np.broadcast_to(given, is_used.shape)
+    is_wrong = ~np.isfinite(values) | is_used & ((values < -1e-6) | (values > 1 + 1e-6))
+    is_wrong[EMPTY] = False  # an empty cell does nothing
+    if is_wrong.any():
+        place = np.argwhere(is_wrong)[0].tolist()
+        key = f"{name}{place}" if np.shape(given) == is_used.shape else name
+        raise ParameterError(key, float(values[*place]), "a probability must be from 0 to 1")

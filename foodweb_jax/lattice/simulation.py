@@ -122,7 +122,7 @@ class _Lattices:
         moves = movement(simulation.treatment, simulation.landscape, area)
         self.can_change = [r.can_change() if type(r) is Outcomes else None for r in rules]
         if simulation.scheduler == "serial" and len(rules) == 1:
-            rules = [tabulated(rules[0])]
+            rules = [tabulated(rules[0])]  # no other scheduler can read a table
         self.constants = jax.device_put((stack(habitats), stack(rules), keys, moves))
         visits = 2**28 if on_accelerator() else 2**23
         longest = 8 * STRETCH if simulation.scheduler == "serial" else STRETCH

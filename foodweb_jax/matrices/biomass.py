@@ -54,7 +54,10 @@ def quick_variance(community: jax.Array) -> jax.Array:
 
 
 def is_quick(radius: np.ndarray, species: int) -> np.ndarray:
-    """Whether about 23 / (1 − radius) products with a vector beat some 30 with a matrix."""
+    """Whether about 23 / (1 − radius) products with a vector beat some 30 with a matrix.
+
+    They do not for small matrices, whose products are quick in the vector lanes.
+    """
     return ((1 - radius) * species > 1) & (species > SMALL)
 
 

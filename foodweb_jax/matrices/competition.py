@@ -63,7 +63,7 @@ def equilibrium(alpha: jax.Array) -> tuple[jax.Array, jax.Array]:
     This is Gauss-Jordan elimination with pivoting, with the systems along the vector lanes. JAX's
     own batched solvers can deadlock on a CPU when several threads call them.
     """
-    size, _, count = alpha.shape
+    size, _, count = alpha.shape  # `in_lanes` has put the system last
     rows = jnp.arange(size)[:, None]
 
     def eliminate(column: jax.Array, state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:

@@ -1,7 +1,8 @@
 """Work on many small matrices at once, with one of them in each lane of the processor's vectors.
 
-For a dozen species, LAPACK and BLAS spend most of their time on starting and stopping. The
-functions here take matrices indexed [row, column, system], and step through them all together.
+For a dozen species, LAPACK and BLAS spend most of their time on starting and stopping. So a
+stack of matrices, indexed [system, row, column], is turned to [row, column, system], and each step
+is taken in all the systems together.
 """
 
 import functools
@@ -23,7 +24,10 @@ _SHORT = 24
 
 
 def in_lanes(function: Callable[[jax.Array], Any]) -> Callable[[jax.Array], Any]:
-    """Compile `function` for a stack of matrices. The system is its outputs' first axis."""
+    """Compile `function`, which is given [row, column, system], to take [system, row, column].
+
+    The system must be the first axis of what it returns.
+    """
 
     def all_at_once(stack: jax.Array) -> Any:
         return function(stack.transpose(1, 2, 0))
@@ -48,7 +52,7 @@ def in_lanes(function: Callable[[jax.Array], Any]) -> Callable[[jax.Array], Any]
 
 
 def product(a: jax.Array, b: jax.Array) -> jax.Array:
-    """The matrix product in each lane."""
+    """The matrix product in each lane, of matrices indexed [row, column, system]."""
 
     def written_out(a: jax.Array, b: jax.Array) -> jax.Array:
         first, *rest = (a[:, k, None] * b[None, k] for k in range(len(b)))
@@ -63,7 +67,8 @@ def product(a: jax.Array, b: jax.Array) -> jax.Array:
 def in_chunks(function: Callable[..., Any], *arrays: np.ndarray, numbers: int = 2**16) -> Any:
     """Apply a compiled function to any number of systems, in chunks of one fixed shape.
 
-    A chunk has at most so many `numbers`, which keeps it in the processor's cache.
+    The system is the first axis. A chunk of the last array has at most so many `numbers`, which
+    keeps it in the processor's cache. With no systems, the result is one empty array.
     """
     if not (count := len(arrays[0])):
         return np.empty(0)

@@ -15,6 +15,8 @@ from foodweb_jax.matrices.measures import Stability
 
 # In a matrix whose entries are at most 1, a column that is shorter than this needs no reflection.
 _NEGLIGIBLE = 1e-30
+# Each halving finds one binary digit, and a double has 53.
+_HALVINGS = 56
 
 
 class StabilityOfMany(Stability):
@@ -31,7 +33,7 @@ class StabilityOfMany(Stability):
 
 @in_lanes
 def reactivity(community: jax.Array) -> jax.Array:
-    """Of each A in a stack, whose diagonal must not be all zeros."""
+    """The reactivity of each A in a stack. No A may have only zeros on its diagonal."""
     symmetric = (community + community.swapaxes(0, 1)) / 2
     size = len(symmetric)
     # No eigenvalue is larger than this in size.
@@ -49,7 +51,7 @@ def reactivity(community: jax.Array) -> jax.Array:
         return jnp.where(is_above, guess - step, guess + step), step / 2
 
     first: tuple[jax.Array, ...] = jnp.zeros_like(bound), jnp.array(0.5, bound.dtype)
-    return bound * jax.lax.fori_loop(0, 56, halve, first)[0]
+    return bound * jax.lax.fori_loop(0, _HALVINGS, halve, first)[0]
 
 
 def _reflect(column: jax.Array, matrix: jax.Array) -> jax.Array:

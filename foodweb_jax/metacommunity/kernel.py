@@ -97,7 +97,7 @@ class Sources(NamedTuple):
             bit = _take(cells, species * words + (at >> 5)) >> (at & 31) & 1
             return left ^ cell, found | cell * bit
 
-        # In two stages, since XLA is slow to reduce over 32 numbers at once.
+        # In two stages, since XLA is slow to reduce more than 32 numbers at once.
         turns = jax.lax.population_count(asked).reshape(-1, 8).max(axis=0).max()
         start: tuple[jax.Array, ...] = asked, jnp.zeros_like(asked)
         return jax.lax.fori_loop(jnp.uint32(0), turns, one_turn, start)[1]

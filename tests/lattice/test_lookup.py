@@ -26,6 +26,9 @@ RULES = {
     "keitt97 with every band in use": keitt97(species=40, strength=0.7, reproduction=0.6),
     "keitt97 in which all die": keitt97(1, species=3),
     "keitt95": predation.rule(Keitt95(prey_reproduction=0.3, predator_reproduction=0.8)),
+    "thresholds out of order": Outcomes(
+        np.random.default_rng(0).integers(0, 5, (4, 4, 3), np.uint32) * np.uint32(CERTAIN // 4)
+    ),
     "thresholds that adjoin": with_moves(np.array([1, 2, 3, CERTAIN - 1]) / CERTAIN),
 }
 
@@ -62,5 +65,24 @@ def test_a_rule_that_does_not_fit_is_left_as_it_is():
 def test_a_probability_outside_0_to_1_is_refused(name, value):
     given = {"move": np.ones((3, 3)), "breed": 1, "death": 0, "death_if_blocked": np.zeros(3)}
     given[name] = np.full(np.shape(given[name]), value)
-    with pytest.raises(ParameterError, match=f"^{name}={value}: a probability"):
+    with pytest.raises(ParameterError, match=rf"^{name}(\[1(, 0)?\])?={value}: a probability"):
         Outcomes.from_probabilities(**given)
+
+
+def test_the_refusal_names_the_entry():
+    with pytest.raises(ParameterError, match=r"^move\[2, 1\]=1.5"):
+        with_moves([0] * 11 + [1.5] + [0] * 13)
+
+
+def test_a_value_that_is_never_used_may_be_out_of_range():
+    a = np.array([[0, 0, 0], [0, 0, 1], [0, -1, 0]])
+    signed, clipped = (
+        Outcomes.from_probabilities(move=a > 0, breed=breed, death=0, death_if_blocked=0)
+        for breed in (a / 2, a.clip(0) / 2)
+    )
+    np.testing.assert_array_equal(signed.thresholds, clipped.thresholds)
+
+
+def test_a_probability_that_rounding_took_over_1_is_accepted_but_not_tabulated():
+    rule = with_moves(np.nextafter(np.float32(1), np.float32(2)))
+    assert tabulated(rule) is rule
