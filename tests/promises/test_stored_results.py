@@ -107,6 +107,9 @@ def test_its_jobs_come_out_the_same(stored):
         kept = [name for name in old.data_vars if not re.fullmatch(changed, name)]
         new = job.run(1, None)
         assert job.id == path.stem or not new[list(old.data_vars)].equals(old)
+        if "solver_steps" in kept:  # a last digit can decide whether a step is accepted
+            kept.remove("solver_steps")
+            xr.testing.assert_allclose(new.solver_steps, old.solver_steps, rtol=0.02)
         pair = (with_ties_in_order(result[kept]) for result in (new, old))
         xr.testing.assert_allclose(*pair, rtol=1e-6, atol=1e-9)
 
