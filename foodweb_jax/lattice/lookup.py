@@ -18,6 +18,8 @@ from foodweb_jax.lattice.rule import Outcomes, Rule
 
 # Enough for any `keitt95`, and for any `keitt97` whose links are all of one size.
 BANDS = 8
+# On a smaller lattice, making the table can take longer than it saves.
+FEWEST_CELLS = 1000
 # The table has a row and a column for whatever a byte can hold, which spares the bounds checks.
 _KINDS = 256
 

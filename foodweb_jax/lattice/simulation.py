@@ -22,7 +22,7 @@ from foodweb_jax.lattice.board import EMPTY, MASKED, NOWHERE, Board
 from foodweb_jax.lattice.census import FEW_SPECIES
 from foodweb_jax.lattice.engine import STRETCH, iterate
 from foodweb_jax.lattice.frozen import is_frozen
-from foodweb_jax.lattice.lookup import tabulated
+from foodweb_jax.lattice.lookup import FEWEST_CELLS, tabulated
 from foodweb_jax.lattice.plan import Habitat
 from foodweb_jax.lattice.recording import Recording
 from foodweb_jax.lattice.rule import Outcomes, Rule
@@ -121,7 +121,7 @@ class _Lattices:
             area = board.cell(*np.nonzero(self.mapped)).astype(np.uint32)
         moves = movement(simulation.treatment, simulation.landscape, area)
         self.can_change = [r.can_change() if type(r) is Outcomes else None for r in rules]
-        if simulation.scheduler == "serial" and len(rules) == 1:
+        if simulation.scheduler == "serial" and len(rules) == 1 and board.size >= FEWEST_CELLS:
             rules = [tabulated(rules[0])]  # no other scheduler can read a table
         self.constants = jax.device_put((stack(habitats), stack(rules), keys, moves))
         visits = 2**28 if on_accelerator() else 2**23
