@@ -21,9 +21,9 @@ def over_replicates(function: Callable[..., Any]) -> Callable[..., Any]:
     return lambda *batch: jax.lax.map(lambda one: function(*one), batch)
 
 
-def with_room(array: jax.Array) -> jax.Array:
-    """An array that no 16-bit index can overrun, which spares every visit its bounds checks."""
-    return jnp.pad(array, (0, max(0, 2**16 - len(array))))
+def with_room(grid: jax.Array) -> jax.Array:
+    """A grid, or table of cells, that no 16-bit index can overrun. That spares bounds checks."""
+    return jnp.pad(grid, (0, max(0, 2**16 - len(grid))))
 
 
 def sweep(grid: jax.Array, rule: Rule, plan: Callable[..., Visits], visits: jax.Array) -> jax.Array:

@@ -23,8 +23,8 @@ def over_replicates(function: Callable[..., Any]) -> Callable[..., Any]:
     return jax.vmap(function, axis_name=_REPLICATES)
 
 
-def with_room(array: jax.Array) -> jax.Array:
-    return array
+def with_room(grid: jax.Array) -> jax.Array:
+    return grid
 
 
 def block_length(cells: int) -> int:
