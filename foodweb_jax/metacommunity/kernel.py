@@ -14,7 +14,7 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.engine.kernels import one_kernel
+from foodweb_jax.engine.kernels import at, one_kernel
 from foodweb_jax.landscapes.ground import REACH
 from foodweb_jax.metacommunity.bits import Packing
 
@@ -93,8 +93,8 @@ class Sources(NamedTuple):
             slot = tables + (word >> 2 & size - 1)
             step = _take(self.steps, 2 * slot + (luck >= _take(self.keep, slot)))
             cell = left & -left
-            at = one_kernel(source_of, cell, step, word)
-            bit = _take(cells, species * words + (at >> 5)) >> (at & 31) & 1
+            source = one_kernel(source_of, cell, step, word)
+            bit = _take(cells, species * words + (source >> 5)) >> (source & 31) & 1
             return left ^ cell, found | cell * bit
 
         # In two stages, since XLA is slow to reduce more than 32 numbers at once.
@@ -121,7 +121,7 @@ def table_size(distance: float, packing: Packing) -> int:
 
 
 def _take(table: jax.Array | np.ndarray, index: jax.Array) -> jax.Array:
-    return jnp.ravel(table).at[index].get(mode="promise_in_bounds", wrap_negative_indices=False)
+    return at(jnp.ravel(table), index)
 
 
 def _quadrant(distance: float, packing: Packing, cell: Shape) -> tuple[np.ndarray, np.ndarray]:
