@@ -65,7 +65,8 @@ def test_a_rule_that_does_not_fit_is_left_as_it_is():
 def test_a_probability_outside_0_to_1_is_refused(name, value):
     given = {"move": np.ones((3, 3)), "breed": 1, "death": 0, "death_if_blocked": np.zeros(3)}
     given[name] = np.full(np.shape(given[name]), value)
-    with pytest.raises(ParameterError, match=rf"^{name}(\[1(, 0)?\])?={value}: a probability"):
+    entry = {"move": r"\[1, 0\]", "death_if_blocked": r"\[1\]"}.get(name, "")
+    with pytest.raises(ParameterError, match=f"^{name}{entry}={value}: a probability"):
         Outcomes.from_probabilities(**given)
 
 

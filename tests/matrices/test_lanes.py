@@ -70,3 +70,10 @@ def test_every_size_compiles_and_a_system_does_not_depend_on_its_neighbours(spec
     many, few = model.run(replicates=50), model.run(replicates=9)
     assert few.biomass_cv.notnull().any()
     assert few.equals(many.isel(replicate=slice(9)))
+
+
+@pytest.mark.parametrize("platform", ["cuda", "tpu"])
+def test_the_variance_of_larger_systems_lowers_for_accelerators(platform):
+    community = np.zeros((8, SMALL + 1, SMALL + 1))
+    exported = jax.export.export(biomass.quick_variance, platforms=[platform])(community)
+    assert "lapack" not in exported.mlir_module()
