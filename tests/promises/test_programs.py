@@ -10,16 +10,22 @@ import yaml
 
 import foodweb_jax
 from runners import cli
-from tests.promises import script, script_e64f949
+from tests.promises import script, script_98ab531, script_e64f949
 from tests.runners.commands import ROOT, call
 
-SCRIPTS = {"released.json": script, "released_e64f949.json": script_e64f949}
+SCRIPTS = {
+    "released.json": script,
+    "released_e64f949.json": script_e64f949,
+    "released_98ab531.json": script_98ab531,
+}
 RELEASED = {name: json.loads(Path(__file__).with_name(name).read_text()) for name in SCRIPTS}
 
 
-# The later script has a solver in it, whose steps may differ on another processor.
+# The later scripts have a solver in them, whose steps may differ on another processor.
 @pytest.mark.long
-@pytest.mark.parametrize(("release", "rounding"), list(zip(SCRIPTS, (1e-12, 1e-7), strict=True)))
+@pytest.mark.parametrize(
+    ("release", "rounding"), list(zip(SCRIPTS, (1e-12, 1e-7, 1e-7), strict=True))
+)
 def test_a_script_gets_the_same_numbers(release, rounding, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     found = SCRIPTS[release].numbers()

@@ -1,7 +1,7 @@
 """What users stored with a release opens, whole, in every later one.
 
-The folders in `format1/` were written by the first release, and those in `e64f949/` by that one.
-Never write them again.
+The folders in `format1/` were written by the first release, and the others by the release whose
+commit they are named for. Never write them again.
 """
 
 import json
@@ -102,7 +102,7 @@ def test_its_jobs_come_out_the_same(stored):
             for key in (key for key in ("path", "traits") if section.get(key)):
                 section[key] = Path(section[key]).name
         job = Job.from_config(config)
-        assert job.id_before_correction == path.stem
+        assert path.stem in (job.id, job.id_before_correction)
         changed = CORRECTED[stored.name][1] if job.id != path.stem else ""
         kept = [name for name in old.data_vars if not re.fullmatch(changed, name)]
         new = job.run(1, None)
