@@ -42,7 +42,7 @@ from foodweb_jax.webworld import (
     WebworldReduction,
 )
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "FBM",

@@ -57,4 +57,4 @@ def test_the_version_is_the_same_everywhere(capsys, monkeypatch):
         tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["version"],
         yaml.safe_load((ROOT / "CITATION.cff").read_text(encoding="utf-8"))["version"],
     }
-    assert found == {"0.2.0"}
+    assert found == {"0.3.0"}

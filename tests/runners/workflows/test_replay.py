@@ -57,7 +57,7 @@ def test_replay_tells_rounding_from_a_difference(foodweb, factor, code, said):
 
 def test_a_job_records_our_version_and_a_digest_of_our_source(job_file):
     found = json.loads(read_job(job_file).attrs["versions"])
-    assert found["foodweb-jax"] == "0.2.0"
+    assert found["foodweb-jax"] == "0.3.0"
     copies = [shutil.copytree(ROOT / name, Path(name)) for name in ("foodweb_jax", "runners")]
     assert source_digest(*copies) == found["foodweb-jax source"]
     with Path("foodweb_jax/dynamics/allometry.py").open("a") as file:
