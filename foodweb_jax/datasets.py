@@ -112,6 +112,28 @@ class Use(enum.StrEnum):
         return variable(" ".join(self.dims), values, long_name, role=self, **attrs)
 
 
+class Repeats(enum.StrEnum):
+    """How a variable is judged when its job is run again. It is stored as the attribute `repeats`.
+
+    Without one, it must be the same to rounding, or to the tolerance of an adaptive solver.
+
+    AS_DRAWN: It is drawn or given, and the solver has no part in it.
+    AS_A_SHARE: Its error is measured against 1, however small it is itself: a CV, or a change.
+    IN_ANY_ORDER: Rounding may change its order along its last dimension, where ranks are tied.
+    FREELY: It tells of the solver's work, and may come out otherwise.
+    """
+
+    AS_DRAWN = enum.auto()
+    AS_A_SHARE = enum.auto()
+    IN_ANY_ORDER = enum.auto()
+    FREELY = enum.auto()
+
+    def mark(self, variables: Mapping[str, xr.Variable], names: str) -> None:
+        """Set it on those of the `names`, separated by spaces, that are among the `variables`."""
+        for name in variables.keys() & set(names.split()):
+            variables[name].attrs["repeats"] = self.value
+
+
 _DIMENSIONS = {
     Use.FINAL_RICHNESS: "",
     Use.OUTCOME: "",

@@ -81,6 +81,8 @@ class Setup(Work):
         event: The perturbation, from `plan_for`. The batches must then be `Perturbable`.
         runs: Where a replicate is several runs, this turns the replicates' keys into the runs'.
         ragged: Whether the Dataset's shape depends on which replicates it holds.
+        tolerance: That of its adaptive solver, if it has one. A replay allows 100 times as much.
+        rounding: What a replay allows for rounding, as a share of each value.
     """
 
     label: Callable[[Arrays], xr.Dataset]
@@ -93,6 +95,8 @@ class Setup(Work):
     event: EventPlan | None = None
     runs: Callable[[np.ndarray], np.ndarray] | None = None
     ragged: bool = False
+    tolerance: float | None = None
+    rounding: float = 1e-9
 
 
 class Model(Parameters):

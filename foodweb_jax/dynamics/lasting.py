@@ -6,7 +6,7 @@ import jax
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import Outcome, Status, Use, coded, variable
+from foodweb_jax.datasets import Outcome, Repeats, Status, Use, coded, variable
 from foodweb_jax.dynamics import integrator, outcomes
 from foodweb_jax.dynamics.integrator import RECORDS, Limits, System
 from foodweb_jax.engine.batches import Arrays
@@ -76,6 +76,7 @@ def variables(arrays: Arrays, members: np.ndarray) -> dict[str, xr.Variable]:
         dims = "replicate species" if values.ndim == 2 else "replicate"
         found[f"lasting_{name}"] = variable(dims, values, text, at_duration=like)
     found["outcome_cost"] = variable("replicate", arrays["outcome_cost"], "steps to the outcome")
+    Repeats.FREELY.mark(found, "outcome_cost")
     found["outcome"] = coded(arrays["outcome"], "where the community ends up", Outcome)
     found["outcome"].attrs["role"] = Use.OUTCOME.value
     described = {

@@ -8,14 +8,14 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.cautions.of_settings import below_threshold
-from foodweb_jax.datasets import Use, numbered, used_rates, variable
+from foodweb_jax.datasets import Repeats, Use, numbered, used_rates, variable
 from foodweb_jax.dynamics import lasting, outcomes
 from foodweb_jax.dynamics.communities import Communities
 from foodweb_jax.dynamics.equations import TrophicNetwork
 from foodweb_jax.dynamics.integrator import FINEST_TOLERANCE, RECORDS, Limits
 from foodweb_jax.dynamics.regions import plan as regions
 from foodweb_jax.dynamics.regions.batch import Smooth, Stepped
-from foodweb_jax.dynamics.regions.keys import has_chance, step_of
+from foodweb_jax.dynamics.regions.keys import has_chance, is_noisy, step_of
 from foodweb_jax.dynamics.regions.results import extended, is_late
 from foodweb_jax.engine import timetable
 from foodweb_jax.engine.batches import Arrays
@@ -221,7 +221,15 @@ def setup(
         float64=True,
         shares_calls=True,
         event=event,
+        tolerance=None if has_chance(model) else model.tolerance,
+        rounding=_rounding(model),
     )
+
+
+def _rounding(model: Any) -> float:
+    """The noise is drawn in single precision. And a start from a burn-in has the solver's error."""
+    of_noise = 1e-4 if is_noisy(model) else Setup.rounding
+    return max(of_noise, 100 * model.tolerance) if has_chance(model) and model.burn_in else of_noise
 
 
 def _seconds(region: regions.Plan, pace: float) -> float:
@@ -313,7 +321,10 @@ def variables(arrays: Arrays, species: int) -> dict[str, xr.Variable]:
     }
     single |= {name: (arrays[name], text) for name, text in at_rest.items() if name in arrays}
     single["solver_steps"] = arrays["steps"].astype(float), "steps of the solver"
-    return {name: variable("replicate", *described) for name, described in single.items()} | {
+    found = {name: variable("replicate", *described) for name, described in single.items()}
+    Repeats.AS_A_SHARE.mark(found, "biomass_cv")
+    Repeats.FREELY.mark(found, "solver_steps fastest_change")
+    return found | {
         "richness": Use.SERIES.of(richness, "richness"),
         "biomass": Use.AMOUNT_SERIES.of(biomass, "biomass", total="total biomass"),
         "final_biomass": Use.AMOUNT.of(biomass[:, -1], "final biomass", quantity="biomass"),

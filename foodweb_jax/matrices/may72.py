@@ -9,7 +9,7 @@ import jax.numpy as jnp
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import dataset, numbered, variable
+from foodweb_jax.datasets import Repeats, dataset, numbered, variable
 from foodweb_jax.engine.batches import Arrays, OneStep, stack
 from foodweb_jax.engine.machine import Need
 from foodweb_jax.engine.randomness import generator, jax_key
@@ -85,6 +85,7 @@ class May72(Model):
             for part, text in ((np.real, "real"), (np.imag, "imaginary")):
                 values = part(arrays["spectrum"])
                 variables[f"spectrum_{text}"] = variable("replicate rank", values, f"{text} part")
+            Repeats.IN_ANY_ORDER.mark(variables, "spectrum_imaginary")
         return dataset(
             variables,
             coords,

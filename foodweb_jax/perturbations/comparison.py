@@ -6,7 +6,7 @@ import numpy as np
 import xarray as xr
 
 from foodweb_jax.analysis.estimates import RESOLUTION
-from foodweb_jax.datasets import Status, Use, variable
+from foodweb_jax.datasets import Repeats, Status, Use, variable
 from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.perturbations.events import Harvest, Invasion, Press
 from foodweb_jax.perturbations.fork import CONTROL, own, part
@@ -15,6 +15,10 @@ from foodweb_jax.perturbations.kinds import Perturbation
 from foodweb_jax.perturbations.plan import EventPlan
 
 _EACH = "replicate species"
+_CHANGES = (
+    "total_loss total_gain impact share_lost zone_share lasting_total_loss lasting_impact "
+    "lasting_change"
+)
 _VERBS = {Invasion: "introduced", Harvest: "harvested", Press: "pressed"}
 
 
@@ -67,6 +71,7 @@ def compared(
     if getattr(what, "zone", None) is not None:
         added |= _of_a_zone(result, control, plan)
         measures = ["zone_share", *(name for name in measures if not name.startswith("total_"))]
+    Repeats.AS_A_SHARE.mark(added, _CHANGES)
     return result.assign(added).assign_attrs(measures=" ".join(measures))
 
 

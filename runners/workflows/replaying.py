@@ -1,13 +1,11 @@
 """Run a job file's recorded configuration again, and compare."""
 
 import json
-import math
 import shlex
 from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import xarray as xr
 
 from runners.errors import UserError
@@ -18,6 +16,7 @@ from runners.storage.corrections import CORRECTED_IN
 from runners.storage.folder import Folder
 from runners.storage.job_files import DamagedFile, read_job
 from runners.storage.settings import flat_parameters
+from runners.workflows.sameness import Comparison, compare
 
 _FILE_KEYS = (
     "web.path",
@@ -38,23 +37,13 @@ def replay(path: Path, words: Sequence[str] = ()) -> bool:
     with progress_bar(1) as bar:
         fresh = job.run(None, Watcher(bar, job.replicates))
 
-    # A later release may add variables. Those that were stored must come out the same.
-    differences = {
-        str(name): _difference(variable, fresh.variables.get(name))
-        for name, variable in stored.variables.items()
-    }
-    largest = max(differences, key=lambda name: differences[name])
-    if differences[largest] == 0:
-        print(f"Identical: all {len(stored.variables)} variables of {path} came out the same.")
+    comparison = compare(stored, fresh, job)
+    if not comparison.differing:
+        print(_how_alike(path, stored, fresh, comparison))
         return True
-    differing = [name for name, size in differences.items() if size > _rounding(stored[name].dtype)]
-    if not differing:
-        print(
-            f"The same to rounding: the largest difference is {differences[largest]:.1e} of the "
-            f"value, in {largest}."
-        )
-        return True
-    print(f"Different: {', '.join(differing)}.")
+    print(f"Different: {', '.join(comparison.differing)}.")
+    if comparison.swinging:
+        print(f"{_swinging(comparison, fresh)} In chaos, rounding can change even those.")
     corrected = job.id != stored.attrs["job_id"] == job.id_before_correction
     if corrected:
         print(f"This result was corrected in version {CORRECTED_IN}. Before that:")
@@ -70,28 +59,25 @@ def replay(path: Path, words: Sequence[str] = ()) -> bool:
     return False
 
 
-def _difference(old: xr.Variable, new: xr.Variable | None) -> float:
-    """The largest difference, as a share of its value. It is infinite if rounding cannot be why.
-
-    A value near 0 carries the rounding of the larger ones that it came from, so it is measured
-    against a thousandth of the variable's largest.
-    """
-    if new is None or (new.dims, new.shape) != (old.dims, old.shape):
-        return math.inf
-    if old.equals(new):
-        return 0
-    if not old.dtype.kind == new.dtype.kind == "f":
-        return math.inf
-    finite = np.isfinite(old.values) & np.isfinite(new.values)
-    if not np.array_equal(old.values[~finite], new.values[~finite], equal_nan=True):
-        return math.inf
-    then, now = old.values[finite].astype(float), new.values[finite].astype(float)
-    size = np.maximum(abs(then), abs(now))
-    return float((abs(now - then) / np.maximum(size, size.max() / 1000)).max())
+def _how_alike(path: Path, stored: xr.Dataset, fresh: xr.Dataset, comparison: Comparison) -> str:
+    if all(values.equals(fresh.variables[name]) for name, values in stored.variables.items()):
+        return f"Identical: all {len(stored.variables)} variables of {path} came out the same."
+    name, largest = max(comparison.differences.items(), key=lambda pair: pair[1].size)
+    size = f"the largest difference is {largest.size:.1e} of the value, in {name}"
+    if comparison.swinging:
+        return f"The same within the solver's accuracy. {_swinging(comparison, fresh)}"
+    if not largest.size:
+        return "The same, but for the counts of the solver's steps and its other diagnostics."
+    if largest.of_a_solver:
+        return f"The same within the solver's accuracy of {largest.allowed:.0e}: {size}."
+    return f"The same to rounding: {size}."
 
 
-def _rounding(dtype: np.dtype) -> float:
-    return 1e-4 if dtype == np.float32 else 1e-9
+def _swinging(comparison: Comparison, result: xr.Dataset) -> str:
+    return (
+        f"The biomasses keep swinging in {comparison.swinging} of {result.sizes['replicate']} "
+        "replicates, so there only the outcome, the survivors and the means were compared."
+    )
 
 
 def _job(path: Path, attrs: dict[str, Any], words: Sequence[str]) -> Job:

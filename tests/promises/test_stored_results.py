@@ -9,12 +9,12 @@ import re
 import shutil
 from pathlib import Path
 
-import numpy as np
 import pytest
 import xarray as xr
 
 from runners.planning.job import Job
 from runners.storage.job_files import read_job
+from runners.workflows.sameness import compare
 from tests.runners.commands import PLAIN, ROOT, call
 
 STORED = sorted(Path(__file__).parent.glob("*/*/manifest.json"))
@@ -82,19 +82,10 @@ def test_its_command_computes_only_what_was_corrected(stored, capsys):
     assert reason.replace("'", "&#39;") in Path("out/report.html").read_text(encoding="utf-8")
 
 
-def with_ties_in_order(result):
-    """Rounding decides the ranks of eigenvalues whose real parts are equal."""
-    if "spectrum_real" in result:
-        order = np.lexsort((result.spectrum_imaginary, result.spectrum_real.round(9)))
-        for name in ("spectrum_real", "spectrum_imaginary"):
-            result[name].values = np.take_along_axis(result[name].values, order, axis=-1)
-    return result
-
-
 @pytest.mark.long
 @every_folder
 def test_its_jobs_come_out_the_same(stored):
-    """To rounding, since another processor's floats may differ in their last digits."""
+    """By the same table as a replay."""
     for path in stored.glob("jobs/*.nc"):
         old = read_job(path)
         config = json.loads(old.attrs["config"])
@@ -104,14 +95,10 @@ def test_its_jobs_come_out_the_same(stored):
         job = Job.from_config(config)
         assert path.stem in (job.id, job.id_before_correction)
         changed = CORRECTED[stored.name][1] if job.id != path.stem else ""
-        kept = [name for name in old.data_vars if not re.fullmatch(changed, name)]
         new = job.run(1, None)
         assert job.id == path.stem or not new[list(old.data_vars)].equals(old)
-        if "solver_steps" in kept:  # a last digit can decide whether a step is accepted
-            kept.remove("solver_steps")
-            xr.testing.assert_allclose(new.solver_steps, old.solver_steps, rtol=0.02)
-        pair = (with_ties_in_order(result[kept]) for result in (new, old))
-        xr.testing.assert_allclose(*pair, rtol=1e-6, atol=1e-9)
+        differing = compare(old, new, job).differing
+        assert [name for name in differing if not re.fullmatch(changed, name)] == []
 
 
 @pytest.mark.long

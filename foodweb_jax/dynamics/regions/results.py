@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import Use, variable
+from foodweb_jax.datasets import Repeats, Use, variable
 from foodweb_jax.dynamics.regions import keys
 from foodweb_jax.dynamics.regions.replicates import Setting
 from foodweb_jax.engine.batches import Arrays
@@ -48,6 +48,8 @@ def extended(
         for name, (dims, text) in _VARIABLES.items()
         if name in arrays
     }
+    Repeats.AS_A_SHARE.mark(found, _VARIATION)
+    Repeats.AS_DRAWN.mark(found, "area quality patch_x patch_y")
     coords, measures = {}, result.attrs["measures"].split()
     if setting.has_patches:
         coords["patch"] = variable("patch", setting.geography.labels, "patch")
