@@ -12,7 +12,13 @@ from foodweb_jax.webs import per_species, trophic
 from foodweb_jax.webs.web import Web, sized
 
 CELLS = Range(0.25, 1000)
-_ONE_CELL = float("1")  # this very object, so that a distance of 1 that was given is told from it
+
+
+class _Usual(float):
+    """The distance that nobody gave. Sites have no usual one, but may be given a distance of 1."""
+
+
+_ONE_CELL = _Usual(1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -33,7 +39,7 @@ class Kernel(Parameters):
     travel_loss: Annotated[float, Range(0), About(label="loss in transit")] = 1.0
 
     def __post_init__(self) -> None:
-        is_given = not (self.distance is None or self.distance is _ONE_CELL)
+        is_given = not (self.distance is None or isinstance(self.distance, _Usual))
         super().__post_init__()
         if not is_given:
             object.__setattr__(self, "distance", _ONE_CELL)
@@ -41,7 +47,7 @@ class Kernel(Parameters):
     @property
     def has_a_distance(self) -> bool:
         """Whether one was given."""
-        return self.distance is not _ONE_CELL
+        return not isinstance(self.distance, _Usual)
 
     def resolved(self, model: Any, web: Web) -> "Kernel":
         """With numbers for the `model`'s species, in place of a column of the `web`'s traits."""

@@ -134,7 +134,6 @@ class Bioenergetic(Model):
     emigration: keys.Emigration = None
 
     takes = {"web": Niche(), "perturbation": None, "landscape": None, "treatment": Kernel()}
-    yielded = keys.YIELDED
 
     def __post_init__(self) -> None:
         super().__post_init__()

@@ -73,7 +73,6 @@ class LotkaVolterra(Model):
     emigration: keys.Emigration = None
 
     takes = {"web": RandomWeb(), "perturbation": None, "landscape": None, "treatment": Kernel()}
-    yielded = keys.YIELDED
 
     def prepare(
         self,

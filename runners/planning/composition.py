@@ -43,6 +43,7 @@ class Composer:
         self.words, self.config_dir = list(words), config_dir
         self.files, self._resolver = ConfigFiles(words, config_dir), hydra_keys.Resolver()
         self.axes: list[Setting] = []
+        self.notes: dict[str, None] = {}  # on the command, from the points composed so far
         self._multirun = False
         given = self.settings = self._parse(words)
         params = self.hydra_section("sweeper", "params") or {}
@@ -60,7 +61,8 @@ class Composer:
         for setting in filter(None, map(self.settings.get, each.KEYS)):
             if setting.values != ["each"] or setting.swept:
                 continue
-            self._each, values = True, each.values(setting.key, self.configs())
+            self._each, found = True, each.values(setting.key, self.configs())
+            values = [overrides.escaped(value) for value in found]
             self.settings[setting.key] = setting._replace(values=values, swept=True)
             self.points = Points(self.settings, sample)
             self.axes = self.points.axes
@@ -97,7 +99,7 @@ class Composer:
         """A section of Hydra's node at the first point, resolved."""
         config = self._unresolved(self._first_point(), 0)
         if sweep_dir:
-            config["hydra"]["sweep"] = {"dir": str(sweep_dir).replace("${", "\\${")}
+            config["hydra"]["sweep"] = {"dir": overrides.escaped(str(sweep_dir))}
         section = config["hydra"]
         for name in path:
             section = section.get(name)
@@ -275,7 +277,8 @@ class Composer:
             "hydra": {"chdir": bool(job["chdir"]), "env_set": environment},
         }
         if (settings := resolved.pop("each_model")) != {}:
-            sharing.share_out(resolved, settings, self._models(point), point)
+            notes = sharing.share_out(resolved, settings, self._models(point), point)
+            self.notes |= dict.fromkeys(notes)
         return resolved
 
     def _models(self, point: dict[str, Any]) -> dict[str, type]:

@@ -119,7 +119,7 @@ class Table:
 def _value(key: str, cell: Any, place: str) -> Any:
     """A list is written as on the command line."""
     if not (isinstance(cell, str) and cell.startswith(("[", "{"))):
-        return cell.replace("${", "\\${") if isinstance(cell, str) else cell
+        return overrides.escaped(cell)
     try:
         (setting,) = overrides.parse([f"key={cell}"], None)
     except UserError:

@@ -17,6 +17,7 @@ _HONOURED = re.compile(
 )
 # Hydra fills these in as it composes.
 _FILLED = re.compile(r"hydra\.(overrides|runtime|job\.override_dirname)(\.|$)")
+_OF_HYDRA = re.compile(r"(?<!\\)\$\{\s*hydra\s*:\s*")
 _REASONS = {
     "hydra.sweeper": "only grids are supported, so that sweeps can resume",
     "hydra.sweep.subdir": "a job has no folder of its own, but the file OUTPUT/jobs/ID.nc",
@@ -83,4 +84,4 @@ def _without_resolver(value: Any) -> Any:
         return {key: _without_resolver(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_without_resolver(item) for item in value]
-    return re.sub(r"\$\{\s*hydra\s*:\s*", "${hydra.", value) if isinstance(value, str) else value
+    return _OF_HYDRA.sub("${hydra.", value) if isinstance(value, str) else value

@@ -48,6 +48,7 @@ class Job:
     paired: bool
     scenario: Scenario | None  # None for a model that is run through its own `run`
     own_code: dict[str, str]  # its digests, if it has any
+    as_given: dict[str, Any]  # the config before names became numbers, on which the notes depend
 
     @classmethod
     def from_config(cls, config: dict[str, Any]) -> "Job":
@@ -66,15 +67,18 @@ class Job:
             else:
                 scenario = None
                 parts = older_models.checked({"model": model, **given}, options.seed, replicates)
-        present = {group: part for group, part in parts.items() if part is not None}
-        resolved: dict[str, Any] = {
-            group: {"_target_": config[group]["_target_"], **_plain(values_of(part))}
-            for group, part in present.items()
-        }
-        resolved |= {"seed": options.seed, "replicates": replicates, "choices": choices}
-        resolved |= {"paired": True} if options.paired else {}
-        digests = own_code.digests(map(type, present.values()))
-        return cls(parts, options.seed, replicates, resolved, options.paired, scenario, digests)
+        root: dict[str, Any] = {"seed": options.seed, "replicates": replicates, "choices": choices}
+        root |= {"paired": True} if options.paired else {}
+        return cls(
+            parts=parts,
+            seed=options.seed,
+            replicates=replicates,
+            config=_sections(parts, config) | root,
+            paired=options.paired,
+            scenario=scenario,
+            own_code=own_code.digests(type(part) for part in parts.values() if part is not None),
+            as_given=_sections({"model": model, **given}, config) | root,
+        )
 
     @functools.cached_property
     def id(self) -> str:
@@ -261,6 +265,15 @@ def _named_errors(choices: dict[str, str]) -> Iterator[None]:
     except ParameterError as error:
         value = choices.get(error.key, error.value)
         raise UserError(str(ParameterError(error.key, value, error.problem))) from None
+
+
+def _sections(parts: dict[str, Any], config: dict[str, Any]) -> dict[str, Any]:
+    """The sections of a config that would give these parts."""
+    return {
+        group: {"_target_": config[group]["_target_"], **_plain(values_of(part))}
+        for group, part in parts.items()
+        if part is not None
+    }
 
 
 def _plain(values: dict[str, Any]) -> dict[str, Any]:

@@ -21,7 +21,7 @@ def add(config: dict[str, Any], key: str, value: Any) -> None:
     section = config[group]
     usual = getattr(section_class(group, section), field, None)
     given = section.get(field, usual)
-    if not (isinstance(given, dict) or given == usual):
+    if not (isinstance(given, dict) or given in (None, usual)):
         raise UserError(
             f"{key}={as_text(value)}: {group}.{field}={as_text(given)} sets it for every species. "
             "Leave one out, or use a column of traits."

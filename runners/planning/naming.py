@@ -4,25 +4,50 @@ import hashlib
 import re
 from collections.abc import Sequence
 
+from runners.planning.catalogue import GROUPS
+
 # These settings change neither the jobs nor their results.
 _INCIDENTAL = re.compile(
     r"\+*(output|workers|figures|figure_format|checkpoint_seconds|tracking|hydra)\b"
 )
 # But for these of Hydra's.
 _SHAPING = re.compile(r"\+*hydra\.(searchpath|sweeper\.params)\b")
+_KEYS = re.compile(rf"\+*({'|'.join(GROUPS)})=\{{")
 
 
 def command_words(words: Sequence[str], config_dir: str | None) -> list[str]:
     """The words that are needed to get the same jobs again."""
-    needed = [word for word in words if _SHAPING.match(word) or not _INCIDENTAL.match(word)]
+    dropped = replaced(words)
+    needed = [word for word in words if _bears_on_results(word) and word not in dropped]
     return [*(["-cd", config_dir] if config_dir else []), *needed]
+
+
+def replaced(words: Sequence[str]) -> dict[str, str]:
+    """Each word that a later one with the same key and another value replaces, with that one."""
+    # A word such as model={hill:1} sets keys, and chooses no model.
+    settings = [word for word in words if _bears_on_results(word) and not _KEYS.match(word)]
+    last = {_key_of(word): word for word in settings}
+    return {
+        word: last[_key_of(word)]
+        for word in settings
+        if word.lstrip("+") != last[_key_of(word)].lstrip("+")
+    }
+
+
+def _bears_on_results(word: str) -> bool:
+    return bool(_SHAPING.match(word) or not _INCIDENTAL.match(word))
+
+
+def _key_of(word: str) -> str:
+    return word.lstrip("+").partition("=")[0]
 
 
 def default_output(words: Sequence[str], model: str) -> str:
     """A folder name from the command: the same for the same settings, in any order."""
+    dropped = {word.lstrip("+") for word in replaced(words)}
     words = sorted(word.lstrip("+") for word in words if not _INCIDENTAL.match(word))
     words = [word for word in words if not word.startswith("groups=")]  # only the report has them
-    chosen = dict(word.partition("=")[::2] for word in words)
+    chosen = dict(word.partition("=")[::2] for word in words if word not in dropped)
     names = [chosen.pop("experiment", None) or chosen.pop("model", model)]
     names += [
         chosen.pop(key)

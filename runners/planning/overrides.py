@@ -162,12 +162,22 @@ def _plain(item: Any) -> Any:
     )
 
 
+def escaped(value: Any) -> Any:
+    """A user's text in a form that is not interpolated, whatever `${…}` stands in it."""
+    return re.sub(r"(\\*)\$\{", r"\1\1\\${", value) if isinstance(value, str) else value
+
+
+def unescaped(value: Any) -> Any:
+    """The text that `escaped` was given."""
+    return re.sub(r"(\\*)\1\\\$\{", r"\1${", value) if isinstance(value, str) else value
+
+
 def as_override(value: Any) -> str:
     """A plain value in Hydra's grammar, such that it reads back as itself."""
     if isinstance(value, Mapping):
         return "{" + ",".join(f"{key}:{as_override(item)}" for key, item in value.items()) + "}"
     if isinstance(value, str | os.PathLike):
-        text = str(value).replace("${", "\\${")
+        text = escaped(str(value))
         bare = re.fullmatch(
             r"(?!(true|false|null|nan|inf)$)[a-z_/][\w./-]*", text, re.ASCII | re.IGNORECASE
         )

@@ -2,12 +2,12 @@
 
 import itertools
 import math
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from runners.errors import UserError
 from runners.planning.designs import Sample
-from runners.planning.overrides import MOST_JOBS, Setting
+from runners.planning.overrides import MOST_JOBS, Setting, unescaped
 
 
 class Points:
@@ -34,10 +34,11 @@ class Points:
 
     def values(self) -> dict[str, list[Any]]:
         """Each swept key's values: in a grid those of its axis, and else one for each point."""
-        if not self._listed:
-            return {axis.key: axis.values for axis in self.axes}
-        columns = zip(*(point.values() for point in self), strict=True)
-        return {axis.key: list(column) for axis, column in zip(self.axes, columns, strict=True)}
+        columns: Iterable[Iterable[Any]] = (axis.values for axis in self.axes)
+        if self._listed:
+            columns = zip(*(point.values() for point in self), strict=True)
+        pairs = zip(self.axes, columns, strict=True)
+        return {axis.key: list(map(unescaped, column)) for axis, column in pairs}
 
     def place_of(self, number: int) -> str:
         """Where a point comes from, to end a message with."""

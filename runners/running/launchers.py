@@ -15,6 +15,7 @@ from omegaconf import DictConfig, open_dict
 
 from runners.errors import UserError, WriteError, first_line, warn
 from runners.planning.composition import Composer
+from runners.planning.overrides import escaped
 from runners.running import cluster
 from runners.running.execution import Order, Worker
 from runners.storage.folder import Folder
@@ -115,7 +116,7 @@ def _carry_out(worker: Worker, orders: Sequence[Order], config: DictConfig) -> N
 
 def _keep_hydra_quiet(config: Any, folder: Folder) -> None:
     """Point Hydra's folders into the work folder, and stop its line for each job."""
-    place = str(folder.work / "launcher").replace("${", "\\${")
+    place = escaped(str(folder.work / "launcher"))
     quoted = place.replace("'", "\\'")
     with open_dict(config):
         config.tracking = {}  # a launcher may write the config down, and it may hold a password

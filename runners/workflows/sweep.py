@@ -15,7 +15,7 @@ from runners.papers.index import find_analysis
 from runners.planning import own_code
 from runners.planning.composition import Composer
 from runners.planning.job import Job
-from runners.planning.naming import command_words
+from runners.planning.naming import command_words, replaced
 from runners.planning.plan import Plan
 from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.records import folder_name
@@ -47,7 +47,7 @@ def run_sweep(composer: Composer, plan: Plan) -> int:
     jobs = {job.id: job for job in plan.jobs}
     manifest, done = _prepare(composer, plan, location)
 
-    _print_notes(plan.jobs)
+    _print_notes(composer, plan.jobs)
     if repeated := len(plan.jobs) - len(jobs):
         print(f"{repeated} of {len(plan.jobs)} points repeat another's job, and share its results.")
     points = dict(zip(manifest.jobs, manifest.points(), strict=True))
@@ -130,7 +130,7 @@ def show_plan(composer: Composer, plan: Plan) -> None:
     jobs = {job.id: job for job in plan.jobs}
     found = [(jobs[job_id], home) for home in homes for job_id in home.job_ids() & jobs.keys()]
     done = {job.id for job, home in found if is_done(job, home)}
-    _print_notes(plan.jobs)
+    _print_notes(composer, plan.jobs)
     for job_id, point in zip(ids, manifest.points(), strict=True):
         print(f"{job_id}  {'done ' if job_id in done else 'to do'}  {label(point)}".rstrip())
     replicates = sum(job.replicates for job in jobs.values())
@@ -201,7 +201,7 @@ def _orders(plan: Plan, done: dict[str, Outline]) -> list[Order]:
         environment = plan.environments[job.id]
         # Another process reads the files as they are, and could never match an unknown digest.
         code = {} if own_code.is_any_unknown() else job.own_code
-        orders.append(Order(job.id, job.config, kept, relatives, environment, code))
+        orders.append(Order(job.id, job.as_given, kept, relatives, environment, code))
     if done:
         copied = len(done) - here
         elsewhere = f", {copied} of them in other folders of outputs/" if copied else ""
@@ -254,8 +254,10 @@ def _keep_input(folder: Folder, files: list[Path]) -> str | None:
     return place
 
 
-def _print_notes(jobs: list[Job]) -> None:
-    """Say once how each of the user's files was understood."""
+def _print_notes(composer: Composer, jobs: list[Job]) -> None:
+    """Say once how the command, and each of the user's files, was understood."""
+    for word, later in replaced(composer.words).items():
+        warn(f"{word} is dropped, and has no part in this run: the later {later} replaces it.")
     parts = {
         (str(part.path or part.zones), *part.notes)
         for job in jobs
@@ -264,7 +266,7 @@ def _print_notes(jobs: list[Job]) -> None:
     }
     for path, *notes in sorted(parts)[:10]:
         print(f"{Path(path).name}: {' '.join(notes)}", flush=True)
-    for note in few_of_each(note for job in jobs for note in job.notes):
+    for note in (*composer.notes, *few_of_each(note for job in jobs for note in job.notes)):
         print(f"Note: {note}", flush=True)
 
 

@@ -91,8 +91,6 @@ Emigration = Annotated[
         meaning="The rate at which biomass leaves its patch. Usually 0.01·s; see `noise`.",
     ),
 ]
-# In a sweep over several models, these go to the others that take them, and not to these two.
-YIELDED = ("landscape", "treatment", "model.noise", "model.omega", "model.step")
 OF_PATCHES = ("block", "heterogeneity", "emigration", "noise_distance")
 _MOST_STEPS = 2**31
 

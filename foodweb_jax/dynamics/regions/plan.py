@@ -26,6 +26,11 @@ _ANY_TRACE = Note(
     "Without model.omega any trace of biomass colonises a patch, so small or isolated patches "
     "lose no species by chance.",
 )
+_NO_OUTCOME = Note(
+    "no_outcome",
+    "Under chance a community never comes to rest, so model.outcome finds no outcome. The "
+    "headlines are of the run up to model.duration.",
+)
 
 
 class Plan(NamedTuple):
@@ -59,16 +64,19 @@ class Plan(NamedTuple):
 def plan(model: Any, web: Web, landscape: Any, treatment: Any) -> Plan:
     """For a resolved model. Under chance it has no outcome, and on a map it gets its `block`."""
     keys.check(model, has_patches=landscape is not None)
-    if keys.has_chance(model):
-        model = dataclasses.replace(model, outcome=False)
+    if keys.has_chance(model) and model.outcome:
+        found = plan(dataclasses.replace(model, outcome=False), web, landscape, treatment)
+        return found._replace(notes=(*found.notes, _NO_OUTCOME))
+    takes_it = isinstance(treatment, Kernel) or treatment == GLOBAL
+    if not takes_it and (treatment is not None or landscape is not None):
+        problem = "this model takes kernel or global, which move biomass between patches"
+        raise ParameterError("treatment", treatment, problem)
     if landscape is None:
         if treatment not in (None, Kernel()):
             raise ParameterError(
                 "treatment", treatment, "it needs a landscape to act on; add one, or leave it out"
             )
         return Plan(model, Setting(model, OnePlace(), None) if keys.has_chance(model) else None)
-    if not (isinstance(treatment, Kernel) or treatment == GLOBAL):
-        raise ParameterError("treatment", treatment, "patches take kernel or global")
     if isinstance(landscape, Sites | Points):
         found = _of_sites(model, web, landscape, treatment)
     elif isinstance(landscape, Landscape):

@@ -124,3 +124,23 @@ def test_any_other_launcher_of_hydras_is_handed_the_jobs(foodweb, monkeypatch):
     monkeypatch.setattr("runners.running.launchers._SCHEDULERS", {})
     monkeypatch.setenv("PYTHONPATH", str(ROOT))
     assert foodweb("run", *WALK, *PLAIN, "hydra/launcher=submitit_local")[::2] == (0, "")
+
+
+@pytest.mark.long
+def test_another_process_has_the_same_notes_on_the_users_columns(foodweb):
+    Path("web.csv").write_text("resource,consumer\nalga,flea\n")
+    Path("traits.csv").write_text("species,mass\nalga,1e-6\nflea,1e-4\n")
+    words = ["model=bioenergetic", "web=file", "web.path=web.csv", "web.traits=traits.csv"]
+    words += ["model.body_mass=mass", "model.mass_unit=kg", "model.response=classic"]
+    words += ["model.temperature=293", "model.duration=1e4", "model.outcome=false"]
+    words += ["perturbation=invasion", "perturbation.species=fish"]
+    words += ["perturbation.eats=flea", "perturbation.traits.mass=0.01,1", "replicates=1"]
+    words += [*PLAIN, "-m"]
+    assert finish(start("run", *words, "hydra/launcher=joblib", "output=joblib")).code == 0
+    assert foodweb("run", *words, "output=basic").code == 0
+    for file in Path("basic/jobs").iterdir():
+        ours, theirs = xr.load_dataset(file), xr.load_dataset(f"joblib/jobs/{file.name}")
+        xr.testing.assert_identical(ours, theirs)
+        assert "converted from kg" in theirs.remarks
+        assert "change no rate" not in theirs.remarks
+    assert Path("joblib/methods.md").read_bytes() == Path("basic/methods.md").read_bytes()
