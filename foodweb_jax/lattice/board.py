@@ -15,6 +15,11 @@ MASKED = -1
 NOWHERE = 0
 
 
+def wall_code(species: int) -> int:
+    """What a rule with so many `species` meets at the edge, and in a cell that is not habitat."""
+    return species + 1
+
+
 class Board(NamedTuple):
     """The layout of a lattice with `species` kinds of individual."""
 
@@ -24,7 +29,7 @@ class Board(NamedTuple):
 
     @property
     def wall(self) -> int:
-        return self.species + 1
+        return wall_code(self.species)
 
     @property
     def stride(self) -> int:
@@ -40,13 +45,17 @@ class Board(NamedTuple):
     def index_type(self) -> Any:
         return np.uint16 if self.size <= 2**16 else np.uint32
 
+    @property
+    def cell_type(self) -> Any:
+        return np.uint8 if self.wall < 2**8 else np.uint16
+
     def cell(self, y: Any, x: Any) -> Any:
         return (y + 1) * self.stride + x
 
     def pack(self, lattice: np.ndarray) -> np.ndarray:
         """Grids of shape (..., size), from lattices of shape (..., height, width)."""
         batch = lattice.shape[:-2]
-        grid = np.full((*batch, self.height + 2, self.stride), self.wall, self._cell_type())
+        grid = np.full((*batch, self.height + 2, self.stride), self.wall, self.cell_type)
         grid[..., 1:-1, :-1] = np.where(lattice == MASKED, self.wall, lattice)
         return grid.reshape(*batch, self.size)
 
@@ -56,6 +65,3 @@ class Board(NamedTuple):
         lattice = rows[..., 1:-1, :-1].astype(np.int16)
         lattice[lattice == self.wall] = MASKED
         return lattice
-
-    def _cell_type(self) -> Any:
-        return np.uint8 if self.wall < 2**8 else np.uint16

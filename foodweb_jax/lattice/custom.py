@@ -14,8 +14,10 @@ from foodweb_jax.landscapes import Landscape, measures
 from foodweb_jax.landscapes.dispersal import Dispersal
 from foodweb_jax.landscapes.landscape import size_of
 from foodweb_jax.lattice import recording
+from foodweb_jax.lattice.board import Board
 from foodweb_jax.lattice.rule import Rule
 from foodweb_jax.lattice.simulation import Simulation, Start
+from foodweb_jax.lattice.soundness import check_rule
 from foodweb_jax.lattice.treatments import Jump
 from foodweb_jax.model import Scenario, Setup
 from foodweb_jax.parameters import ParameterError
@@ -71,6 +73,7 @@ def prepare(
             "treatment", treatment, "use local, global or jump; deaths are the rule's"
         )
     _, _, cells = size_of(landscape)
+    board = Board(landscape.height, landscape.width, model.species)
     event = plan_for(perturbation, model, landscape=landscape, apart=True, has_links=False)
 
     def populate(key: np.ndarray, habitat: np.ndarray) -> Start:
@@ -83,7 +86,9 @@ def prepare(
                 f"{model.species}, and tables with a row for each code"
             )
             raise ParameterError("model", type(model).__name__, problem)
-        return Start(np.asarray(lattice, int), rule)
+        start = Start(np.asarray(lattice, int), rule)
+        check_rule(rule, board, start.lattice[habitat])
+        return start
 
     times = timetable.times(model.iterations, None)
     kept, scheduler = recording.Recording(times, True, {}), getattr(model, "scheduler", "auto")

@@ -7,6 +7,8 @@ from numpy.typing import ArrayLike
 
 # Luck is uniform on [0, CERTAIN), so probabilities are resolved to 5e-10, and 0 and 1 are exact.
 CERTAIN = 2**31
+# The same, for a user's rule. It is a float, since JAX refuses so large an int beside an array.
+LUCK_RANGE = float(CERTAIN)
 
 
 def below(words: jax.Array, limit: int | jax.Array) -> jax.Array:

@@ -19,7 +19,11 @@ class Rule(Protocol):
     def meet(
         self, actor: jax.Array, occupant: jax.Array, luck: jax.Array
     ) -> tuple[jax.Array, jax.Array]:
-        """What is then in the cells of `actor` and `occupant`, given `luck`. A wall stays one."""
+        """What is then in the cells of `actor` and `occupant`, given `luck`.
+
+        A cell holds EMPTY, a species from 1, or `wall_code(species)`. A wall must stay one, and no
+        other cell may become one. `luck` is a uint32, uniform from 0 to LUCK_RANGE − 1.
+        """
 
 
 class Outcomes(NamedTuple):

@@ -53,7 +53,8 @@ def _visit_in_turn(grid: jax.Array, rule: Rule, plan: Visits, start: jax.Array) 
 
     def visit(grid: jax.Array, pair: jax.Array, turn: jax.Array) -> jax.Array:
         source, target, luck = (take(column, turn) for column in plan)
-        left, arrived = rule.meet((pair >> 16).astype(grid.dtype), pair.astype(grid.dtype), luck)
+        after = rule.meet((pair >> 16).astype(grid.dtype), pair.astype(grid.dtype), luck)
+        left, arrived = (jnp.asarray(code, grid.dtype) for code in after)
         return put(put(grid, target, arrived), source, left)
 
     def several_visits(state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:

@@ -26,6 +26,7 @@ from foodweb_jax.lattice.lookup import FEWEST_CELLS, tabulated
 from foodweb_jax.lattice.plan import Habitat
 from foodweb_jax.lattice.recording import Recording
 from foodweb_jax.lattice.rule import Outcomes, Rule
+from foodweb_jax.lattice.soundness import check_grids
 from foodweb_jax.lattice.treatments import Jump, movement
 from foodweb_jax.model import Setup
 from foodweb_jax.parameters import About, Role
@@ -151,7 +152,9 @@ class _Lattices:
     def _stretch(
         self, state: Arrays, step: int, stop: int, until: int, grids: Any, census: Any
     ) -> Stretch:
-        grids = np.asarray(grids)
+        grids, rule = np.asarray(grids), self.starts[0].rule
+        if type(rule) is not Outcomes:
+            check_grids(rule, self.board, state["grid"], grids)
         # history[:, k] holds the abundances at iteration step + k, or 1 if they are not counted.
         history = np.concatenate(
             [state["abundance"][:, None], np.asarray(census)[:, : stop - step]], axis=1

@@ -57,7 +57,7 @@ def _visit_in_parallel(
     source, target = plan.source.astype(jnp.int32), plan.target.astype(jnp.int32)
     rank = jnp.arange(len(source), dtype=jnp.int32)
     dropped = len(grid)
-    # Walls never change, so a blocked move claims and writes its own cell alone.
+    # Walls never change, so a blocked move claims its own cell alone.
     second = jnp.where(grid[target] == grid[NOWHERE], source, target)
 
     def subsweep(state: tuple[jax.Array, ...]) -> tuple[jax.Array, ...]:
@@ -65,8 +65,9 @@ def _visit_in_parallel(
         wanted = jnp.where(pending[None], jnp.stack([source, second]), dropped)
         claims = claims.at[wanted].min(rank[None], mode="drop")
         ready = pending & (claims[source] == rank) & (claims[second] == rank)
-        left, arrived = jax.vmap(rule.meet)(grid[source], grid[target], plan.luck)
-        grid = grid.at[jnp.where(ready, second, dropped)].set(arrived, mode="drop")
+        after = jax.vmap(rule.meet)(grid[source], grid[target], plan.luck)
+        left, arrived = (code.astype(grid.dtype) for code in after)
+        grid = grid.at[jnp.where(ready, target, dropped)].set(arrived, mode="drop")
         grid = grid.at[jnp.where(ready, source, dropped)].set(left, mode="drop")
         return grid, claims.at[wanted].set(len(rank), mode="drop"), pending & ~ready
 
