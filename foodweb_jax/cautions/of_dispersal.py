@@ -1,33 +1,78 @@
-"""Cautions on a kernel's distance, against the map that it is used on."""
+"""Cautions on how far colonists go, against the map that they go over."""
 
-import functools
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from foodweb_jax.landscapes import ground
+from foodweb_jax.cautions.landings import Landings, share_on_the_map
+from foodweb_jax.landscapes import Uniform, ground
 from foodweb_jax.notes import Caution
 from foodweb_jax.readers.files import listed
 
 # Cells are oblong if one side is longer than the other by more than this share.
 _OBLONG = 0.1
+# Any colonist may miss a patchy habitat. Distance is to blame if under this share arrive, of those
+# that would at a distance of one cell.
+_OF_THE_NEAR = 0.75
+# The loss matters if a species holds under this share of what it would hold with none lost.
+_OF_A_SEEKER = 0.75
+_LONGEST_LIST = 100
 
 
-def of_kernel(cells: ground.InCells, unit: str, landscape: Any, names: list[str]) -> list[Caution]:
-    """`cells` has a distance for each of the `names`. The user gave them in this `unit`."""
-    return _lost_colonists(cells, unit, landscape, names) + (
-        _oblong_cells(landscape) if unit == "cells" else []
-    )
+class Levins(NamedTuple):
+    """Each species' rates in a model of occupancy."""
+
+    colonisation: np.ndarray
+    extinction: np.ndarray
+    immigration: np.ndarray
+
+    def occupancy(self, arriving: np.ndarray | float) -> np.ndarray:
+        """The root p of e·p = (1 − p)·(m + (1 − m)·c·arriving·p), for a well-mixed producer."""
+        c, e, m = self
+        a = np.maximum((1 - m) * c * arriving, 1e-12)
+        b = e + m - a
+        return np.asarray((np.sqrt(b**2 + 4 * a * m) - b) / (2 * a))
 
 
-def _lost_colonists(
-    cells: ground.InCells, unit: str, landscape: Any, names: list[str]
+def of_kernel(
+    cells: ground.InCells, unit: str, landscape: Any, names: list[str], rates: Levins | None = None
 ) -> list[Caution]:
+    """`cells` has a distance for each of the `names`. The user gave them in this `unit`.
+
+    A model of biomass has no such `rates`.
+    """
+    said = _off_the_map(cells, unit, landscape, names)
+    may_be_the_unit = bool(said) and unit == "cells"
+    if max(cells.distances) > 1 and not may_be_the_unit and not isinstance(landscape, Uniform):
+        landings = Landings(landscape)
+        shares = {d: landings.by_kernel(d, cells.shape) for d in set(cells.distances)}
+        arriving = np.array([shares[d] for d in cells.distances])
+        said += _off_the_habitat(arriving, landings.by_kernel(1, cells.shape), names, rates)
+    return _lost_colonists(said) + (_oblong_cells(landscape) if unit == "cells" else [])
+
+
+def of_global_moves(share: float, landscape: Any, names: list[str], rates: Levins) -> list[Caution]:
+    """Only on a user's map. On a generated one, that loss is the subject of Levins' theory."""
+    if not share or not hasattr(landscape, "mapped"):
+        return []
+    landings = Landings(landscape)
+    arriving = np.full(len(names), landings.by_moves(share))
+    return _lost_colonists(_off_the_habitat(arriving, landings.by_kernel(1), names, rates))
+
+
+def _lost_colonists(said: list[str]) -> list[Caution]:
+    return [Caution("lost_colonists", " ".join(said))] if said else []
+
+
+def _whose(marked: np.ndarray, names: list[str]) -> str:
+    return "" if marked.all() else f" of {listed(np.array(names)[marked], 5)}"
+
+
+def _off_the_map(cells: ground.InCells, unit: str, landscape: Any, names: list[str]) -> list[str]:
     height, width, size = landscape.height, landscape.width, ground.cell_size(landscape)
-    lost = np.array([1 - _share_on_the_map(d, cells.shape, height, width) for d in cells.distances])
+    lost = np.array([1 - share_on_the_map(d, cells.shape, height, width) for d in cells.distances])
     if not (lost > 0.5).any():
         return []
-    whose = "" if (lost > 0.5).all() else f" of {listed(np.array(names)[lost > 0.5], 5)}"
     longest = max(cells.distances)
     if size and unit != "cells":
         sides = " × ".join(map(ground.length, (height * size.height, width * size.width)))
@@ -39,22 +84,59 @@ def _lost_colonists(
             if size
             else "Give treatment.distance in cells"
         )
+    return [
+        f"Most colonists{_whose(lost > 0.5, names)} land off the map: up to {lost.max():.0%}. The "
+        f"distance {cause}; or add treatment=global, for colonists that can land anywhere."
+    ]
+
+
+def _off_the_habitat(
+    arriving: np.ndarray, near: float, names: list[str], rates: Levins | None
+) -> list[str]:
+    """`arriving` is the share of each species' colonists that lands on habitat."""
+    harmed = (arriving < 0.5) & (arriving < _OF_THE_NEAR * near)
+    if rates:
+        harmed &= rates.occupancy(arriving) < _OF_A_SEEKER * rates.occupancy(1)
+    if not harmed.any():
+        return []
+    least = arriving[harmed].min()
     text = (
-        f"Most colonists{whose} land off the map: up to {lost.max():.0%}. The distance {cause}; or "
-        "add treatment=global, for colonists that can land anywhere."
+        f"Most colonists{_whose(harmed, names)} land off the habitat, and are lost: "
+        f"{'about' if np.ptp(arriving) == 0 else 'up to'} {1 - least:.0%}, against {1 - near:.0%} "
+        "at a distance of one cell. They land blindly, as seeds in the wind do, so here it harms a "
+        "species to go far."
     )
-    return [Caution("lost_colonists", text)]
+    if rates is None:
+        return [text, "For species that seek habitat out, add treatment=global, which loses none."]
+    return [text, _for_seekers(rates, np.maximum(arriving, 1e-4), harmed)]
 
 
-@functools.lru_cache(1024)
-def _share_on_the_map(distance: float, cell: tuple[float, float], height: int, width: int) -> float:
-    """Of the colonists from a random cell, in a sample of at most 200 × 200 of their steps."""
-    reach = ground.REACH * distance + 1e-9
-    down, along = (np.linspace(-n, n, min(2 * n + 1, 200)) for n in (int(reach / s) for s in cell))
-    d = np.hypot(down[:, None] * cell[0], along * cell[1])
-    weights = np.exp(-d / distance) * ((d > 0) & (d <= reach))
-    rows, columns = np.maximum(1 - abs(down) / height, 0), np.maximum(1 - abs(along) / width, 0)
-    return float(rows @ weights @ columns / weights.sum())
+def _for_seekers(rates: Levins, arriving: np.ndarray, harmed: np.ndarray) -> str:
+    """The rates at which as many colonists arrive as set out now."""
+    most = float(f"{1 / arriving[harmed].min():.2g}")
+    text = (
+        f"{'About' if np.ptp(arriving) == 0 else 'Up to'} {most:g} times the colonisation would "
+        "stand for a species that seeks habitat out. If yours do, and you have not allowed for it, "
+    )
+    needed = rates.colonisation / arriving
+    text += f"add {_setting('model.colonisation', np.minimum(needed, 1))}"
+    if needed.max() <= 1:
+        return f"{text}."
+    pace = 1 / np.maximum(needed, 1)
+    text += f" {_setting('model.extinction', pace * rates.extinction)}"
+    if rates.immigration.any():
+        text += f" {_setting('model.immigration', pace * rates.immigration)}"
+    return f"{text}. Colonisation cannot pass 1, so these keep the rates' ratios, at a slower pace."
+
+
+def _setting(key: str, values: np.ndarray) -> str:
+    """As it is typed in a command, unless that is too long."""
+    texts = [f"{value:.2g}" for value in values]
+    if len(set(texts)) == 1:
+        return f"{key}={texts[0]}"
+    if len(texts) > _LONGEST_LIST:
+        return f"{key}=COLUMN (from {values.min():.2g} to {values.max():.2g}, by the distance)"
+    return f"'{key}=[{','.join(texts)}]'"
 
 
 def _oblong_cells(landscape: Any) -> list[Caution]:

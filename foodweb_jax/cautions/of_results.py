@@ -8,7 +8,7 @@ import xarray as xr
 
 from foodweb_jax.cautions import trends
 from foodweb_jax.datasets import Outcome
-from foodweb_jax.notes import Caution
+from foodweb_jax.notes import Caution, from_json
 from foodweb_jax.perturbations.comparison import verb_of
 from foodweb_jax.perturbations.fork import CONTROL
 from foodweb_jax.readers.files import listed
@@ -218,6 +218,18 @@ def _collapse(job: _Job) -> Iterator[Caution]:
     lost = residents & (amounts == 0)
     if 3 * lost.sum() <= residents.sum():
         return
+    text = (
+        f"With no perturbation your web loses {lost.sum() / residents.sum():.0%} of its species, "
+        "so these rates do not describe a community that keeps them, and the results may say "
+        f"little about yours. {_against_collapse(job)}"
+    )
+    yield Caution("collapse", text)
+
+
+def _against_collapse(job: _Job) -> str:
+    known = from_json(job.result.attrs.get("cautions", "[]"))
+    if any(caution.kind == "lost_colonists" for caution in known):
+        return "The colonists that are lost may be the cause, so follow the caution on them first."
     if "iterations" in job.model:
         remedy = (
             f"a lower rate of loss, as model.extinction={np.mean(job.model['extinction']) / 2:g}"
@@ -230,12 +242,7 @@ def _collapse(job: _Job) -> Iterator[Caution]:
         remedy = "their masses, as model.body_mass=COLUMN, or try model.mass_ratio=1,10,100 -m"
     else:
         remedy = "other rates, as model.hill=2 model.interference=0,0.5,1 -m"
-    text = (
-        f"With no perturbation your web loses {lost.sum() / residents.sum():.0%} of its species, "
-        "so these rates do not describe a community that keeps them, and the results may say "
-        f"little about yours. Give {remedy}."
-    )
-    yield Caution("collapse", text)
+    return f"Give {remedy}."
 
 
 def _already_dead(job: _Job) -> Iterator[Caution]:

@@ -8,7 +8,7 @@ from typing import Annotated
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.cautions.of_dispersal import of_kernel
+from foodweb_jax.cautions.of_dispersal import Levins, of_global_moves, of_kernel
 from foodweb_jax.cautions.of_settings import detritus
 from foodweb_jax.datasets import Use, dataset, used_rates, variable
 from foodweb_jax.engine import timetable
@@ -25,7 +25,7 @@ from foodweb_jax.metacommunity.bits import Packing
 from foodweb_jax.metacommunity.kernel import Sources, table_size
 from foodweb_jax.metacommunity.patches import Patches, Replicate
 from foodweb_jax.model import Model, Setup
-from foodweb_jax.notes import Note
+from foodweb_jax.notes import Note, as_json
 from foodweb_jax.parameters import (
     About,
     ParameterError,
@@ -124,15 +124,19 @@ class Metacommunity(Model):
         names, fixed = species_names(model, web), trophic.fixed_web(web)
         cautions, notes = detritus(fixed), trophic.web_notes(fixed)
         cells, keyed_as = None, {}
+        each = rates.of_model(model)
+        levins = Levins(*(each[name].values for name in Levins._fields))
         if isinstance(treatment, Kernel):
             treatment, cells = treatment.on_a_map(model, web, landscape)
             size = (40 * len(set(cells.distances)) + 80) * table_size(max(cells.distances), packing)
             require_memory(*memory, Need("treatment.distance", treatment.distance, size))
-            cautions += of_kernel(cells, treatment.unit, landscape, names)
+            cautions += of_kernel(cells, treatment.unit, landscape, names, levins)
             notes += ground.distance_notes(cells, treatment.unit, landscape)
             keyed_as = {"treatment": ground.same_in_cells(treatment, cells)}
+        else:
+            cautions += of_global_moves(treatment.global_moves, landscape, names, levins)
         if event and isinstance(perturbation, Press):
-            pressing.check(rates.of_model(model), perturbation, event.named, names, one_web=True)
+            pressing.check(each, perturbation, event.named, names, one_web=True)
         if event and isinstance(event.perturbation, OnLand):
             notes += event.perturbation.land.remarks
         if _acts_only_upward(perturbation) and not self.top_down:
@@ -148,11 +152,14 @@ class Metacommunity(Model):
                 replicates, sources, times, maps.MapTimes.of(model), mapped, on_accelerator()
             )
 
+        def label(arrays: Arrays) -> xr.Dataset:
+            distances = ground.distance_variables(cells, landscape, len(arrays["history"]))
+            result = model._dataset(arrays, times, web).assign(distances)
+            return result.assign_attrs(cautions=as_json(cautions))  # `collapse` asks for these
+
         return Setup(
             batch=batch,
-            label=lambda arrays: model._dataset(arrays, times, web).assign(
-                ground.distance_variables(cells, landscape, len(arrays["history"]))
-            ),
+            label=label,
             steps=self.iterations,
             resolved={"model": model, "treatment": treatment},
             keyed_as=keyed_as,

@@ -1,0 +1,86 @@
+"""Colonists that land off the habitat: how many, when that is said, and if the advice helps."""
+
+import json
+import re
+
+import numpy as np
+import pytest
+from scipy import signal
+
+import foodweb_jax as fw
+from foodweb_jax.cautions.landings import Landings
+from tests.cautions.test_kinds import before_the_run, said
+from tests.dynamics.webs import CHAIN, web
+
+# Woods of 5 × 5 cells, which cover a quarter of the map.
+WOODS = np.outer(np.arange(100) % 10 < 5, np.arange(100) % 10 < 5)
+GLOBAL = fw.Dispersal(global_moves=1)
+
+
+def caution(treatment, landscape=None, model=None, **rates):
+    model = model or fw.Metacommunity(**rates)
+    given = {"landscape": landscape or fw.FileLandscape.of(WOODS), "treatment": treatment}
+    return before_the_run(model, web=fw.FileWeb.of(web(CHAIN).web), **given).get("lost_colonists")
+
+
+def advised(text):
+    pairs = re.findall(r"model\.(\w+)=(\[.*?\]|[\d.]*\d)", text)
+    return {key: json.loads(value) for key, value in pairs}
+
+
+@pytest.mark.parametrize(("distance", "cell"), [(0.5, (1, 1)), (3, (1, 2)), (30, (1, 1))])
+def test_the_share_that_arrives_is_that_of_the_exact_sum(distance, cell):
+    habitat = fw.FBM(height=60, width=90).draw(np.random.default_rng(1))
+    y, x = np.mgrid[-180:181, -180:181]
+    d = np.hypot(y * cell[0], x * cell[1])
+    kernel = np.exp(-d / distance) * (d > 0) * (d <= 6 * distance)
+    exact = signal.fftconvolve(habitat * 1.0, kernel / kernel.sum(), "same")[habitat].mean()
+    found = Landings(fw.FileLandscape.of(habitat)).by_kernel(distance, cell)
+    assert found == pytest.approx(exact, abs=0.01)
+
+
+def test_global_moves_lose_all_but_the_habitats_share_of_the_cells_with_data():
+    assert "about 75%" in caution(GLOBAL)
+    assert "About 4 times the colonisation" in caution(GLOBAL)
+    assert advised(caution(GLOBAL, colonisation=0.2)) == {"colonisation": 0.8}
+    assert advised(caution(GLOBAL, colonisation=0.5, extinction=0.2, immigration=0.01)) == {
+        "colonisation": 1,
+        "extinction": 0.1,
+        "immigration": 0.005,
+    }
+    # Four in five moves to a neighbour stay in the wood.
+    assert "about 64%" in caution(fw.Dispersal(global_moves=0.8))
+    wider = np.ma.masked_array(np.pad(WOODS, 20), np.pad(WOODS & False, 20, constant_values=True))
+    assert "about 75%" in caution(GLOBAL, fw.FileLandscape.of(wider))
+
+
+def test_it_names_the_species_that_go_far():
+    text = caution(fw.Kernel(distance=[0.5, 0.5, 6]))
+    assert text.startswith("Most colonists of s3 land off the habitat")
+    assert "land off the habitat" in caution(fw.Kernel(distance=6), model=fw.Bioenergetic())
+
+
+def test_it_is_silent_where_distance_is_not_to_blame_or_does_no_harm():
+    scattered = fw.Scattered(share=0.2)
+    for landscape in (None, scattered):
+        assert caution(fw.Dispersal(), landscape) is caution(fw.Kernel(), landscape) is None
+    assert caution(fw.Kernel(distance=4), scattered) is None
+    assert caution(GLOBAL, fw.FBM(share=0.2)) is None
+    for rates in ({"extinction": 0.005}, {"extinction": 0.6}, {"immigration": 0.2}):
+        assert caution(fw.Kernel(distance=6), **rates) is None
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("treatment", [fw.Kernel(distance=8), GLOBAL])
+def test_collapse_defers_to_it_and_its_advice_gives_levins_occupancy(treatment):
+    def run(**rates):
+        model = fw.Metacommunity(iterations=400, **rates)
+        return model.run(web=web(CHAIN), landscape=WOODS, treatment=treatment, replicates=2)
+
+    found = said(run())
+    assert "colonists that are lost" in found["collapse"]
+    assert "extinction" not in found["collapse"]
+    seeking = run(**advised(found["lost_colonists"]))
+    assert said(seeking).keys() <= {"still_changing"}
+    assert seeking.final_richness.values.tolist() == [3, 3]
+    assert float(seeking.final_occupancy[:, 0].mean()) == pytest.approx(1 - 0.05 / 0.3, abs=0.03)
