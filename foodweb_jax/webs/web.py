@@ -26,7 +26,7 @@ Connectance = Annotated[
     ),
 ]
 RecordWeb = Annotated[bool, Role.OBSERVATION, About(meaning="Whether to keep who eats whom.")]
-_CONNECTANCES = {
+CONNECTANCES = {
     "realised_connectance": "share of the coefficients off the diagonal that are not zero",
     "directed_connectance": "feeding links over the square of the number of species, L/S^2",
 }
@@ -111,9 +111,7 @@ def connectances(a: np.ndarray, web: FoodWeb | None = None) -> dict[str, np.ndar
 
 def web_variables(arrays: dict[str, np.ndarray]) -> dict[str, xr.Variable]:
     return {
-        n: variable("replicate", arrays[n], text)
-        for n, text in _CONNECTANCES.items()
-        if n in arrays
+        n: variable("replicate", arrays[n], text) for n, text in CONNECTANCES.items() if n in arrays
     }
 
 

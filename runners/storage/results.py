@@ -19,6 +19,7 @@ from runners.storage.job_files import DamagedFile, opened, read_job
 from runners.storage.manifest import Manifest
 from runners.storage.outline import Outline
 from runners.storage.settings import label, name_in
+from runners.storage.unequal_webs import with_unequal_webs
 
 _SHORT_LIST = 5
 
@@ -79,7 +80,7 @@ class Results:
                 except DamagedFile as error:
                     self._damage[job_id] = str(error)
                     warn(f"{error}. Run the command again to recompute it.")
-        self.outlines = [known.get(job_id) for job_id in manifest.jobs]
+        self.outlines = with_unequal_webs([known.get(job_id) for job_id in manifest.jobs], folder)
 
     def finished(self) -> list[Outline]:
         return [outline for outline in self.outlines if outline is not None]
