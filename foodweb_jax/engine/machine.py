@@ -5,6 +5,7 @@ import ctypes
 import functools
 import math
 import os
+import sys
 import time
 from collections.abc import Iterator
 from pathlib import Path
@@ -18,6 +19,8 @@ from foodweb_jax.parameters import Count, ParameterError, checked
 _CGROUPS, _MEMBERSHIP = Path("/sys/fs/cgroup"), Path("/proc/self/cgroup")
 # The rest is left to Python, the libraries and the operating system.
 _USABLE_SHARE = 0.75
+# The addresses that the libraries and their threads reserve. They count against `ulimit -v`.
+_RESERVED = 3e9
 
 
 class Need(NamedTuple):
@@ -51,8 +54,9 @@ def on_accelerator() -> bool:
 
 
 def usable_memory() -> float:
-    """The bytes that a run may plan on, within a container's or a Slurm job's limit."""
-    return _USABLE_SHARE * min([_installed_memory(), *_control_group_limits().memory])
+    """The bytes that a run may plan on, within a container's, Slurm's or `ulimit`'s limit."""
+    limits = [_installed_memory(), *_control_group_limits().memory, *_left_by_ulimit()]
+    return _USABLE_SHARE * min(limits)
 
 
 def release_memory() -> None:
@@ -82,6 +86,16 @@ def require_memory(*needs: Need, advice: str = "reduce it") -> None:
 @functools.cache
 def _installed_memory() -> int:
     return psutil.virtual_memory().total
+
+
+def _left_by_ulimit() -> list[float]:
+    """What `ulimit -v` and `-d` leave to a run. A small one is let through under any limit."""
+    if sys.platform == "win32":
+        return []
+    import resource
+
+    limits = [resource.getrlimit(kind)[0] for kind in (resource.RLIMIT_AS, resource.RLIMIT_DATA)]
+    return [max(n - _RESERVED, n / 10) for n in limits if n != resource.RLIM_INFINITY]
 
 
 def _control_group_limits() -> _Limits:

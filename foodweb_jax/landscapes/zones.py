@@ -2,8 +2,8 @@
 
 import dataclasses
 import hashlib
+import os
 from collections.abc import Mapping
-from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -84,7 +84,7 @@ def _read(path: str) -> files.Reading:
         return files.load(MapSettings(path=path), "path", _whole_numbers)
     except ParameterError as error:
         problem = error.problem
-        if not Path(path).expanduser().exists():
+        if not os.path.exists(files.whole_path(path)):  # noqa: PTH110
             problem = (
                 'must be "patches", the side of square blocks, or a file; there is no such file'
             )
@@ -102,7 +102,10 @@ def _whole_numbers(settings: MapSettings) -> _Raster:
         raise files.FileProblem(f"{problem}. {advice}") from None
     values = np.where(mapped, values, 0)
     if (odd := (values % 1 != 0) | (abs(values.astype(float)) >= 2**31)).any():
-        raise files.FileProblem(f"zones are whole numbers, and a cell has {values[odd][0]:g}")
+        raise files.FileProblem(
+            f"zones are whole numbers, and a cell has {files.in_full(values[odd][0])}"
+            + ("" if values[odd][0] % 1 else f"; the largest may be {2**31 - 1}")
+        )
     labels = values.astype(np.int32)
     count = np.count_nonzero(np.unique(labels))
     notes = [

@@ -34,6 +34,8 @@ class _OfHabitat(Parameters):
 
     def __post_init__(self: Any) -> None:
         Parameters.__post_init__(self)
+        files.refuse_empty("path", self.path)
+        files.refuse_empty("zones", self.zones)
         if self.zones is not None:
             kind = str if isinstance(self.zones, str | os.PathLike) else Count
             object.__setattr__(self, "zones", checked("zones", self.zones, kind))

@@ -4,6 +4,7 @@ import codecs
 import dataclasses
 import functools
 import hashlib
+import os
 import re
 import threading
 import unicodedata
@@ -99,7 +100,10 @@ def load(
     `only_more`, and on none of the other settings, points that differ in those share it too.
     """
     given = getattr(settings, key)
-    path = Path(given).expanduser().resolve()
+    refuse_empty(key, given)
+    path = whole_path(given)
+    if not os.path.exists(path):  # noqa: PTH110, as Path's own raises if the name is too long
+        raise ParameterError(key, given, "there is no such file")
     if path.is_dir() and members:
         read_files = [path / name for name in members if (path / name).is_file()]
         found = [path, *read_files]
@@ -108,7 +112,8 @@ def load(
         beside += [path.with_name(path.name + suffix) for suffix in (".aux.xml", ".msk")]
         read_files = found = [path, *(f for f in beside if f != path and f.is_file())]
     else:
-        raise ParameterError(key, given, "there is no such file")
+        what = "a folder" if path.is_dir() else "no ordinary file"
+        raise ParameterError(key, given, f"there is no such file; it is {what}")
     if (size := sum(file.stat().st_size for file in read_files)) > LARGEST_FILE:
         problem = f"the file has {size / 1e6:,.0f} MB; the limit is {LARGEST_FILE / 1e6:,.0f} MB"
         raise ParameterError(key, given, problem)
@@ -126,6 +131,17 @@ def load(
                 raise ParameterError(key, given, "it is too large for the free memory") from None
             _LATEST.append(reading)
     return reading
+
+
+def whole_path(given: str | Path) -> Path:
+    """The absolute path. As in a shell, a ~ that stands for nobody's home is part of a name."""
+    return Path(os.path.realpath(os.path.expanduser(given)))  # noqa: PTH111
+
+
+def refuse_empty(key: str, path: str | None) -> None:
+    """A shell's variable that was never set leaves such a path."""
+    if path == "":
+        raise ParameterError(key, path, "it is empty; give the name of a file")
 
 
 def refuse_keys_of_files(settings: Any, what: str, path: str) -> None:
@@ -206,6 +222,11 @@ def listed(names: Iterable[object], most: int = 10) -> str:
     """The first few, for a message."""
     texts = [text if len(text) <= 60 else f"{text[:59]}…" for text in map(str, names)]
     return ", ".join(texts[:most]) + (f" and {len(texts) - most} more" if len(texts) > most else "")
+
+
+def in_full(number: float) -> str:
+    """With all its digits, since it may be a code: 1000001, and not 1e+06 or 1000001.0."""
+    return str(number).removesuffix(".0")
 
 
 def note_idle(settings: Any, keys: Iterable[str], notes: list[str]) -> None:

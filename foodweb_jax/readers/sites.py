@@ -53,9 +53,12 @@ def read(settings: Any) -> Table:
         )
     )
     for kind, column in values.items():
-        bad = np.isnan(column) if kind in "xy" else ~((column > 0) & (column < 1e30))
+        bad = np.isnan(column) if kind in "xy" else ~(column > 0)
         needs = "a number" if kind in "xy" else "a number above 0"
         body.refuse(bad, f'needs {needs} under "{headings[numeric[kind]]}"')
+        body.refuse(
+            abs(column) >= 1e30, f'has too large a number under "{headings[numeric[kind]]}"'
+        )
     names = _names(headings, body, set(numeric.values()), settings)
     files.refuse_garbled(names, notes)
     degrees = settings.degrees

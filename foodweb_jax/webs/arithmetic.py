@@ -32,8 +32,11 @@ def value_of(text: str, column: Callable[[str], np.ndarray]) -> np.ndarray:
         raise NotArithmetic(f"it cannot be read; {_RULE}, as in 2*M**0.75") from None
     if "#" in text:  # the parser would drop what follows
         raise NotArithmetic(f"# is not allowed; {_RULE}")
-    with np.errstate(all="ignore"):
-        return _value(tree, column)
+    try:
+        with np.errstate(all="ignore"):
+            return _value(tree, column)
+    except OverflowError:
+        raise NotArithmetic("one of its numbers is too large") from None
 
 
 def _value(node: ast.expr, column: Callable[[str], np.ndarray]) -> np.ndarray:

@@ -50,7 +50,7 @@ class CommunityModel(Model):
         """The user's files that it has read, by the keys that name them."""
         if self.community in _packaged():
             return {}
-        if not Path(self.community).expanduser().is_file():
+        if not files.whole_path(self.community).is_file():
             problem = f"must be a file, or one of {', '.join(_packaged())}"
             raise ParameterError("community", self.community, problem)
         replicate = self.community_replicate

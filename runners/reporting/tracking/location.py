@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import NamedTuple
 from urllib.parse import quote, unquote
 
+from foodweb_jax.readers.files import whole_path
 from runners.errors import UserError, without_password
 from runners.storage.folder import Folder
 
@@ -93,6 +94,6 @@ def _parsed(uri: str) -> Path | str:
         )
     elif re.match(r"[a-z][a-z0-9+-]+:|databricks$", uri):
         return uri
-    path = Path(uri).expanduser().resolve()
+    path = whole_path(uri)
     # To MLflow a folder is a file store, which it opens only if MLFLOW_ALLOW_FILE_STORE is set.
     return path.as_uri() if path.is_dir() or path.name == "mlruns" else path
