@@ -18,16 +18,16 @@ COMMANDS = {
 
 def main() -> None:
     name, *arguments = sys.argv[1:] or ["--help"]
-    if name in ("-h", "--help"):
-        print("usage: foodweb COMMAND [--help], or foodweb --version\n")
-        print("\n".join(f"  {command:14}{text}" for command, text in COMMANDS.items()))
-        return
-    if name == "--version":
-        from foodweb_jax import __version__
-
-        print(f"foodweb-jax {__version__}")
-        return
     with plain_errors():
+        if name in ("-h", "--help"):
+            print("usage: foodweb COMMAND [--help], or foodweb --version\n")
+            print("\n".join(f"  {command:14}{text}" for command, text in COMMANDS.items()))
+            return
+        if name == "--version":
+            from foodweb_jax import __version__
+
+            print(f"foodweb-jax {__version__}")
+            return
         if name not in COMMANDS:
             raise UserError(f"{name} is not a command. {suggest(name, COMMANDS)}")
     importlib.import_module(f"runners.{name}").main(arguments)

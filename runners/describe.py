@@ -19,8 +19,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "--export", type=Path, metavar="OUT", help="write a web as .csv or .graphml"
     )
-    arguments = parser.parse_intermixed_args(argv)
     with plain_errors():
+        arguments = parser.parse_intermixed_args(argv)
         from runners.workflows.description import describe
 
         describe(**vars(arguments))

@@ -1,12 +1,11 @@
 """Write any variable of a folder's results as a long CSV table, or any map as a GeoTIFF."""
 
 import argparse
-import os
 import sys
 from collections.abc import Sequence
 from pathlib import Path
 
-from runners.errors import plain_errors
+from runners.errors import UserError, plain_errors
 
 
 def main(argv: Sequence[str] | None = None) -> None:
@@ -28,22 +27,24 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "--all", action="store_true", help="take the jobs of every command, not just the latest"
     )
-    arguments = parser.parse_intermixed_args(argv)
+    parser.add_argument(
+        "--overwrite", action="store_true", help="replace a GeoTIFF that foodweb did not write"
+    )
     with plain_errors():
+        arguments = parser.parse_intermixed_args(argv)
+        if arguments.overwrite and not arguments.geotiff:
+            raise UserError("--overwrite: it is for --geotiff FILE; leave it out.")
+    with plain_errors(only_prints=not arguments.geotiff):
         from runners.workflows.exporting import Choice, export, export_map
 
         choice = Choice(arguments.folder, arguments.choices, arguments.all)
         if arguments.geotiff:
-            raise SystemExit(export_map(choice, arguments.variable, arguments.geotiff))
+            raise SystemExit(
+                export_map(choice, arguments.variable, arguments.geotiff, arguments.overwrite)
+            )
         if hasattr(sys.stdout, "reconfigure"):
             sys.stdout.reconfigure(encoding="utf-8")
-        try:
-            code = export(choice, arguments.variable, sys.stdout)
-            sys.stdout.flush()
-        except BrokenPipeError:  # its reader has had enough, as `head` does
-            os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
-            code = 0
-        raise SystemExit(code)
+        raise SystemExit(export(choice, arguments.variable, sys.stdout))
 
 
 if __name__ == "__main__":

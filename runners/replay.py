@@ -13,8 +13,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "settings", nargs="*", metavar="key=FILE", help="where an input is now, as in web.path=…"
     )
-    arguments = parser.parse_args(argv)
     with plain_errors():
+        arguments = parser.parse_args(argv)
         from runners.workflows.replaying import replay
 
         raise SystemExit(0 if replay(arguments.file, arguments.settings) else 1)

@@ -20,8 +20,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument(
         "--all", action="store_true", help="merge the jobs of every command, not just the latest"
     )
-    arguments = parser.parse_intermixed_args(argv)
     with plain_errors():
+        arguments = parser.parse_intermixed_args(argv)
         from runners.workflows.rebuilding import rebuild
 
         raise SystemExit(rebuild(arguments.folder, arguments.settings, arguments.all))

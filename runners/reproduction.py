@@ -11,8 +11,8 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser = argparse.ArgumentParser("foodweb reproduction", description=__doc__)
     parser.add_argument("page", type=Path, metavar="PAGE.md", help="its other text is kept")
     parser.add_argument("folders", type=Path, nargs="+", metavar="DIR", help="output folders")
-    arguments = parser.parse_args(argv)
     with plain_errors():
+        arguments = parser.parse_args(argv)
         from runners.workflows.claims_page import write_claims
 
         write_claims(arguments.page, arguments.folders)

@@ -34,13 +34,13 @@ def main(argv: Sequence[str] | None = None) -> None:
     parser.add_argument("-cd", "--config-dir", metavar="DIR", help="a folder of your own configs")
     parser.add_argument("-c", "--cfg", action="store_true", help="show the config and exit")
     parser.add_argument("--plan", action="store_true", help="list the jobs, and compute nothing")
-    arguments = parser.parse_intermixed_args(argv)
-    if arguments.help and not arguments.overrides:
-        parser.print_help()
-        return
-    if arguments.cfg:  # Hydra's own spelling is --cfg job
-        arguments.overrides = [word for word in arguments.overrides if word != "job"]
     with plain_errors():
+        arguments = parser.parse_intermixed_args(argv)
+        if arguments.help and not arguments.overrides:
+            parser.print_help()
+            return
+        if arguments.cfg:  # Hydra's own spelling is --cfg job
+            arguments.overrides = [word for word in arguments.overrides if word != "job"]
         with _lasting_objects():
             from runners.planning.composition import Composer
 

@@ -12,8 +12,8 @@ def main(argv: Sequence[str] | None = None) -> None:
         "store", nargs="?", default="", metavar="tracking.uri=URI", help="the run's store"
     )
     parser.add_argument("--port", type=int, default=5000, help="default: 5000")
-    arguments = parser.parse_args(argv)
     with plain_errors():
+        arguments = parser.parse_args(argv)
         from runners.workflows.serving import serve
 
         serve(arguments.store.removeprefix("tracking.uri="), arguments.port)

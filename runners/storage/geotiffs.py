@@ -1,6 +1,10 @@
 """A variable of a result as a GeoTIFF, for a GIS."""
 
+import contextlib
+import warnings
+from collections.abc import Container
 from pathlib import Path
+from xml.sax.saxutils import escape
 
 import numpy as np
 import xarray as xr
@@ -9,6 +13,10 @@ from foodweb_jax import Use
 from runners.errors import UserError
 from runners.storage.folder import whole_file
 from runners.storage.roles import name_for
+
+_SIGNATURE = {"TIFFTAG_SOFTWARE": "foodweb-jax"}
+# What a GIS keeps beside a map, and trusts over it: its statistics and CRS, overviews and masks.
+_SIDECARS = (".aux.xml", ".aux", ".ovr", ".ovr.aux.xml", ".msk", ".msk.ovr", ".vat.dbf")
 
 
 def bands_of(result: xr.Dataset, name: str) -> dict[str, np.ndarray]:
@@ -77,10 +85,55 @@ def write_geotiff(bands: dict[str, np.ndarray], grid: xr.Dataset, path: Path) ->
         "interleave": "band",
         "bigtiff": "if_safer",
     }
-    with whole_file(path) as partial, rasterio.open(partial, "w", **profile, **options) as file:
-        for number, (name, values) in enumerate(bands.items(), 1):
-            file.write(np.where(mapped, values, np.nan).astype(np.float32), number)
-            file.set_band_description(number, name)
+    # GDAL raises nothing when a disk fails it, so it writes to memory.
+    with rasterio.MemoryFile() as memory:
+        with memory.open(**profile, **options) as file:
+            file.update_tags(**_SIGNATURE)
+            for number, (name, values) in enumerate(bands.items(), 1):
+                file.write(np.where(mapped, values, np.nan).astype(np.float32), number)
+                file.set_band_description(number, name)
+        content = memory.read()
+    with rasterio.MemoryFile(content) as memory, memory.open() as file:
+        crs_beside = None if file.crs else profile["crs"]
+    _replace(path, content, crs_beside)
+
+
+def _replace(path: Path, content: bytes, crs_beside: str | None) -> None:
+    """A CRS that the format cannot hold, such as a rotated pole's, goes in a sidecar."""
+    stale = [path.with_name(path.name + suffix) for suffix in _SIDECARS]
+    with contextlib.ExitStack() as files:  # both are written before either takes its place
+        if crs_beside:
+            text = f"<PAMDataset><SRS>{escape(crs_beside)}</SRS></PAMDataset>\n"
+            files.enter_context(whole_file(stale.pop(0))).write_text(text, encoding="utf-8")
+        files.enter_context(whole_file(path)).write_bytes(content)
+    for sidecar in stale:
+        sidecar.unlink(missing_ok=True)
+
+
+def is_our_geotiff(path: Path, names: Container[str]) -> bool:
+    """Whether `write_geotiff` wrote it, in this release or in one that did not sign its files.
+
+    Those are known by their layout. A single band, whose layout is common, has one of the `names`.
+    """
+    import rasterio
+
+    try:
+        with (
+            warnings.catch_warnings(action="ignore"),
+            rasterio.Env(GDAL_PAM_ENABLED=False),  # so without what a GIS has noted beside it
+            rasterio.open(path, driver="GTiff") as file,
+        ):
+            profile, bands, band_tags = file.profile, file.descriptions, file.tags(1)
+            tags = {key: text for key, text in file.tags().items() if key != "AREA_OR_POINT"}
+    except rasterio.errors.RasterioError:
+        return False
+    # A GIS copies the signature into the maps that it derives from ours, but seldom the layout.
+    layout = [str(profile.get(key)) for key in ("dtype", "nodata", "compress", "interleave")]
+    if layout != ["float32", "nan", "deflate", "band"] or not all(bands):
+        return False
+    if tags:
+        return tags == _SIGNATURE
+    return not band_tags and (len(bands) > 1 or bands[0] in names)
 
 
 def _edge_and_size(centres: xr.DataArray) -> tuple[float, float]:

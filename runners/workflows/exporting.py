@@ -8,12 +8,12 @@ from typing import Any, TextIO
 
 import xarray as xr
 
-from foodweb_jax.readers.files import listed
+from foodweb_jax.readers.files import listed, whole_path
 from runners.errors import UserError, suggest, warn
 from runners.planning import overrides
 from runners.storage import zones
 from runners.storage.folder import Folder
-from runners.storage.geotiffs import bands_of, write_geotiff
+from runners.storage.geotiffs import bands_of, is_our_geotiff, write_geotiff
 from runners.storage.job_files import DamagedFile, read_job
 from runners.storage.long_tables import write_headings, write_rows
 from runners.storage.manifest import Manifest, find_manifest, of_all_jobs
@@ -25,7 +25,7 @@ class Choice:
     """The jobs of a folder, and perhaps one replicate, that some words `key=value` choose."""
 
     def __init__(self, path: Path, words: Sequence[str], every_job: bool = False) -> None:
-        self.folder = Folder(path.expanduser().resolve())
+        self.folder = Folder(whole_path(path))
         latest = None if every_job else find_manifest(self.folder)
         self.manifest = latest or of_all_jobs(self.folder)
         self.replicate: int | None = None
@@ -135,7 +135,7 @@ def export(choice: Choice, name: str, file: TextIO) -> int:
     return 0 if complete else 1
 
 
-def export_map(choice: Choice, name: str, path: Path) -> int:
+def export_map(choice: Choice, name: str, path: Path, overwrite: bool = False) -> int:
     """As a GeoTIFF. Returns the exit code."""
     if path.suffix.lower() not in (".tif", ".tiff"):
         raise UserError(f"--geotiff {path}: the name must end in .tif.")
@@ -156,11 +156,16 @@ def export_map(choice: Choice, name: str, path: Path) -> int:
             raise _no_such(name, grid.data_vars)
         bands, attrs = bands_of(grid, name), grid.attrs
     read = [str(value) for value in flat_parameters(json.loads(attrs["config"])).values()]
-    if str(path.expanduser().resolve()) in read or path.resolve().is_relative_to(
-        choice.folder.path / "inputs"
-    ):
+    target = whole_path(path)
+    if str(target) in read or target.is_relative_to(choice.folder.path / "inputs"):
         raise UserError(f"--geotiff {path}: that is one of the run's inputs; choose another name.")
-    write_geotiff(bands, grid, path.expanduser())
+    names = {*bands, *zones.VALUES, *map(str, grid.data_vars)}
+    if target.exists() and not (overwrite or is_our_geotiff(target, names)):
+        raise UserError(
+            f"--geotiff {path}: that file was not written by foodweb, so it is left as it is. "
+            "Choose another name, or add --overwrite."
+        )
+    write_geotiff(bands, grid, whole_path(path.parent) / path.name)
     print(
         f"{path}: {len(bands)} band{'s' if len(bands) > 1 else ''} of {grid.sizes['y']} × "
         f"{grid.sizes['x']} cells."

@@ -2,6 +2,7 @@
 
 import importlib
 import os
+import resource
 import signal
 import subprocess
 import sys
@@ -49,6 +50,13 @@ def finish(process):
     finally:
         process.kill()
     return Outcome(process.returncode, out, err)
+
+
+def under_limit(kind, most, *words):
+    """As after `ulimit`. A limit on files would cut Python's bytecode short, so it keeps none."""
+    process = start(*words, env={"PYTHONDONTWRITEBYTECODE": "1"})
+    resource.prlimit(process.pid, kind, (most, most))
+    return finish(process)
 
 
 def wait_for(condition, process):

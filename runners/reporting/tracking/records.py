@@ -21,7 +21,7 @@ from runners.reporting.tracking.clients import Metric, Mlflow, Run
 from runners.reporting.tracking.location import Location, database_url
 from runners.reporting.tracking.store import open_store
 from runners.storage.cautions import Gathered
-from runners.storage.folder import Folder, write_text
+from runners.storage.folder import Folder, whole_file, write_text
 from runners.storage.manifest import Manifest
 from runners.storage.outline import Outline
 from runners.storage.settings import as_text, label
@@ -112,7 +112,8 @@ class Records:
             uri = run.artifacts.startswith("file:")
             place = Path(url2pathname(urlparse(run.artifacts).path) if uri else run.artifacts)
             place.mkdir(parents=True, exist_ok=True)
-            shutil.copyfile(path, place / path.name)
+            with whole_file(place / path.name) as partial:
+                shutil.copyfile(path, partial)
         elif self.location.named:
             self.client.commit()
             Mlflow(database_url(self.location.store)).upload(run.id, str(path))
