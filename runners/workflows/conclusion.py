@@ -1,11 +1,11 @@
 """From job files to everything else: results.nc, summary.csv, figures, report and MLflow."""
 
 import json
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import Any, TypeVar
 
-from runners.errors import UserError, first_line, warn
+from runners.errors import UserError, WriteError, first_line, warn
 from runners.methods.markdown import write_methods
 from runners.methods.section import methods_of
 from runners.papers.index import find_analysis, job_figure
@@ -63,11 +63,13 @@ def conclude(
     results = Results(folder, manifest, known, outdated)
     findings: list[Finding] = []
     files: list[Path] = []
-    parts = _Parts(folder)
+    parts = _Parts(folder, redraws=not latest)
     with folder.lock("report"):
         if results.finished():
             if latest:
                 manifest.write(folder)
+            for message in _lost_readings(results):
+                parts.say(message)
             parts.write("summary.csv", lambda: write_summary(results))
             parts.write("species.csv", lambda: write_species(results))
             zones = parts.find("the ranking of the zones", lambda: rankings(results))
@@ -89,14 +91,36 @@ def conclude(
     return 0 if parts.written and parts.analysed and not any(results.missing()) else 1
 
 
+def _lost_readings(results: Results) -> Iterator[str]:
+    """What the report must do without, where the folder no longer says what its inputs held."""
+    groups = results.manifest.groups
+    # The releases that kept no readings recorded no cautions either.
+    lost = [
+        job
+        for job in results.finished()
+        if job.attrs.get("inputs", "{}") != "{}"
+        and "cautions" in job.attrs
+        and not results.reading(job.id).files
+    ]
+    if lost:
+        yield (
+            "inputs/readings.json is missing, damaged or incomplete, so "
+            + (f"the sums by groups={groups}, " if groups else "")
+            + "any traits in species.csv, and the methods' account of the input files are left "
+            "out. Repeat the run's command to restore it; it will compute nothing again."
+        )
+    elif groups and any(results.reading(j.id).column(groups) is None for j in results.finished()):
+        yield f"groups={groups}: jobs for which the folder keeps no such column have no groups."
+
+
 class _Parts:
     """Makes the parts of a report so that one that fails costs only itself.
 
     A failed write still stops the command, since the next would fail too.
     """
 
-    def __init__(self, folder: Folder) -> None:
-        self._folder = folder
+    def __init__(self, folder: Folder, redraws: bool = False) -> None:
+        self._folder, self.redraws = folder, redraws
         self.left_out: list[str] = []
         self.written = self.analysed = True
 
@@ -106,7 +130,7 @@ class _Parts:
         except OSError:
             raise
         except Exception as error:
-            self._say(f"{name} could not be made: {first_line(error)}.")
+            self.say(f"{name} could not be made: {first_line(error)}.")
             (self._folder.path / name).unlink(missing_ok=True)  # it would pass for this command's
             self.written = False
             return False
@@ -118,7 +142,7 @@ class _Parts:
         try:
             found.extend(finder())
         except Exception as error:
-            self._say(f"{what} could not be made: {first_line(error)}.")
+            self.say(f"{what} could not be made: {first_line(error)}.")
         return found
 
     def analyse(self, results: Results) -> list[Finding]:
@@ -128,20 +152,25 @@ class _Parts:
                 found.extend(analysis(results))
             except Exception as error:  # an override can take away what the analysis needs
                 said = error if isinstance(error, UserError) else repr(error)
-                self._say(f"the analysis {name} stopped: {said}.")
+                self.say(f"the analysis {name} stopped: {said}.")
                 self.analysed = False
         return found
 
-    def _say(self, message: str) -> None:
+    def say(self, message: str) -> None:
         warn(message)
         self.left_out.append(f"This report is not whole: {message}")
 
 
 def log_job(
-    tracker: Tracker, folder: Folder, manifest: Manifest, job: Outline, point: dict[str, Any]
+    tracker: Tracker,
+    folder: Folder,
+    manifest: Manifest,
+    job: Outline,
+    point: dict[str, Any],
+    parts: _Parts | None = None,
 ) -> Picture | None:
     """Draw a job's own figure, if it gets one, and send both to MLflow."""
-    picture = None
+    picture, parts = None, parts or _Parts(folder)
     if manifest.figures and len(manifest.jobs) <= MOST_JOB_FIGURES:
         caption = label(point) or job.attrs["title"]
         name = folder.job_figure(job.id).name
@@ -149,7 +178,9 @@ def log_job(
         files = [
             picture.path(folder).with_suffix(f".{kind}") for kind in ("png", manifest.figure_format)
         ]
-        if not (all(map(Path.exists, files)) or _draw(picture, folder, manifest)):
+        if parts.redraws or not all(map(Path.exists, files)):
+            _draw(picture, folder, manifest, parts)
+        if not all(map(Path.exists, files)):
             picture = None
     tracker.log_job(job, point, picture.path(folder) if picture else None)
     return picture
@@ -197,19 +228,23 @@ def _findings(
     kept = [
         f
         for f in findings
-        if not isinstance(f, Picture) or (manifest.figures and _draw(f, folder, manifest))
+        if not isinstance(f, Picture) or (manifest.figures and _draw(f, folder, manifest, parts))
     ]
     for point, job in results.with_points():
-        if picture := log_job(tracker, folder, manifest, job, point):
+        if picture := log_job(tracker, folder, manifest, job, point, parts):
             kept.append(picture)
     return kept
 
 
-def _draw(picture: Picture, folder: Folder, manifest: Manifest) -> bool:
+def _draw(picture: Picture, folder: Folder, manifest: Manifest, parts: _Parts) -> bool:
     from runners.reporting.figures.style import save
 
     try:
         save(picture.draw, picture.path(folder), manifest.figure_format)
+    except WriteError as error:
+        parts.say(str(error))
+        parts.written = False
+        return False
     except Exception as error:  # a figure never costs a result
         warn(f"the figure {picture.name} could not be drawn: {first_line(error)}.")
         return False

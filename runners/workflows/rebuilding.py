@@ -6,6 +6,7 @@ import shlex
 from collections.abc import Sequence
 from pathlib import Path
 
+from foodweb_jax.readers.files import whole_path
 from runners.errors import UserError, warn, without_password
 from runners.papers.index import ANALYSES, find_analysis
 from runners.reporting.tracking.location import Location, recorded_file
@@ -25,7 +26,7 @@ _CHOICES = {
 def rebuild(path: Path, words: Sequence[str], every_job: bool = False) -> int:
     """Returns the exit code."""
     settings = _parse(words)
-    folder = Folder(path.expanduser().resolve())
+    folder = Folder(whole_path(path))
     manifest = _manifest(folder, every_job)
     refuse_others_files(folder, str(path))
     if "figures" in settings:
@@ -41,8 +42,6 @@ def rebuild(path: Path, words: Sequence[str], every_job: bool = False) -> int:
         _check_groups(folder, manifest, name)
         manifest = dataclasses.replace(manifest, groups=name)
     location = _location(folder, manifest, settings)
-    for job_id in manifest.jobs if manifest.figures else ():
-        folder.job_figure(job_id).unlink(missing_ok=True)
     with Tracker(folder, manifest, location) as tracker:
         return conclude(folder, manifest, tracker, {}, latest=False, outdated=_outdated(manifest))
 

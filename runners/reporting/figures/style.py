@@ -15,6 +15,7 @@ from matplotlib.figure import Figure
 from matplotlib.rcsetup import cycler
 from matplotlib.ticker import FuncFormatter, LogLocator, NullFormatter
 
+from runners.errors import warn_once
 from runners.reporting.figures.legends import move_off_the_data
 from runners.storage.folder import whole_file
 
@@ -23,6 +24,11 @@ PALETTE = ["#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9", "#f
 BLUE, RED, GREEN, ORANGE = PALETTE[:4]
 GREY = "#777777"
 
+_NO_LETTERS = (
+    "the figures' font lacks the letters of some names, so they are drawn as boxes. Add "
+    "figure_format=svg, whose text stays text; or put a font that has them in a file "
+    'named matplotlibrc in this folder, as "font.family: DejaVu Sans, Noto Sans CJK SC".'
+)
 _STYLE: Any = {
     "axes.prop_cycle": cycler(color=PALETTE),
     "axes.spines.top": False,
@@ -79,7 +85,18 @@ def log_ticks(axis: Axis) -> None:
 @contextlib.contextmanager
 def _shared_style() -> Iterator[None]:
     with mpl.rc_context(_STYLE), warnings.catch_warnings():
-        warnings.filterwarnings("ignore", "Glyph|Data has no positive|No artists|Attempting to set")
+        warnings.filterwarnings("ignore", "Data has no positive|No artists|Attempting to set")
+        warnings.filterwarnings("ignore", "Matplotlib currently does not support")
+        warnings.filterwarnings("always", "Glyph")
+        show = warnings.showwarning
+
+        def show_plainly(message: Warning | str, *where: Any, **more: Any) -> None:
+            if str(message).startswith("Glyph"):
+                warn_once(_NO_LETTERS)
+            else:
+                show(message, *where, **more)
+
+        warnings.showwarning = show_plainly
         yield
 
 
