@@ -124,7 +124,7 @@ class Land:
     def remarks(self) -> list[Note]:
         """On the land that may be restored."""
         if self.convertible and (absent := self.convertible.absent_classes):
-            classes = files.listed(f"{value:.12g}" for value in absent)
+            classes = files.listed(map(files.in_full, absent))
             return [Note("absent_classes", f"Of perturbation.classes, no cell has {classes}.")]
         is_mixed = self.restoring and getattr(self.landscape, "has_mixed_land", False)
         text = (
@@ -171,7 +171,7 @@ def _convertible(event: Any, landscape: Any) -> FileLandscape | None:
             raise ParameterError(key, classes, problem)
         return None
     if both := sorted(set(classes) & set(landscape.classes)):
-        raise ParameterError(key, classes, f"{both[0]:g} is habitat already")
+        raise ParameterError(key, classes, f"{files.in_full(both[0])} is habitat already")
     try:
         return landscape.with_keys(classes=classes, threshold=None, share=None)
     except ParameterError:

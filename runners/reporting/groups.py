@@ -11,6 +11,7 @@ import xarray as xr
 from foodweb_jax import Use
 from foodweb_jax.analysis.estimates import Estimate, mean
 from foodweb_jax.perturbations.comparison import verb_of
+from foodweb_jax.readers.files import in_full
 from runners.reporting import levels
 from runners.reporting.findings import Answer, Finding, GroupTable, Picture
 from runners.reporting.lasting import at_outcome
@@ -58,7 +59,7 @@ def members(result: xr.Dataset, results: Results) -> dict[str, np.ndarray]:
 def _in_words(cell: Any) -> str:
     if pd.isna(cell):
         return "(blank)"
-    return f"{cell:g}" if isinstance(cell, float) else str(cell)
+    return in_full(cell) if isinstance(cell, float) else str(cell)
 
 
 def _order(cells: pd.Series) -> pd.Series:

@@ -10,6 +10,7 @@ from typing import Any
 import foodweb_jax
 from foodweb_jax.descriptions import keys_of
 from foodweb_jax.model import COMPONENTS
+from foodweb_jax.readers.files import in_full
 from runners.storage.results import Results
 from runners.storage.settings import as_text, name_in
 
@@ -86,7 +87,10 @@ def _unquoted(value: Any) -> str:
         return f"[{', '.join(map(_unquoted, value))}]"
     if isinstance(value, dict):
         return ", ".join(f"{name}: {_unquoted(item)}" for name, item in value.items())
-    return f"{value:.4g}" if isinstance(value, float) else as_text(value)
+    if not isinstance(value, float):
+        return as_text(value)
+    is_a_code = value % 1 == 0 and float(f"{value:.4g}") != value
+    return in_full(value) if is_a_code else f"{value:.4g}"
 
 
 def told_apart(values: Sequence[Any]) -> list[str]:

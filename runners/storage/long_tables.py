@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from foodweb_jax.readers.files import in_full
 from runners.errors import warn
 from runners.storage.folder import whole_file
 from runners.storage.outline import Outline
@@ -59,10 +60,17 @@ def _traits(job: Outline, results: Results, headings: dict[str, str]) -> dict[st
     if table.empty:
         return {}
     table = table.reindex(job.coords["species"].astype(str))
-    cells = {name: v if v.dtype.kind in "fib" else v.fillna("") for name, v in table.items()}
+    cells = {name: _as_cells(values) for name, values in table.items()}
     return {
         headings[str(name)]: (_BY_SPECIES, np.broadcast_to(v, shape)) for name, v in cells.items()
     }
+
+
+def _as_cells(values: pd.Series) -> pd.Series:
+    """Whole numbers may be codes, so they get no decimal point."""
+    if values.dtype.kind == "f" and values.min() >= 0 and (values.dropna() % 1 == 0).all():
+        values = values.map(in_full, na_action="ignore")
+    return values if values.dtype.kind in "fib" else values.fillna("")
 
 
 def _statuses(job: Outline) -> dict[str, tuple]:

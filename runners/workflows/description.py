@@ -12,7 +12,7 @@ import pandas as pd
 from foodweb_jax import FileLandscape, FileWeb, FoodWeb, stability
 from foodweb_jax.landscapes import ground, measures
 from foodweb_jax.parameters import takes_text
-from foodweb_jax.readers.files import listed
+from foodweb_jax.readers.files import in_full, listed
 from foodweb_jax.webs import structure
 from runners.errors import UserError
 from runners.planning import overrides
@@ -116,8 +116,11 @@ def _trait_line(values: pd.Series) -> str:
     known = values.dropna()
     if known.empty:
         return f"  {values.name}: no values"
-    numbers = values.dtype.kind == "f"
-    span = f"{known.min():.4g} to {known.max():.4g}" if numbers else listed(known.unique(), 5)
+    if values.dtype.kind == "f":
+        ends = known.min(), known.max()
+        span = " to ".join(f"{end:.4g}" if end % 1 else in_full(end) for end in ends)
+    else:
+        span = listed(known.unique(), 5)
     lacking = values.index[values.isna()]
     return f"  {values.name}: {span}" + (f"; none for {listed(lacking, 3)}" if len(lacking) else "")
 

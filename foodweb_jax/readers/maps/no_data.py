@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from foodweb_jax.readers.files import FileProblem
+from foodweb_jax.readers.files import FileProblem, in_full
 from foodweb_jax.readers.maps.settings import MapSettings
 
 # No measurement is this large, and GIS programs write the ends of float32 in many ways.
@@ -21,7 +21,7 @@ def without_no_data(
     if settings.nodata is not None:
         found = mapped & _equal(values, settings.nodata)
         if not found.any():
-            notes.append(f"No cell has the value nodata={settings.nodata:g}.")
+            notes.append(f"No cell has the value nodata={in_full(settings.nodata)}.")
         mapped &= ~found
     if values.dtype.kind == "f" and (huge := mapped & (abs(values) >= _HUGE)).any():
         notes.append(f"{values[huge][0]:.6g} is taken as no data.")
@@ -60,6 +60,8 @@ def _stands_apart(others: np.ndarray, code: int, settings: MapSettings) -> bool:
 
 def _equal(values: np.ndarray, typed: float) -> np.ndarray:
     """A float may have been typed to fewer digits than the file holds."""
-    if values.dtype.kind != "f" or (typed % 1 == 0 and abs(typed) < 1e9):
-        return values == np.float64(typed)
+    exact = values == np.float64(typed)
+    is_a_code = typed % 1 == 0 and (abs(typed) < 1e9 or exact.any())
+    if values.dtype.kind != "f" or is_a_code:
+        return exact
     return abs(values.astype(float) - typed) <= 1e-5 * abs(typed)

@@ -5,7 +5,7 @@ import re
 import numpy as np
 
 from foodweb_jax.readers import cells, files
-from foodweb_jax.readers.files import FileProblem
+from foodweb_jax.readers.files import FileProblem, in_full
 from foodweb_jax.readers.maps.binary import read_image, read_netcdf, read_npy
 from foodweb_jax.readers.maps.no_data import without_no_data
 from foodweb_jax.readers.maps.points import names_both_axes, read_points
@@ -92,18 +92,18 @@ def _habitat(
     if settings.classes:
         matches = {value: mapped & (values == value) for value in settings.classes}
         habitat, rule = np.logical_or.reduce(list(matches.values())), "the classes "
-        rule += ", ".join(f"{value:.12g}" for value in matches)
-        if absent := [f"{value:.12g}" for value, found in matches.items() if not found.any()]:
+        rule += ", ".join(map(in_full, matches))
+        if absent := [in_full(value) for value, found in matches.items() if not found.any()]:
             notes.append(f"No cell has the class {' or '.join(absent)}.")
     elif settings.threshold is not None:
         habitat = mapped & (values >= settings.threshold)
-        rule = f"values of {settings.threshold:g} or more"
+        rule = f"values of {in_full(settings.threshold)} or more"
     else:
         habitat, rule = mapped & (values > 0), "values above 0"
     if not habitat.any():
-        low, high = (float(end(values[mapped])) for end in (np.min, np.max))
+        low, high = (in_full(1 * end(values[mapped])) for end in (np.min, np.max))
         raise FileProblem(
-            f"it has no habitat ({rule}), for its values run from {low:g} to {high:g}; set "
+            f"it has no habitat ({rule}), for its values run from {low} to {high}; set "
             "classes or threshold"
         )
     share = f"{habitat.sum() / mapped.sum():.2%} of the cells with data"

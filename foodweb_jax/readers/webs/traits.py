@@ -9,7 +9,7 @@ import pandas as pd
 
 from foodweb_jax.readers import cells, files
 from foodweb_jax.readers.cells import Grid, is_number
-from foodweb_jax.readers.files import FileProblem, listed, plain
+from foodweb_jax.readers.files import FileProblem, in_full, listed, plain
 from foodweb_jax.readers.webs import headings as columns
 from foodweb_jax.readers.webs import vocabulary
 from foodweb_jax.readers.webs.links import numbered
@@ -134,6 +134,9 @@ def typed(headings: list[str], body: Grid, decimal: str | None, notes: list[str]
     body = body._replace(words=words)
     numeric, missing = body.numeric, body.missing
     whole = (numeric | missing).all(axis=0)
+    for i in np.flatnonzero(whole).tolist():
+        written = sorted(set(body.cells(i)[~missing[:, i]]))
+        whole[i] = _survive_as_numbers(headings[i], written, notes)
     try:
         values = iter(body.cut(slice(None), whole).numbers(decimal).T)
     except FileProblem:  # the columns may have come from programs with different decimal marks
@@ -145,12 +148,29 @@ def typed(headings: list[str], body: Grid, decimal: str | None, notes: list[str]
         known = {word.lower() for word in text[~missing[:, i]]} if whole[i] else set()
         if known and known <= {"true", "false"}:
             found[heading] = pd.Series(found[heading] > 0, dtype=object).mask(missing[:, i])
-        if not whole[i] and numeric[:, i].sum() > np.sum(~(numeric | missing)[:, i]):
+        if numeric[:, i].sum() > np.sum(~(numeric | missing)[:, i]) > 0:
             at = np.argmin((numeric | missing)[:, i])
             notes.append(
                 f'"{heading}" is read as text, since line {body.lines[at]} has "{text[at][:40]}".'
             )
     return pd.DataFrame(found)
+
+
+def _survive_as_numbers(heading: str, written: list[str], notes: list[str]) -> bool:
+    """Codes of digits stay text if, as numbers, they would lose digits, or two would become one."""
+    if all(word.isascii() and word.isdigit() for word in written):
+        numbers = {float(word) for word in written}
+        if len(numbers) < len(written) or max(numbers, default=0) >= 2**53:
+            notes.append(f'"{heading}" is read as text, since numbers would not keep its codes.')
+            return False
+    zero_led = [word for word in written if re.fullmatch(r"0[0-9]+", word)]
+    twins = [word for word in written if re.fullmatch(r"[0-9]+\.[1-9]0", word)]
+    if changed := zero_led or [word for word in twins if word[:-1] in written]:
+        notes.append(
+            f'Under "{heading}", {changed[0]} is read as the number {in_full(float(changed[0]))}. '
+            "If it is a code, put a letter before it."
+        )
+    return True
 
 
 def _one_for_each(
