@@ -99,9 +99,9 @@ def _distance_above(others: sparse.csr_array, sources: np.ndarray) -> np.ndarray
     """The fewest links from any of `sources` up to each species."""
     if not sources.any():
         return np.full(len(sources), np.inf)
-    return csgraph.dijkstra(
-        others.T, indices=np.flatnonzero(sources), unweighted=True, min_only=True
-    )
+    # Unlike an array, a matrix narrows its indices to the 32 bits that SciPy 1.14 needs here.
+    upward = sparse.csc_matrix((others.data, others.indices, others.indptr), others.shape)
+    return csgraph.dijkstra(upward, indices=np.flatnonzero(sources), unweighted=True, min_only=True)
 
 
 def _omnivores(others: sparse.csr_array, level: np.ndarray, producers: np.ndarray | None) -> int:
