@@ -95,10 +95,8 @@ def _of_a_zone(result: xr.Dataset, control: xr.Dataset, plan: EventPlan) -> dict
         isinstance(plan.perturbation, Restoration),
         _ratio(total(result), total(control)) - 1,
     )
-    quantity, sense = (
-        "biomass" if "biomass" in result else "occupancy",
-        "gained" if restoring else "lost",
-    )
+    quantity = next((q for q in ("biomass", "occupancy") if q in result), "number of individuals")
+    sense = "gained" if restoring else "lost"
     words = f"share of the control's total {quantity} that is {sense} with the zone"
     cells = (result.habitat != control.habitat).sum(("y", "x")).values.astype(np.int32)
     return {

@@ -1,6 +1,7 @@
 """What the methods section says of one part of a job, and the facts that it is written from."""
 
 import dataclasses
+from collections.abc import Collection
 from typing import Any, NamedTuple
 
 from runners.reporting.findings import Verbatim
@@ -37,12 +38,16 @@ class Account:
 
 
 class Facts(NamedTuple):
-    """A finished job. `kinds` names the packaged class of each component, or is "" for a user's."""
+    """A finished job. `kinds` names the packaged class of each component, or is "" for a user's.
+
+    `swept` has the keys that its command swept.
+    """
 
     job: Outline
     settings: dict[str, Any]
     kinds: dict[str, str]
     reading: Reading
+    swept: Collection[str]
 
     def get(self, key: str, otherwise: Any = None) -> Any:
         """A key without a group is the model's. A job of an earlier release may lack it."""

@@ -25,7 +25,8 @@ def bioenergetic(facts: Facts) -> Account:
     account = Account(references=[references.YODZIS, references.BROSE, references.JULIA_PACKAGE])
     account.say(
         "We used the bioenergetic model of a food web (Yodzis and Innes 1992; Brose et al. 2006), "
-        "with the equations and usual values of EcologicalNetworksDynamics.jl. The biomass B_i of "
+        f"with the equations{'' if facts.get('temperature') else ' and usual values'} of "
+        "EcologicalNetworksDynamics.jl. The biomass B_i of "
         "species i, which eats the species j and is eaten by the species k, changes as",
     )
     if facts.get("response") == "bioenergetic":
@@ -47,6 +48,9 @@ def bioenergetic(facts: Facts) -> Account:
         else "1 over the number of i's prey,",
         "and does not change when a prey is lost. A cannibal link counts as any other, unless it "
         "is a species' only one.",
+        "Each K under Settings was multiplied by model.enrichment."
+        if facts.get("enrichment", 1) != 1 and not facts.get("nutrients")
+        else "",
     )
     _masses(facts, account)
     (_rates_at_a_temperature if facts.get("temperature") else _usual_rates)(facts, account)
@@ -214,7 +218,17 @@ def _solver(facts: Facts, account: Account) -> None:
         "Each run then went on to its outcome, which the results are of."
         if to_outcome
         else "The results are of that moment.",
-        "Means, CVs and synchronies over time are of the run's last half." if chance else "",
+        "A run that was left undecided counts as it last stood, and one that grew without bound "
+        "is left out."
+        if to_outcome
+        else "",
+        "A species with no living chain down to a producer did not count as lasting."
+        if to_outcome and facts.kinds["model"] == "Bioenergetic"
+        else "",
+        "Means, CVs and synchronies over time are of the run's last half, but biomass_cv is of its "
+        "last tenth."
+        if chance
+        else "",
     )
     if chance:
         account.usual["model.step"] = f"{facts.job.columns['time_step'][0]:g}"
@@ -227,16 +241,17 @@ def _solver(facts: Facts, account: Account) -> None:
         account.say(
             "The outcome of a region was reached when each species' regional mean repeated within "
             "1% over three spans of time, each twice as long as the last. It is an equilibrium if "
-            "no biomass moved by 0.1% in the last, and otherwise a fluctuation, whose results are "
-            "those means. Any other run was left undecided after a budget of steps."
+            "no regional biomass moved by 0.1% in the last; its stability was not tested. It is a "
+            "fluctuation if the swings neither faded nor grew, and its results are then those "
+            "means. Any other run was left undecided after a budget of steps."
         )
     if burn_in or (to_outcome and not has_patches):
         account.say(
             f"{'In one place, an' if has_patches else 'An'} outcome is an equilibrium if a stable "
             "or neutral one lies within 0.1% of every survivor. It is a fluctuation if each "
             "species' mean repeats within 1% over three spans of time, each twice as long as the "
-            "last, and those means are the outcome. Otherwise it was left undecided after a "
-            "budget of steps. Slow change was followed by the implicit method RODAS (Hairer and "
-            "Wanner 1996).",
+            "last, and its swings neither fade nor grow. Those means are then the outcome. "
+            "Otherwise it was left undecided after a budget of steps. Slow change was followed by "
+            "the implicit method RODAS (Hairer and Wanner 1996).",
         )
         account.references.append(references.HAIRER)

@@ -4,13 +4,17 @@ import json
 import shlex
 from collections.abc import Callable, Iterator
 
+import numpy as np
+
 from foodweb_jax.model import COMPONENTS
 from runners.methods import dynamics, matrices, settings, spatial, surroundings, webworld
 from runners.methods.account import Account, Facts
 from runners.reporting.findings import Methods, Verbatim
-from runners.reporting.words import packaged_class
+from runners.reporting.headlines import what_differs
+from runners.reporting.words import packaged_class, short
 from runners.storage.outline import Outline
 from runners.storage.results import Results
+from runners.storage.settings import as_text
 
 MODELS: dict[str, Callable[[Facts], Account]] = {
     "Bioenergetic": dynamics.bioenergetic,
@@ -43,6 +47,7 @@ _SURROUNDINGS = {
 }
 # The references that these models store are summaries. Their accounts have the works in full.
 _CITE_IN_THEIR_ACCOUNTS = ("Bioenergetic", "LotkaVolterra", "Metacommunity")
+_MOST_VALUES = 4
 
 
 def methods_of(results: Results) -> Methods:
@@ -54,13 +59,9 @@ def methods_of(results: Results) -> Methods:
     cited: set[str] = set()
     for name, some in by_model.items():
         accounts = [list(_accounts(facts)) for facts in some]
-        rows = [
-            row
-            for pair in zip(some, accounts, strict=True)
-            for row in settings.rows_of(*pair, results.manifest.axes)
-        ]
+        rows = [row for pair in zip(some, accounts, strict=True) for row in settings.rows_of(*pair)]
         which = f": {name}" if len(by_model) > 1 else ""
-        methods[f"The model{which}"] = [*_paragraphs(accounts)]
+        methods[f"The model{which}"] = [*_paragraphs(some, accounts)]
         methods[f"Settings{which}"] = [settings.table_of(rows, "The settings that were used")]
         cited.update(work for each in accounts for one in each for work in one.references)
     methods["Replicates"] = [_replicates(results, jobs)]
@@ -75,7 +76,7 @@ def _facts(job: Outline, results: Results) -> Facts:
     kinds = {
         g: getattr(packaged_class(config[g]), "__name__", "") for g in COMPONENTS if g in config
     }
-    return Facts(job, job.parameters, kinds, results.reading(job.id))
+    return Facts(job, job.parameters, kinds, results.reading(job.id), results.manifest.axes)
 
 
 def _accounts(facts: Facts) -> Iterator[Account]:
@@ -93,17 +94,33 @@ def _accounts(facts: Facts) -> Iterator[Account]:
         yield account
 
 
-def _paragraphs(accounts: list[list[Account]]) -> Iterator[str]:
-    """Part by part. Where the jobs differ, each account follows, with what is new in it."""
+def _paragraphs(jobs: list[Facts], accounts: list[list[Account]]) -> Iterator[str]:
+    """Part by part. A paragraph that is true of only some jobs begins by saying which."""
     for part in zip(*accounts, strict=True):
-        said: set[str] = set()
-        for paragraphs in dict.fromkeys(tuple(account.paragraphs) for account in part):
-            new = [text for text in paragraphs if text not in said]
-            if said and new:
-                is_apart = isinstance(new[0], Verbatim)
-                new[:1] = ["In other jobs:", new[0]] if is_apart else [f"In other jobs: {new[0]}"]
-            said.update(paragraphs)
-            yield from new
+        true_of: dict[str, set[int]] = {}
+        for n, account in enumerate(part):
+            for text in account.paragraphs:
+                true_of.setdefault(text, set()).add(n)
+        before: set[int] = set()
+        for text, some in true_of.items():
+            is_shown = isinstance(text, Verbatim)
+            if len(some) == len(jobs) or (is_shown and some == before):
+                yield text
+            else:
+                which = _which(jobs, some)
+                yield from [which, text] if is_shown else [f"{which} {text}"]
+            before = some
+
+
+def _which(jobs: list[Facts], some: set[int]) -> str:
+    """By a swept key, if a few of its values tell `some` of the jobs from the rest."""
+    for key in jobs[0].swept:
+        values = [facts.settings.get(key, "none") for facts in jobs]
+        theirs = {as_text(values[n]): short(values[n]) for n in sorted(some)}
+        others = {as_text(value) for n, value in enumerate(values) if n not in some}
+        if len(theirs) <= _MOST_VALUES and others.isdisjoint(theirs):
+            return f"With {key}={' or '.join(theirs.values())}:"
+    return "In some jobs:"
 
 
 def _replicates(results: Results, jobs: list[Facts]) -> str:
@@ -111,7 +128,10 @@ def _replicates(results: Results, jobs: list[Facts]) -> str:
         sorted({facts.settings[key] for facts in jobs}) for key in ("replicates", "seed")
     )
     each = f"Each of {len(jobs):,} combinations of settings" if len(jobs) > 1 else "The run"
-    sources = dict.fromkeys(filter(None, (f.job.attrs.get("replicates_differ_in") for f in jobs)))
+    sources = dict.fromkeys(what_differs(facts.job) for facts in jobs)
+    which = "replicates on a fixed web" if None in sources else "replicates"
+    columns = (facts.job.columns[name] for facts in jobs for name in facts.job.measures)
+    has_gaps = any(np.isnan(values).any() for values in columns)
     missing = len(list(results.missing()))
     sentences = [
         f"{each} had {' or '.join(f'{n:,}' for n in counts)} "
@@ -122,10 +142,13 @@ def _replicates(results: Results, jobs: list[Facts]) -> str:
         "A replicate had the same random numbers in every combination."
         if jobs[0].settings.get("paired")
         else "",
-        f"The replicates differed only in {'; or '.join(sources)}."
-        if sources and counts != [1]
+        f"The {which} differed only in {'; or '.join(filter(None, sources))}."
+        if any(sources) and counts != [1]
         else "",
         "Results are their means ± standard errors." if counts != [1] else "",
+        "Some replicates have no value for some result, and are left out of its mean."
+        if has_gaps and counts != [1]
+        else "",
     ]
     return " ".join(filter(None, sentences))
 

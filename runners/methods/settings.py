@@ -1,7 +1,7 @@
 """The table of the settings that were used, with their resolved values and their units."""
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from pathlib import PurePath
 from typing import Any, NamedTuple
 
@@ -24,8 +24,9 @@ class Row(NamedTuple):
     unit: str
 
 
-def rows_of(facts: Facts, accounts: list[Account], swept: Collection[str]) -> Iterator[Row]:
-    """A key that is `swept` has a row even where it did nothing, or its baseline would be lost."""
+def rows_of(facts: Facts, accounts: list[Account]) -> Iterator[Row]:
+    """A key that is swept has a row even where it did nothing, or its baseline would be lost."""
+    swept = facts.swept
     unused = set().union(*(account.unused for account in accounts))
     usual = {key: text for account in accounts for key, text in account.usual.items()}
     units = {key: unit for account in accounts for key, unit in account.units.items() if unit}

@@ -5,6 +5,7 @@ from runners.methods.account import Account, Facts
 from runners.methods.matrices import ORDERS
 
 _NEED_PREY = ("Bioenergetic", "Metacommunity", "Robustness")
+_ON_CELLS = ("Keitt97", "Keitt95", "Metacommunity")
 _LANDSCAPES = {
     "Uniform": "Every cell of the landscape was habitat.",
     "Percolation": "In each replicate's landscape, each cell was habitat with the probability p.",
@@ -12,8 +13,8 @@ _LANDSCAPES = {
         "In each replicate's landscape, an exact share of the cells was habitat, at random."
     ),
     "Gradient": (
-        "In each replicate's landscape, a cell in the column x was habitat with the probability "
-        "0.5 + γ·(0.5 − x/width), clipped to 0 to 1."
+        "In each replicate's landscape, a cell with its centre at x was habitat with the "
+        "probability 0.5 + γ·(0.5 − x/width), clipped to 0 to 1."
     ),
     "FileLandscape": "The landscape was the map under Inputs. Cells with no data lay outside it.",
     "Sites": "The patches were the sites of the table under Inputs.",
@@ -32,6 +33,7 @@ def web(facts: Facts) -> Account:
         chain = "The web was a chain, in which each species eats the one before it."
         account.say(chain if kind == "Chain" else "The web was that under Inputs.")
         account.leave_out("connectance")
+        _of_signs(facts, account)
     elif kind in ("Niche", "Cascade"):
         niche = kind == "Niche"
         account.references.append(references.NICHE if niche else references.CASCADE)
@@ -41,13 +43,29 @@ def web(facts: Facts) -> Account:
             "the niche model (Williams and Martinez 2000)."
             if niche
             else "the cascade model (Cohen and Newman 1985).",
-            "A web in several pieces was drawn again." if facts.get("web.connected") else "",
+            "A web in several pieces was drawn again."
+            if facts.get("web.connected")
+            else "Species with no link were kept.",
+            "Species with the same links as another were kept.",
             "A web in which some species had no chain down to a producer was drawn again."
             if facts.kinds["model"] in _NEED_PREY
             else "",
         )
         account.leave_out("connected", "web")
     return account
+
+
+def _of_signs(facts: Facts, account: Account) -> None:
+    """What became of a file's signed coefficients, where the model's own account cannot say."""
+    model = facts.kinds["model"]
+    if facts.reading.signed and model in _NEED_PREY:
+        account.say("Of its signed coefficients, only pairs with the signs (+, −) were links.")
+    is_unknown = facts.kinds["web"] == "FileWeb" and not facts.reading.species
+    if is_unknown and model in ("Keitt97", "May72", "Rozdilsky04"):
+        account.say(
+            "This folder does not record how that file was read. If it held signed coefficients, "
+            "those were used in place of the links that are described above."
+        )
 
 
 def landscape(facts: Facts) -> Account:
@@ -73,9 +91,12 @@ def landscape(facts: Facts) -> Account:
 def perturbation(facts: Facts) -> Account:
     account = Account(usual={"perturbation.time": f"{float(facts.job.arrays['event_time']):.12g}"})
     account.units["perturbation.time"] = "iterations" if facts.get("iterations") else ""
-    which = "the named species"
+    which, choice = "the named species", ""
+    is_invasion = facts.kinds["perturbation"] == "Invasion"
     if order := facts.get("perturbation.order"):
-        which = f"perturbation.count species, chosen {ORDERS[order]} with ties at random,"
+        which = "perturbation.count species"
+        among = "from the whole web, before the run" if is_invasion else "from those then alive"
+        choice = f"The event's species were chosen once, {among}: {ORDERS[order]}."
         account.leave_out("order", "perturbation")
     else:
         account.leave_out("count", "perturbation")
@@ -86,8 +107,8 @@ def perturbation(facts: Facts) -> Account:
             event = _invasion(facts, which)
         case "Harvest":
             event = (
-                f"From the event on, {which} were harvested: each lost F·B more. The yield is F·B, "
-                "summed over them."
+                f"From the event on, {which} were harvested: each lost F times its biomass in a "
+                "unit of time. The yield is that loss, summed over them."
             )
         case "Press":
             event = _press(facts)
@@ -96,11 +117,15 @@ def perturbation(facts: Facts) -> Account:
     account.say(
         "Each replicate ran up to the time of a perturbation, and from there twice: with the "
         "event, and without it as a control.",
-        "The two had the same random numbers. Their biomasses are compared by their means over "
-        "the run's last half, or since the event if that was later."
+        "The two had the same random numbers."
+        if facts.has("compared_biomass") or facts.kinds["model"] in _ON_CELLS
+        else "",
+        "Their biomasses are compared by their means over the run's last half, or since the event "
+        "if that was later."
         if facts.has("compared_biomass")
         else "",
         event,
+        choice,
     )
     return account
 
@@ -109,12 +134,19 @@ def _invasion(facts: Facts, which: str) -> str:
     amount = "with a biomass"
     if "landscape" in facts.kinds:
         amount = (
-            "into every patch, at a density" if facts.has("area") else "in a share of the habitat"
+            "into every patch, at a density"
+            if facts.has("area")
+            else "in a random share of the habitat"
         )
     text = (
         f"The event introduced {which} {amount}, perturbation.amount. Until then, and in the "
         "control, they were absent."
     )
+    if facts.kinds["model"] == "Keitt97":
+        text += (
+            " The cells that they would have had at the start began empty, and on arrival they "
+            "replaced whoever was there."
+        )
     if facts.kinds["model"] == "Bioenergetic":
         text += (
             " The residents kept the masses, rates and preferences of their own web, and preferred "
@@ -131,9 +163,10 @@ def _press(facts: Facts) -> str:
     whose = " of the named species" if facts.get("perturbation.species") else ""
     text = f"From the event on, the {key.replace('_', ' ')}{whose} was {change}."
     is_scaled = facts.get("temperature") or facts.get("enrichment", 1) != 1
+    enriches_capacity = key == "enrichment" and facts.has("control_used_carrying_capacity")
     if adds and is_scaled and key not in ("temperature", "enrichment"):
         text += " The amount is added before any warming or enrichment."
-    if facts.has(f"control_used_{key}") or key == "temperature":
+    if facts.has(f"control_used_{key}") or key == "temperature" or enriches_capacity:
         text += " In species.csv, the rates before the event start with control_used_."
     return text
 
@@ -163,8 +196,12 @@ def _of_habitat(facts: Facts, account: Account) -> str:
     if restoring:
         land = "one of perturbation.classes" if facts.get("perturbation.classes") else "data"
         text = f"The event added, as empty habitat on cells that had {land}, {cells}."
-    if zones is None:
-        return text
+    if pattern == "edge":
+        text += " Ties fell at random."
+    return text if zones is None else f"{text} {_zones(facts, zones, restoring)}"
+
+
+def _zones(facts: Facts, zones: int | str, restoring: bool) -> str:
     kind = (
         "square blocks, with the side perturbation.zones, numbered row by row"
         if isinstance(zones, int)
@@ -175,14 +212,18 @@ def _of_habitat(facts: Facts, account: Account) -> str:
         if zones == "patches"
         else kind
     )
-    when = "over the records of the run's last tenth"
+    when = "over the records of the run's last tenth, from the event on"
     if facts.has("lasting_biomass"):
         when = "at the outcome"
     elif facts.has("compared_biomass"):
         when = "by the same means"
-    return (
-        f"{text} The zones were {kind}. A zone's worth is the share of the control's total "
-        f"{'biomass' if facts.has('biomass') else 'occupancy'} that was "
-        f"{'gained' if restoring else 'lost'} with it, {when}. Zones were compared by paired "
-        "t-tests at 5%, with no correction for their number."
+    elif facts.has("final_abundance") and not facts.has("abundance"):
+        when = "at the end of the run"
+    total = next(filter(facts.has, ("biomass", "occupancy")), "number of individuals")
+    text = (
+        f"The zones were {kind}. A zone's worth is the share of the control's total {total} that "
+        f"was {'gained' if restoring else 'lost'} with it, {when}."
     )
+    if "perturbation.zone" in facts.swept and facts.settings["replicates"] > 1:
+        text += " Zones were compared by paired t-tests at 5%, with no correction for their number."
+    return text

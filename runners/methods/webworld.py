@@ -3,7 +3,13 @@
 from runners.methods import references
 from runners.methods.account import Account, Facts
 
-_PACKAGED = ("island_a", "island_b", "mainland")
+_ISLAND = "assembled by immigration under the parent model, from a mainland that it had grown"
+_ORIGINS = {"island_a": _ISLAND, "island_b": _ISLAND, "mainland": "grew"}
+_NEWCOMERS = (
+    "A newcomer that could not grow when rare was refused at once. A community counted as at "
+    "equilibrium once no population changed by 1% in a unit of time, or else after 5,000 Euler "
+    "steps of 0.2."
+)
 
 
 def _parent(facts: Facts) -> Account:
@@ -22,11 +28,11 @@ def _parent(facts: Facts) -> Account:
     account.say(
         "S_ij is the score of i against j, α the competition, and species 0 the environment. The "
         "foraging efforts f_ij add up to 1. At the evolutionarily stable strategy (ESS) they are "
-        "in proportion to g_ij. Time is in lifetimes.",
+        "in proportion to g_ij. A mean lifetime, without predation, is 1/d units of time.",
         f"The rates are {', '.join(values)}." if values else "",
-        "Powell and Boland's webs are unpublished, so the community is one that foodweb-jax grew "
-        "by speciation."
-        if facts.get("community") in _PACKAGED
+        "Powell and Boland's webs are unpublished, so the community is one that foodweb-jax "
+        f"{_ORIGINS[facts.get('community')]} by speciation."
+        if facts.get("community") in _ORIGINS
         else "",
     )
     if not str(facts.get("community")).endswith(".nc"):
@@ -51,7 +57,7 @@ def _variant(facts: Facts) -> Account:
     else:
         method = (
             "Events were approximated by tau-leaping, with binomial deaths, and with the cycle of "
-            "feeding and digesting at its steady state."
+            "feeding and digesting at its steady state. The paper simulates each event exactly."
         )
     account.say(
         f"The stochastic variant {variant} follows individuals.",
@@ -69,8 +75,11 @@ def dynamics(facts: Facts) -> Account:
     account = _variant(facts)
     account.say(
         "There are Ω individuals to a unit of the parent's populations. Each run began at the "
-        "community's own populations, times a log-normal factor whose logarithm has the SD "
-        "model.disturbance.",
+        "community's own populations.",
+        "Each was multiplied by a log-normal factor whose logarithm has the SD model.disturbance."
+        if facts.get("disturbance")
+        else "",
+        "Means and variances over time leave out the run's first tenth.",
     )
     return account
 
@@ -78,9 +87,10 @@ def dynamics(facts: Facts) -> Account:
 def evolution(facts: Facts) -> Account:
     account = _parent(facts)
     account.say(
-        "A species has 10 of 500 features, from which S and α follow. At each equilibrium a random",
-        "species gave rise to a mutant, which differs in one feature and starts at a population of",
-        "1. A species died below a population of 1.",
+        "A species has 10 of 500 features, from which S and α follow. A run began with one plant.",
+        "At each equilibrium a random species gave rise to a mutant, which differs in one feature",
+        "and starts at a population of 1. A species died below a population of 1.",
+        _NEWCOMERS,
     )
     return account
 
@@ -90,11 +100,14 @@ def island(facts: Facts) -> Account:
     if facts.get("treatment.variant") == "parent":
         pace = (
             "Each started at a population of 1, and the island came to an equilibrium before the "
-            "next."
+            f"next. {_NEWCOMERS}"
         )
         account.leave_out("founders immigration_rate settling step")
     else:
-        pace = "They arrived at the immigration rate, and the island was then left to settle."
+        pace = (
+            "They arrived at equal intervals, at the immigration rate, each as model.founders "
+            "individuals. The island was then left without any for the time model.settling."
+        )
     account.say(
         "An island with the resources R was assembled from immigrants, drawn uniformly from the",
         "community as its mainland. One whose species was present was skipped.",

@@ -123,17 +123,35 @@ def _outcomes(results: Results) -> list[str]:
     ]
 
 
+def what_differs(job: Outline) -> str | None:
+    """Between the replicates on a fixed web: "" if nothing does, and None if it is not known.
+
+    The job's file names all but the places that an event draws.
+    """
+    stored, settings = job.attrs.get("replicates_differ_in"), job.parameters
+    if stored is None:
+        return None
+    places, on_cells = "", "habitat" in job.layouts and "patch" not in job.coords
+    if settings.get("perturbation.share") is not None:
+        places = "the event's choice of places"
+        if settings.get("perturbation.pattern") == "edge":
+            places = f"any ties in {places}"
+    elif "perturbation.amount" in settings and on_cells:
+        places = "the cells in which the newcomers land"
+    return ", and ".join(filter(None, [stored, places]))
+
+
 def _what_varies(results: Results) -> list[str]:
     several = [job for job in results.finished() if len(job.coords.get("replicate", ())) > 1]
-    sources = dict.fromkeys(job.attrs.get("replicates_differ_in") for job in several)
-    sources.pop(None, None)
-    if not sources:
+    sources = dict.fromkeys(map(what_differs, several))
+    if not sources.keys() - {None}:
         return []
+    which = "replicates on a fixed web" if None in sources else "replicates"
     doubt = "nothing of any doubt about the web or the rates"
     if not any(sources):
-        return [f"Nothing differs between the replicates, so their agreement says {doubt}."]
+        return [f"Nothing differs between the {which}, so their agreement says {doubt}."]
     what = "; or ".join(filter(None, sources))
-    return [f"The replicates differ only in {what}. Their spread says {doubt}."]
+    return [f"The {which} differ only in {what}. Their spread says {doubt}."]
 
 
 def _statuses(results: Results) -> list[str]:

@@ -1,7 +1,6 @@
 """The methods section."""
 
 import re
-import shutil
 from pathlib import Path
 
 import numpy as np
@@ -11,23 +10,11 @@ from scipy.integrate import solve_ivp
 
 import foodweb_jax as fw
 from runners.methods.section import MODELS
-from tests.runners.commands import PLAIN, ROOT, WALK
+from tests.runners.commands import PLAIN, WALK
 from tests.small_models import REGIONS, SMALL
 
 pytestmark = pytest.mark.xdist_group("all models")  # whose compiled code these reuse
 POND = ["model=bioenergetic", "web=file", "web.path=pond.csv", "web.traits=pond_traits.csv"]
-
-
-@pytest.fixture
-def methods(foodweb):
-    shutil.copytree(ROOT / "docs/examples", ".", dirs_exist_ok=True)
-
-    def run(*words):
-        done = foodweb("run", "replicates=1", *words, *PLAIN, "output=out", "-m")
-        assert (done.code, done.err) == (0, "")
-        return Path("out/methods.md").read_text(encoding="utf-8")
-
-    return run
 
 
 def settings(text):
