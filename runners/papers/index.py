@@ -22,6 +22,7 @@ from runners.storage.results import Results
 _MODULES = {
     ("keitt97", "keitt97.uniform_claims"): "homogeneous",
     ("keitt97", "keitt97.landscape_claims"): "percolation fbm",
+    ("keitt97", "keitt97.global_moves"): "global_moves global_moves_fbm",
     ("keitt97", "keitt97.web_claims"): "patterns structured",
     ("keitt95", "keitt95.pattern_claims"): "waves segregation correlation",
     ("keitt95", "keitt95.order_claims"): "percolation gradient fbm jump mixing fit",

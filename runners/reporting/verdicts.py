@@ -122,6 +122,11 @@ def near(source: str, statement: str, paper: float, ours: Estimate, *, within: f
     return judged(source, statement, said, str(ours), tolerance, holds)
 
 
+def f_variance(f: float, df: int, error_df: int) -> float:
+    """The sampling variance of a noncentral F of this size."""
+    return (4 * max(f, 1) - 2) / df + 2 * f**2 / error_df
+
+
 def f_test(
     source: str, statement: str, paper: float, ours: Effect, error_df: int, same_side: bool = True
 ) -> Claim:
@@ -136,9 +141,7 @@ def f_test(
     said = f"F = {paper:,g}"
     if not math.isfinite(ours.p):
         return judged(source, statement, said, "", "–", None)
-    # The variance of a noncentral F, and from it that of its root.
-    variance = (4 * max(paper, 1) - 2) / ours.df + 2 * paper**2 / error_df
-    spread = math.sqrt(variance / max(paper, 1)) / 2
+    spread = math.sqrt(f_variance(paper, ours.df, error_df) / max(paper, 1)) / 2  # of its root
     allowed = max(CLEAR * math.sqrt(2) * spread, EXACT * math.sqrt(paper))
     low, high = (max(0, math.sqrt(paper) + side * allowed) ** 2 for side in (-1, 1))
     fits, tolerance = low <= ours.f <= high, f"{_short(low)} to {_short(high)}"

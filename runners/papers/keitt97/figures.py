@@ -1,5 +1,7 @@
 """The figures of Keitt (1997)."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -8,17 +10,27 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 from matplotlib.ticker import ScalarFormatter
 
+from foodweb_jax.analysis.estimates import Estimate
 from runners.reporting.figures import lattices
 from runners.reporting.figures.generic import curves, grid_labels, means
 from runners.reporting.figures.style import GREY, RED, log_scale, panel_grid, panels, shades
 
 C, P, RICHNESS = "model.connectance", "model.strength", "final_richness"
+MOVES = "treatment.global_moves"
 LABELS = {
     C: "connectance, C",
     P: "interaction strength, P",
     "landscape.p": "share of habitat, p",
     "landscape.hurst": "Hurst exponent, H",
 }
+
+
+class Comparison(NamedTuple):
+    """One of the paper's statistics, and ours for each share of global moves."""
+
+    name: str
+    paper: float
+    ours: list[Estimate]
 
 
 def job(result: xr.Dataset) -> Figure:
@@ -89,6 +101,28 @@ def richness_surface(
     return figure
 
 
+def global_moves(shares: dict[str, pd.DataFrame], key: str, compared: list[Comparison]) -> Figure:
+    """Richness against the landscape's `key` for each share, and each statistic by the paper's."""
+    figure, (left, *others) = panels(1 + len(compared), size=(3.7, 3.6))
+    for colour, (share, rows) in zip(shades(len(shares)), shares.items(), strict=True):
+        points = rows.groupby([key, C])[RICHNESS].agg(["mean", "sem"])
+        # Connectance is set, and not sampled, so only the spread within a point is an error.
+        errors = (points["sem"] ** 2).groupby(key).sum(min_count=1) ** 0.5 / rows[C].nunique()
+        richness = points["mean"].groupby(key).mean()
+        left.errorbar(richness.index, richness, errors, marker="o", color=colour, label=share)
+    left.set(xlabel=LABELS[key], ylabel="final richness, over all connectances")
+    log_scale(left, "y")
+    left.legend(title="global moves", fontsize=7, loc="upper left", bbox_to_anchor=(1, 1))
+    for axes, (name, paper, ours) in zip(others, compared, strict=True):
+        values, errors = np.transpose(ours)
+        axes.errorbar(list(shares), values, errors, marker="o", label="ours")
+        axes.axhline(paper, color=RED, ls="--", label="paper, at 5%")
+        axes.set(xlabel="share of global moves", ylabel=name)
+    log_scale(others[0], "y")
+    others[0].legend()
+    return figure
+
+
 def edge_share(table: pd.DataFrame) -> Figure:
     """The share of edge cells against the width, beside Eq. 9's slopes."""
     figure, (axes,) = panels(size=(5.6, 3.8))
@@ -119,7 +153,7 @@ def structured(table: pd.DataFrame) -> Figure:
     groups = list(table.groupby(["treatment.mortality", "web"], observed=True))
     figure, axes = panel_grid(len(groups), table["web"].nunique(), size=(3.7, 3))
     for panel, ((mortality, web), runs) in zip(axes, groups, strict=False):
-        for share, rows in runs.groupby("treatment.global_moves"):
+        for share, rows in runs.groupby(MOVES):
             means(
                 panel,
                 rows,

@@ -10,7 +10,7 @@ from scipy.sparse import csgraph
 from foodweb_jax.analysis.estimates import Estimate, mean
 from foodweb_jax.lattice import interactions
 from runners.papers.keitt97 import figures, runs
-from runners.papers.keitt97.figures import RICHNESS, C
+from runners.papers.keitt97.figures import MOVES, RICHNESS, C
 from runners.reporting.figures.animation import animation
 from runners.reporting.findings import Claim, Finding, Measured, Picture, Table
 from runners.reporting.verdicts import judged, shows
@@ -116,12 +116,10 @@ def structured(results: Results) -> Iterator[Finding]:
     for (web, mortality), own in table.groupby(["web", "treatment.mortality"], observed=True):
         yield Measured(
             f"{web} webs, mortality {mortality:g}: local less global moves, in final richness",
-            str(runs.gain(own, "treatment.global_moves", 0, 1)),
+            str(runs.gain(own, MOVES, 0, 1)),
         )
         for connectance, point in own.groupby(C):
-            ends = [
-                mean(point[RICHNESS][point["treatment.global_moves"] == share]) for share in (0, 1)
-            ]
+            ends = [mean(point[RICHNESS][point[MOVES] == share]) for share in (0, 1)]
             rows.append([str(web), f"{mortality:g}", f"{connectance:g}", *map(str, ends)])
     yield Table(
         "Final richness", ["web", "mortality", "model.connectance", "local", "global"], rows

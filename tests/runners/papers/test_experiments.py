@@ -19,10 +19,13 @@ DYNAMICS = ["model.duration=5", "replicates=3", "workers=1"]
 ISLANDS = ["model.community=island_a", "model.immigrants=12", "replicates=3", "workers=1"]
 CHANCE = ["model.duration=20", "replicates=3"]
 TWO = ["model.connectance=0.5,1"]
+MOVES = ["treatment.global_moves=0,0.05"]
 SHRUNK = {
     "keitt97_homogeneous": [*KEITT97, *TWO, "model.strength=0.5,1", "treatment=global,local"],
     "keitt97_percolation": [*KEITT97, *TWO, "landscape.p=0.3,0.6,1"],
     "keitt97_fbm": [*KEITT97, *TWO, "landscape.hurst=0,1"],
+    "keitt97_global_moves": [*KEITT97, *TWO, *MOVES, "landscape.p=0.3,1"],
+    "keitt97_global_moves_fbm": [*KEITT97, *TWO, *MOVES, "landscape.hurst=0,1"],
     "keitt97_structured": [*KEITT97, "model.connectance=0.2", "treatment.mortality=0"],
     "keitt97_patterns": KEITT97,
     "metacommunity_fragmentation": [
