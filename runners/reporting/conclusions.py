@@ -39,7 +39,9 @@ CONCLUSIONS = [
                 "H has an effect",
             ],
         },
-        "The effect is far weaker than the paper's.",
+        "With the 5% of global moves that the paper states, the effect is far weaker than its own. "
+        "It grows to about that size with a tenth to a hundredth as many, though no one share fits "
+        "both of its figures. We found that after seeing the result, so it changes no verdict.",
     ),
     Conclusion(
         _KEITT,
@@ -97,6 +99,8 @@ CONCLUSIONS = [
                 f"The {kind} order converges on 1: at a distance of 10" for kind in _KINDS
             ]
         },
+        "We lose neither of two of a kind that meet. Under the paper's own rule, which loses one, "
+        "the predators' order reaches only 0.898 at the longest move, and not 1.",
     ),
     Conclusion(
         _KEITT_JOHNSON,
@@ -153,7 +157,9 @@ CONCLUSIONS = [
         _ROZDILSKY,
         "Compartments make total biomass vary less.",
         {"rozdilsky04_biomass": ["Systems in compartments are lower in simulated CV"]},
-        "When we repeat its Fig. 4, the CV is higher. Two rates that it omits are our choice.",
+        "That is at the settings of its Fig. 4, where the CV is higher at 4 of 5 points. With "
+        "weaker competition, the stationary CV is mostly lower. Two rates that the paper omits "
+        "are our choice.",
     ),
     Conclusion(
         _POWELL,
@@ -164,7 +170,8 @@ CONCLUSIONS = [
                 for who in ("Without a refuge", "With the refuge")
             ]
         },
-        "The paper's main variant, in which animals are safe while they digest, stays 3% away.",
+        "The paper's main variant, in which animals are safe while they digest, stays 3% away. "
+        "Without that refuge the gap vanishes, but our tau-leaping is built so that it must.",
     ),
     Conclusion(
         _POWELL,
@@ -179,8 +186,9 @@ CONCLUSIONS = [
                 "%, apart from the least populous plant"
             ],
         },
-        "Means are within 3% on one of our two webs. As in the paper, that leaves out the rarest "
-        "plant, which is 21% off.",
+        "By tau-leaping, means are within 3% on one of our two webs. There the exact algorithm "
+        "gives −3.2 ± 1.1%, which neither confirms nor refutes that. As in the paper, both leave "
+        "out the rarest plant, which is over 20% off.",
     ),
     Conclusion(
         _POWELL,
@@ -199,7 +207,8 @@ CONCLUSIONS = [
                 ),
             ]
         },
-        "With chance, webs have fewer species and more top species. Their number of trophic levels "
-        "does not change as the paper says.",
+        "With chance, webs have fewer species, and a larger share of top species. On trophic "
+        "levels we disagree: the paper has more in small webs and fewer in large ones, and we "
+        "find as many in small ones and slightly more in large ones.",
     ),
 ]
