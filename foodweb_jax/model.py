@@ -236,7 +236,7 @@ class Scenario(NamedTuple):
         """They are of all its replicates together, so call it again after joining some."""
         found, kind = list(self.setup.cautions), type(self.parts["model"])
         if is_ours(getattr(kind, "prepare", kind.run)):
-            found += cautions_of(result, self._config())
+            found += cautions_of(result.assign_attrs(cautions=as_json(found)), self._config())
         return result.assign_attrs(cautions=as_json(found))
 
     def _what_differs(self) -> str:

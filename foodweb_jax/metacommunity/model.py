@@ -25,7 +25,7 @@ from foodweb_jax.metacommunity.bits import Packing
 from foodweb_jax.metacommunity.kernel import Sources, table_size
 from foodweb_jax.metacommunity.patches import Patches, Replicate
 from foodweb_jax.model import Model, Setup
-from foodweb_jax.notes import Note, as_json
+from foodweb_jax.notes import Note
 from foodweb_jax.parameters import (
     About,
     ParameterError,
@@ -154,8 +154,7 @@ class Metacommunity(Model):
 
         def label(arrays: Arrays) -> xr.Dataset:
             distances = ground.distance_variables(cells, landscape, len(arrays["history"]))
-            result = model._dataset(arrays, times, web).assign(distances)
-            return result.assign_attrs(cautions=as_json(cautions))  # `collapse` asks for these
+            return model._dataset(arrays, times, web).assign(distances)
 
         return Setup(
             batch=batch,

@@ -10,6 +10,7 @@ from hydra.core.global_hydra import GlobalHydra
 from hydra.types import RunMode
 from omegaconf import DictConfig, OmegaConf
 
+from foodweb_jax.readers.files import whole_path
 from runners import own_modules
 from runners.errors import UserError, warn
 from runners.planning.catalogue import config_folder
@@ -87,7 +88,7 @@ def missing_header(group: str, name: str) -> UserError:
 
 
 def _search_path(config_dir: str) -> str:
-    folder = Path(config_dir).expanduser().resolve()
+    folder = whole_path(config_dir)
     if not folder.is_dir():
         raise UserError(f"--config-dir {config_dir}: there is no such folder.")
     for path in folder.glob("*/*.yaml"):

@@ -1,8 +1,8 @@
 """A command as checked jobs, and the settings that they share."""
 
-from pathlib import Path
 from typing import NamedTuple
 
+from foodweb_jax.readers.files import whole_path
 from runners.errors import UserError
 from runners.planning.composition import Composer
 from runners.planning.job import Job
@@ -59,4 +59,4 @@ class Plan(NamedTuple):
 
     @property
     def folder(self) -> Folder:
-        return Folder(Path(self.output).expanduser().resolve())
+        return Folder(whole_path(self.output))

@@ -110,7 +110,7 @@ def _saved(points: pd.DataFrame, output: Any) -> Path:
 
     content = points.astype(object).map(text).to_csv(index=False, lineterminator="\n")
     name = f"points-{hashlib.sha256(content.encode()).hexdigest()[:12]}.csv"
-    path = Path(output or "outputs").expanduser() / "inputs" / name
+    path = Path(os.path.expanduser(output or "outputs")) / "inputs" / name  # noqa: PTH111
     write_text(path, content)
     return path
 

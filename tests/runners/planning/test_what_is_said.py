@@ -147,3 +147,10 @@ def test_a_name_like_an_interpolation_stays_text(foodweb, design):
     removed = [json.loads(one.config)["perturbation"]["species"] for one in files]
     assert sorted(removed) == sorted([name] for name in names)
     assert set(pd.read_csv("out/summary.csv").perturbation_species) == set(names)
+
+
+def test_a_tilde_that_is_nobodys_home_is_part_of_a_name(foodweb):
+    done = foodweb("run", "model=may72", "output='~nobody_at_all/x'", "--plan")
+    assert (done.code, done.out.split()[-1]) == (0, str(Path.cwd() / "~nobody_at_all/x"))
+    done = foodweb("run", "-cd", "~nobody_at_all/x", "--plan")
+    assert (done.code, done.err.count("\n")) == (2, 1)
