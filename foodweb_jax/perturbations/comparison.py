@@ -15,10 +15,7 @@ from foodweb_jax.perturbations.kinds import Perturbation
 from foodweb_jax.perturbations.plan import EventPlan
 
 _EACH = "replicate species"
-_CHANGES = (
-    "total_loss total_gain impact share_lost zone_share lasting_total_loss lasting_impact "
-    "lasting_change"
-)
+_CHANGES = "total_loss total_gain impact share_lost zone_share lasting_total_loss lasting_impact"
 _VERBS = {Invasion: "introduced", Harvest: "harvested", Press: "pressed"}
 
 
@@ -72,6 +69,8 @@ def compared(
         added |= _of_a_zone(result, control, plan)
         measures = ["zone_share", *(name for name in measures if not name.startswith("total_"))]
     Repeats.AS_A_SHARE.mark(added, _CHANGES)
+    if "lasting_biomass" in arrays:
+        Repeats.AS_A_LASTING_SHARE.mark(added, "lasting_change zone_share")
     return result.assign(added).assign_attrs(measures=" ".join(measures))
 
 

@@ -12,7 +12,8 @@ _INCIDENTAL = re.compile(
 )
 # But for these of Hydra's.
 _SHAPING = re.compile(r"\+*hydra\.(searchpath|sweeper\.params)\b")
-_KEYS = re.compile(rf"\+*({'|'.join(GROUPS)})=\{{")
+_KEYS = re.compile(rf"\+*({'|'.join(GROUPS)})=\{{(.*)\}}")
+_ENTRY = re.compile(r"(\w+)\s*:\s*(\[[^]]*\]|\{[^}]*\}|[^,}]*)")
 
 
 def command_words(words: Sequence[str], config_dir: str | None) -> list[str]:
@@ -24,14 +25,21 @@ def command_words(words: Sequence[str], config_dir: str | None) -> list[str]:
 
 def replaced(words: Sequence[str]) -> dict[str, str]:
     """Each word that a later one with the same key and another value replaces, with that one."""
-    # A word such as model={hill:1} sets keys, and chooses no model.
-    settings = [word for word in words if _bears_on_results(word) and not _KEYS.match(word)]
+    settings = [one for word in words for one in _one_by_one(word) if _bears_on_results(one)]
     last = {_key_of(word): word for word in settings}
     return {
         word: last[_key_of(word)]
         for word in settings
         if word.lstrip("+") != last[_key_of(word)].lstrip("+")
     }
+
+
+def _one_by_one(word: str) -> list[str]:
+    """A word such as model={hill:1} chooses no model, but stands for model.hill=1."""
+    mapping = _KEYS.fullmatch(word)
+    if mapping is None:
+        return [word]
+    return [f"{mapping[1]}.{key}={value.strip()}" for key, value in _ENTRY.findall(mapping[2])]
 
 
 def _bears_on_results(word: str) -> bool:

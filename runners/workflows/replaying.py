@@ -16,7 +16,7 @@ from runners.storage.corrections import CORRECTED_IN
 from runners.storage.folder import Folder
 from runners.storage.job_files import DamagedFile, read_job
 from runners.storage.settings import flat_parameters
-from runners.workflows.sameness import Comparison, compare
+from runners.workflows.sameness import MEANS, Comparison, compare
 
 _FILE_KEYS = (
     "web.path",
@@ -43,7 +43,7 @@ def replay(path: Path, words: Sequence[str] = ()) -> bool:
         return True
     print(f"Different: {', '.join(comparison.differing)}.")
     if comparison.swinging:
-        print(f"{_swinging(comparison, fresh)} In chaos, rounding can change even those.")
+        print(f"{_swinging(comparison, fresh)} In chaos, rounding can change even more.")
     corrected = job.id != stored.attrs["job_id"] == job.id_before_correction
     if corrected:
         print(f"This result was corrected in version {CORRECTED_IN}. Before that:")
@@ -76,7 +76,7 @@ def _how_alike(path: Path, stored: xr.Dataset, fresh: xr.Dataset, comparison: Co
 def _swinging(comparison: Comparison, result: xr.Dataset) -> str:
     return (
         f"The biomasses keep swinging in {comparison.swinging} of {result.sizes['replicate']} "
-        "replicates, so there only the outcome, the survivors and the means were compared."
+        f"replicates, so there the means may differ by {MEANS:.0%}."
     )
 
 

@@ -13,6 +13,7 @@ from runners.planning.job import Job
 # The search calls a fluctuation lasting once its means agree within 1%, and each result has that.
 MEANS = 0.02
 _SET_UP = (Use.RATE, Use.BODY_MASS, Use.TROPHIC_LEVEL)
+_SHARES = (Repeats.AS_A_SHARE, Repeats.AS_A_LASTING_SHARE)
 _DIAGNOSTIC = (Use.OUTCOME_TIME, Use.LATER_TIME, Use.LATER_AMOUNT)
 
 
@@ -38,11 +39,11 @@ class Comparison(NamedTuple):
 class _Swings(NamedTuple):
     """Which replicates cycle or are chaotic, in the run or in its control.
 
-    There the smallest difference grows, until the two runs are out of step.
+    There the smallest difference can grow, until the two results are out of step.
     """
 
     in_the_end: np.ndarray  # by their outcome
-    ever: np.ndarray  # or in the recorded run
+    out_of_step: np.ndarray  # those whose records swing, and have drifted apart
 
 
 def compare(stored: xr.Dataset, fresh: xr.Dataset, job: Job) -> Comparison:
@@ -52,7 +53,7 @@ def compare(stored: xr.Dataset, fresh: xr.Dataset, job: Job) -> Comparison:
     compared, as `fresh` describes them.
     """
     setup = job.scenario.setup if job.scenario else Setup
-    swings = _swings(fresh) if setup.tolerance else None
+    swings = _swings(stored, fresh, 100 * setup.tolerance) if setup.tolerance else None
     found = {}
     for name, old in stored.variables.items():
         new = fresh.variables.get(name)
@@ -64,7 +65,7 @@ def compare(stored: xr.Dataset, fresh: xr.Dataset, job: Job) -> Comparison:
             found[str(name)] = _of_a_solver(old.values, new, fresh, swings, 100 * setup.tolerance)
         else:
             found[str(name)] = _to_rounding(old.values, new, setup.rounding)
-    return Comparison(found, int(swings.ever.sum()) if swings else 0)
+    return Comparison(found, int(np.any(swings, axis=0).sum()) if swings else 0)
 
 
 def _is_diagnostic(values: xr.Variable) -> bool:
@@ -80,7 +81,7 @@ def _is_solved(values: xr.Variable) -> bool:
 
 
 def _least(values: xr.Variable) -> float:
-    return 1 if values.attrs.get("repeats") == Repeats.AS_A_SHARE else 0
+    return 1 if values.attrs.get("repeats") in _SHARES else 0
 
 
 def _to_rounding(old: np.ndarray, new: xr.Variable, rounding: float) -> Difference:
@@ -94,43 +95,54 @@ def _to_rounding(old: np.ndarray, new: xr.Variable, rounding: float) -> Differen
 def _of_a_solver(
     old: np.ndarray, new: xr.Variable, fresh: xr.Dataset, swings: _Swings, allowed: float
 ) -> Difference:
-    """The worse of the replicates that come to rest, and of those that do not."""
+    """The worse of the replicates that keep in step, and of those that need not."""
     role, now = new.attrs.get("role"), new.values
     at_duration = fresh.variables.get(new.attrs.get("at_duration", ""))
     like = None if at_duration is None else at_duration.attrs.get("role")
-    has_outcome = bool(fresh.filter_by_attrs(role=Use.OUTCOME))
-    tells_survivors = (like if has_outcome else role) == Use.AMOUNT
-    if tells_survivors and not np.array_equal(old > 0, now > 0):
+    if Use.AMOUNT in (role, like) and not np.array_equal(old > 0, now > 0):  # the survivors
         return Difference(math.inf, allowed, True)
 
     # Where it ends does not depend on the way there, but when a species dies does.
-    is_of_the_end = at_duration is not None and like != Use.EXTINCTION_TIME
-    swinging = swings.in_the_end if is_of_the_end else swings.ever
-    found = [Difference(_largest(old[~swinging], now[~swinging], _least(new)), allowed, True)]
+    is_a_mean = at_duration is not None and like != Use.EXTINCTION_TIME
+    is_a_mean |= new.attrs.get("repeats") == Repeats.AS_A_LASTING_SHARE
+    loose = swings.out_of_step
+    if is_a_mean or role in (Use.LOWEST, Use.HIGHEST):
+        loose = swings.in_the_end
+    elif like == Use.EXTINCTION_TIME:
+        loose = swings.in_the_end | swings.out_of_step
+    found = [Difference(_largest(old[~loose], now[~loose], _least(new)), allowed, True)]
     of_means = max(MEANS, allowed)
-    if like == Use.AMOUNT:
-        found.append(Difference(_largest(old[swinging], now[swinging]), of_means, True))
-    elif role == Use.AMOUNT_SERIES and swinging.any():
-        found.append(Difference(_of_means(old[swinging], now[swinging]), of_means, True))
+    if is_a_mean or role == Use.FINAL_RICHNESS:
+        found.append(Difference(_largest(old[loose], now[loose], _least(new)), of_means, True))
+    elif role == Use.AMOUNT_SERIES and loose.any():
+        found.append(Difference(_of_means(old[loose], now[loose]), of_means, True))
     return max(found, key=lambda one: one.size / one.allowed)
 
 
-def _swings(result: xr.Dataset) -> _Swings:
-    """The records swing if in their last half some species turns three times, by over 1%."""
-    in_the_end = np.zeros(result.sizes["replicate"], bool)
-    for outcome in result.filter_by_attrs(role=Use.OUTCOME).values():
+def _swings(stored: xr.Dataset, fresh: xr.Dataset, allowed: float) -> _Swings:
+    """The records swing if in their last half some species turns three times, by over 1%.
+
+    Rounding takes time to grow. So two that differ already in their first interval have not
+    drifted apart, but are different.
+    """
+    in_the_end = np.zeros(fresh.sizes["replicate"], bool)
+    for outcome in fresh.filter_by_attrs(role=Use.OUTCOME).values():
         in_the_end |= np.isin(outcome.values, (Outcome.FLUCTUATING, Outcome.UNDECIDED))
-    ever = in_the_end.copy()
-    for series in result.filter_by_attrs(role=Use.AMOUNT_SERIES).values():
-        late = _last_half(series.values)
-        steps = np.diff(late, axis=1)
-        moves = np.where(abs(steps) > 0.01 * late[:, 1:], np.sign(steps), 0)
-        ever |= (np.apply_along_axis(_turns, 1, moves) >= 3).any(axis=1)
-    return _Swings(in_the_end, ever)
+    out_of_step = np.zeros_like(in_the_end)
+    for name, series in fresh.filter_by_attrs(role=Use.AMOUNT_SERIES).items():
+        if name not in stored or stored[name].shape != series.shape:
+            continue
+        for n, (then, now) in enumerate(zip(stored[name].values, series.values, strict=True)):
+            has_drifted = _largest(then[:2], now[:2]) <= MEANS and _largest(then, now) > allowed
+            out_of_step[n] |= has_drifted and (in_the_end[n] or _keeps_turning(now))
+    return _Swings(in_the_end, out_of_step)
 
 
-def _turns(moves: np.ndarray) -> int:
-    return int(np.count_nonzero(np.diff(moves[moves != 0])))
+def _keeps_turning(series: np.ndarray) -> bool:
+    (late,) = _last_half(series[None])
+    steps = np.diff(late, axis=0)
+    moves = np.where(abs(steps) > 0.01 * late[1:], np.sign(steps), 0)
+    return any(np.count_nonzero(np.diff(one[one != 0])) >= 3 for one in moves.T)
 
 
 def _last_half(series: np.ndarray) -> np.ndarray:

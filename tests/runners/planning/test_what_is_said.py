@@ -55,6 +55,12 @@ def test_a_key_of_patches_keeps_the_landscape(key):
     assert not composer.notes
 
 
+@pytest.mark.parametrize("key", ["model.heterogeneity=0", "model.block=null"])
+def test_a_shared_key_at_its_default_leaves_the_landscape_to_others(key):
+    words = ["model=metacommunity,bioenergetic", "landscape=fbm", "each_model.bioenergetic.hill=1"]
+    assert jobs_of(*words, key)[1].parts["landscape"] is None
+
+
 def test_a_landscape_that_no_other_model_takes_comes_with_its_treatment():
     words = ["model=may72,bioenergetic", "landscape=fbm", "each_model.bioenergetic.hill=1"]
     assert jobs_of(*words)[1].parts["treatment"] == fw.Kernel()
@@ -94,6 +100,8 @@ def test_a_second_event_replaces_the_first_with_a_warning(foodweb):
         ("seed=1 seed=2 +seed=1", ["seed=2"]),
         ("model=may72 model={species:5}", []),
         ("model.mortality={a:1} model.mortality={b:1}", ["model.mortality={a:1}"]),
+        ("model.hill=1 model={species:5,hill:2}", ["model.hill=1"]),
+        ("model={mortality:{a:1,hill:1},hill:2} model.hill=2", []),
         ("figures=true figures=false", []),
     ],
 )

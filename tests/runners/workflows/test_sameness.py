@@ -17,6 +17,7 @@ CYCLE = f"{CHAIN} model.hill=1 model.carrying_capacity=0.8"
 CASES = {
     "rest": f"{CHAIN} perturbation=harvest perturbation.species=2 perturbation.effort=1e-6",
     "cycle": CYCLE,
+    "catch": f"{CYCLE} perturbation=harvest perturbation.species=2 perturbation.effort=0.005",
     "cycle alone": f"{CYCLE} model.outcome=false",
     "noise": f"{CHAIN} model.noise=0.05 model.duration=50",
     "individuals": f"{CHAIN} model.omega=1e6 model.duration=50",
@@ -41,6 +42,10 @@ def times(factor):
     return lambda values: values * factor
 
 
+def out_of_step(values, factor=1):
+    return np.hstack([values[:, :50], factor * np.roll(values[:, 50:], 3, axis=1)])
+
+
 @pytest.mark.parametrize(
     ("case", "name", "allowed", "too_much"),
     [
@@ -51,9 +56,16 @@ def times(factor):
         ("rest", "used_metabolism", times(1 + 1e-12), times(1 + 1e-7)),
         ("rest", "outcome", times(1), lambda values: values + 1),
         ("cycle", "lasting_biomass", times(1.01), times(1.03)),
-        ("cycle", "biomass", lambda values: np.roll(values, 3, axis=1), times(3)),
-        ("cycle alone", "biomass", lambda values: np.roll(values, 3, axis=1), times(3)),
-        ("cycle alone", "final_biomass", times(2), times([1, 0])),
+        ("cycle", "biomass", out_of_step, times(1.05)),
+        ("cycle alone", "biomass", out_of_step, times(1.05)),
+        ("cycle alone", "biomass", out_of_step, lambda values: out_of_step(values, 3)),
+        ("cycle alone", "final_biomass", times(1 + 9e-5), times(1.001)),
+        ("catch", "lasting_yield", times(1.01), times(1.03)),
+        ("catch", "lasting_total_biomass", times(1.01), times(1.03)),
+        ("catch", "lasting_richness", times(1), times(0.5)),
+        ("catch", "lasting_change", lambda values: values + 0.01, lambda values: values + 0.03),
+        ("catch", "biomass_cv", times(1), times(1.01)),
+        ("rest", "leading_eigenvalue", lambda values: values + 1e-9, times(1.1)),
         ("noise", "biomass", times(1 + 1e-6), times(1.001)),
         ("individuals", "final_individuals", times(1), lambda values: values + 1),
         ("spectrum", "spectrum_imaginary", lambda values: values[:, ::-1], times(1 + 1e-7)),
@@ -82,7 +94,7 @@ def test_a_cycle_that_is_out_of_step_is_the_same_but_a_richer_one_is_not():
     assert abs(coarser.biomass / fresh.biomass - 1).max() > 1e-3
     assert compare(coarser, fresh, job).differing == []
     _, richer = computed("cycle", "model.carrying_capacity=0.85")
-    assert "lasting_biomass" in compare(richer, fresh, job).differing
+    assert {"lasting_biomass", "biomass"} <= set(compare(richer, fresh, job).differing)
 
 
 @pytest.mark.parametrize("words", ["replicates=3", "replicates=1 model.noise=0.1 model.species=8"])
