@@ -145,7 +145,7 @@ def test_destroyed_sites_show_as_a_loss():
             {"landscape": HABITAT, "treatment": fw.Kernel(travel_loss=0)},
             "treatment.travel_loss=0",
         ),
-        ({}, {"landscape": HABITAT, "treatment": fw.Dispersal()}, "patches take kernel or global"),
+        ({}, {"landscape": HABITAT, "treatment": fw.Dispersal()}, "model takes kernel or global"),
         (
             {"block": 1},
             {"landscape": fw.Uniform(height=900, width=900)},
