@@ -2,8 +2,9 @@
 
 import contextlib
 import warnings
-from collections.abc import Container
+from collections.abc import Iterable
 from pathlib import Path
+from typing import Any
 from xml.sax.saxutils import escape
 
 import numpy as np
@@ -66,17 +67,10 @@ def write_geotiff(bands: dict[str, np.ndarray], grid: xr.Dataset, path: Path) ->
     """On the coordinates of the `grid`, with its CRS, and with no data where it is not `mapped`."""
     import rasterio
 
-    (x, dx), (y, dy) = _edge_and_size(grid.x), _edge_and_size(grid.y)
-    if grid.y.attrs.get("long_name") == "row":  # it has no place. A GIS draws y upward.
-        y, dy = grid.sizes["y"], -1
-    profile = {
-        "height": grid.sizes["y"],
-        "width": grid.sizes["x"],
+    profile: dict[str, Any] = _place(grid) | {
         "count": len(bands),
         "dtype": "float32",
         "nodata": np.nan,
-        "crs": grid.crs.attrs["crs_wkt"] if "crs" in grid else None,
-        "transform": rasterio.Affine(dx, 0, x, 0, dy, y),
     }
     mapped = grid.mapped.values > 0 if "mapped" in grid else True
     options = {
@@ -93,9 +87,33 @@ def write_geotiff(bands: dict[str, np.ndarray], grid: xr.Dataset, path: Path) ->
                 file.write(np.where(mapped, values, np.nan).astype(np.float32), number)
                 file.set_band_description(number, name)
         content = memory.read()
-    with rasterio.MemoryFile(content) as memory, memory.open() as file:
-        crs_beside = None if file.crs else profile["crs"]
-    _replace(path, content, crs_beside)
+    _replace(path, content, None if _stored_crs(profile) else profile["crs"])
+
+
+def _place(grid: xr.Dataset) -> dict[str, Any]:
+    """The part of a GeoTIFF's profile that says where its cells are."""
+    import rasterio
+
+    (x, dx), (y, dy) = _edge_and_size(grid.x), _edge_and_size(grid.y)
+    if grid.y.attrs.get("long_name") == "row":  # it has no place. A GIS draws y upward.
+        y, dy = grid.sizes["y"], -1
+    return {
+        "height": grid.sizes["y"],
+        "width": grid.sizes["x"],
+        "crs": grid.crs.attrs["crs_wkt"] if "crs" in grid else None,
+        "transform": rasterio.Affine(dx, 0, x, 0, dy, y),
+    }
+
+
+def _stored_crs(place: dict[str, Any]) -> Any:
+    """The CRS as it is read back from a GeoTIFF. It is None if the format cannot hold it."""
+    import rasterio
+
+    one_cell = place | {"height": 1, "width": 1, "count": 1, "dtype": "float32"}
+    with rasterio.Env(GDAL_PAM_ENABLED=False), rasterio.MemoryFile() as memory:
+        memory.open(driver="GTiff", **one_cell).close()
+        with memory.open() as file:
+            return file.crs
 
 
 def _replace(path: Path, content: bytes, crs_beside: str | None) -> None:
@@ -110,10 +128,11 @@ def _replace(path: Path, content: bytes, crs_beside: str | None) -> None:
         sidecar.unlink(missing_ok=True)
 
 
-def is_our_geotiff(path: Path, names: Container[str]) -> bool:
+def is_our_geotiff(path: Path, result: xr.Dataset, more_names: Iterable[str]) -> bool:
     """Whether `write_geotiff` wrote it, in this release or in one that did not sign its files.
 
-    Those are known by their layout. A single band, whose layout is common, has one of the `names`.
+    Their layout is common, so an unsigned file must also be on the grid of the job's `result`, and
+    each band must have a name that an export of it could have, or one of `more_names`.
     """
     import rasterio
 
@@ -133,7 +152,32 @@ def is_our_geotiff(path: Path, names: Container[str]) -> bool:
         return False
     if tags:
         return tags == _SIGNATURE
-    return not band_tags and (len(bands) > 1 or bands[0] in names)
+    names = {*_band_names(result), *more_names}
+    return not band_tags and names.issuperset(bands) and _is_on(profile, _place(result))
+
+
+def _band_names(result: xr.Dataset) -> set[str]:
+    """Those that `bands_of` can give, for any of the maps."""
+    names = set()
+    for name, values in result.data_vars.items():
+        if {"y", "x"} <= set(values.dims):
+            others = [dim for dim in values.dims if dim not in ("replicate", "y", "x")]
+            places = np.ndindex(*(values.sizes[dim] for dim in others))
+            names |= {_band(values, others, place) or str(name) for place in places}
+    if "species" in result.dims:
+        names |= {_band(result.species, ["species"], (n,)) for n in range(result.sizes["species"])}
+    elif name_for(result, Use.LATTICE):
+        names |= {"prey", "predators"}
+    return names
+
+
+def _is_on(profile: dict[str, Any], place: dict[str, Any]) -> bool:
+    ours = place["transform"]
+    return bool(
+        (profile["height"], profile["width"]) == (place["height"], place["width"])
+        and profile["transform"].almost_equals(ours, precision=1e-6 * abs(ours.a))
+        and profile["crs"] == _stored_crs(place)
+    )
 
 
 def _edge_and_size(centres: xr.DataArray) -> tuple[float, float]:

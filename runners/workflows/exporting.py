@@ -142,28 +142,24 @@ def export_map(choice: Choice, name: str, path: Path, overwrite: bool = False) -
     choice.require_one(but=zones.ZONE if name in zones.VALUES else "")
     if name in zones.VALUES:
         (ranking,) = choice.rankings(name)
-        bands, grid, attrs = (
-            {name: ranking.map_of(name).values},
-            ranking.grid,
-            ranking.jobs[0].attrs,
-        )
+        bands, grid = {name: ranking.map_of(name).values}, ranking.grid
+        result = choice.read(ranking.jobs[0].id)
     else:
         try:
-            grid = choice.read(choice.manifest.jobs[0])
+            grid = result = choice.read(choice.manifest.jobs[0])
         except DamagedFile as error:
             raise UserError(f"that job has no result: {error}.") from None
         if name not in grid.data_vars:
             raise _no_such(name, grid.data_vars)
-        bands, attrs = bands_of(grid, name), grid.attrs
-    read = [str(value) for value in flat_parameters(json.loads(attrs["config"])).values()]
+        bands = bands_of(grid, name)
+    read = [str(value) for value in flat_parameters(json.loads(result.attrs["config"])).values()]
     target = whole_path(path)
     if str(target) in read or target.is_relative_to(choice.folder.path / "inputs"):
         raise UserError(f"--geotiff {path}: that is one of the run's inputs; choose another name.")
-    names = {*bands, *zones.VALUES, *map(str, grid.data_vars)}
-    if target.exists() and not (overwrite or is_our_geotiff(target, names)):
+    if target.exists() and not (overwrite or is_our_geotiff(target, result, zones.VALUES)):
         raise UserError(
-            f"--geotiff {path}: that file was not written by foodweb, so it is left as it is. "
-            "Choose another name, or add --overwrite."
+            f"--geotiff {path}: that file cannot be recognised as foodweb's, so it is left as it "
+            "is. Choose another name, or add --overwrite."
         )
     write_geotiff(bands, grid, whole_path(path.parent) / path.name)
     print(

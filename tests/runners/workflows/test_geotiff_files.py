@@ -26,9 +26,10 @@ def _with_a_run(_in_an_empty_folder, foodweb):
     assert foodweb("run", *JOB, "landscape.path=map.tif", "output=out").code == 0
 
 
-def write_map(names, **profile):
-    with rasterio.open("a.tif", "w", "GTiff", 5, 4, len(names), transform=GRID, **profile) as file:
-        file.write(np.ones((len(names), 4, 5), profile["dtype"]))
+def write_map(names, **changes):
+    profile = {"height": 3, "width": 4, "transform": GRID, "crs": "EPSG:32613"} | changes
+    with rasterio.open("a.tif", "w", "GTiff", count=len(names), **profile) as file:
+        file.write(np.ones((len(names), *file.shape), profile["dtype"]))
         file.descriptions = names
 
 
@@ -54,6 +55,13 @@ def test_a_failing_disk_leaves_the_old_map(foodweb):
         lambda: write_map(["elevation"], **OLDER),
         lambda: write_map([None, None], **OLDER),
         lambda: write_map(["habitat"], **OLDER | {"compress": "lzw"}),
+        lambda: write_map(["ndvi_2019", "ndvi_2020"], **OLDER),
+        lambda: write_map(["habitat", "ndvi_2020"], **OLDER),
+        lambda: write_map(["habitat"], **OLDER, crs="EPSG:32614"),
+        lambda: write_map(["habitat"], **OLDER, crs=None),
+        lambda: write_map(["habitat"], **OLDER, width=6),
+        lambda: write_map(["habitat"], **OLDER, transform=rasterio.Affine(10, 0, 0, 0, -10, 0)),
+        lambda: Path("a.tif").write_bytes(b"II*\0"),  # as a full disk left an export
     ],
 )
 def test_the_users_own_file_is_replaced_only_when_they_say_so(foodweb, make):
@@ -61,12 +69,12 @@ def test_the_users_own_file_is_replaced_only_when_they_say_so(foodweb, make):
     theirs = Path("a.tif").read_bytes()
     done = foodweb(*EXPORT)
     assert (done.code, Path("a.tif").read_bytes()) == (2, theirs)
-    assert "--geotiff a.tif: that file was not written by foodweb" in done.err
+    assert "--geotiff a.tif: that file cannot be recognised as foodweb's" in done.err
     assert "6 bands" in foodweb(*EXPORT, "--overwrite").out
     assert "1 band" in foodweb("export", "out", "habitat", "--geotiff", "a.tif").out
 
 
-@pytest.mark.parametrize("names", [["habitat"], ["zone_value"], ["oak", "jay"]])
+@pytest.mark.parametrize("names", [["habitat"], ["zone_value"], ["species 1", "species 2"]])
 def test_an_export_of_an_earlier_release_is_replaced(foodweb, names):
     write_map(names, **OLDER)
     with rasterio.open("a.tif") as file:
