@@ -17,18 +17,22 @@ from runners.storage.roles import name_for
 
 # Two webs are unequal if one is over so many times as dense as the other.
 _UNEQUAL = 1.25
-# A gap of more standard errors than this is not chance.
-_ERRORS = 3
+# A gap is not chance if chance gives it more seldom than this, which is three σ of a normal.
+_SELDOM = 0.0027
 _WITHOUT_CONNECTANCE = ("foodweb_jax.Chain", "foodweb_jax.FileWeb")
 
 
 class _Kind(NamedTuple):
-    """A kind of web at one connectance: its choice and settings, jobs, and density of links."""
+    """A kind of web at one connectance: its choice and settings, jobs, and density of links.
+
+    The density is the mean of so many `webs`.
+    """
 
     name: str
     settings: dict[str, Any]
     jobs: list[Outline]
     density: Estimate
+    webs: int
 
 
 def with_unequal_webs(jobs: list[Outline | None], folder: Folder) -> list[Outline | None]:
@@ -78,32 +82,43 @@ def _measured(choices: dict[str, list[Outline]], folder: Folder) -> list[_Kind]:
     for name, jobs in choices.items():
         distinct = dict.fromkeys(tuple(densities(job)) for job in jobs)  # jobs may share their webs
         settings = json.loads(jobs[0].attrs["config"])["web"]
-        kinds.append(_Kind(name, settings, jobs, mean(np.concatenate(list(distinct)))))
+        values = np.concatenate(list(distinct))
+        kinds.append(_Kind(name, settings, jobs, mean(values), int(np.isfinite(values).sum())))
     return [kind for kind in kinds if kind.density.value > 0]  # no links give no ratio
+
+
+def _is_beyond_chance(sparse: _Kind, dense: _Kind) -> bool:
+    """By Welch's t test, since the errors of a few webs are themselves unsure."""
+    from scipy import stats
+
+    if min(sparse.webs, dense.webs) < 2:
+        return False
+    gap = dense.density.minus(sparse.density)
+    if gap.error == 0:
+        return True
+    freedom = 1 / sum((k.density.error / gap.error) ** 4 / (k.webs - 1) for k in (sparse, dense))
+    return bool(gap.value > stats.t.isf(_SELDOM / 2, freedom) * gap.error)
 
 
 def _text(kinds: list[_Kind], connectance: float) -> str:
     sparse, *_, dense = sorted(kinds, key=lambda kind: kind.density.value)
-    text = (
-        f"With the same connectance of {connectance:g}, the {dense.name} webs have "
-        f"{dense.density.value / sparse.density.value:.2f} times as many links as the "
-        f"{sparse.name} webs. So a difference between them may come from their density, and not "
-        "from their structure."
-    )
-    gap = dense.density.value - sparse.density.value
-    chance = _ERRORS * np.hypot(dense.density.error, sparse.density.error)  # NaN for one replicate
-    if not gap > chance:
+    ratio = f"{dense.density.value / sparse.density.value:.2f} times as many links"
+    opening = f"With the same connectance of {connectance:g}, the {dense.name} webs"
+    risk = "a difference between them may come from their density, and not from their structure."
+    if not _is_beyond_chance(sparse, dense):
         replicates = max(len(job.coords["replicate"]) for job in dense.jobs)
-        text += f" With so few webs that may be chance: try replicates={10 * replicates}."
-    if not gap <= chance:
-        target = _to_match(kinds).density.value
-        rows = [f'"{kind.name},{connectance * target / kind.density.value:.3g}"' for kind in kinds]
-        text += (
-            " To make them equally dense, write a file points.csv with the lines "
-            f'"web,model.connectance", {", ".join(rows)}, and likewise for any other '
-            "connectance. Add design=table design.path=points.csv in place of those two keys."
+        return (
+            f"{opening} that were drawn have {ratio} as the {sparse.name} webs. With so few webs "
+            f"that may be chance: try replicates={10 * replicates}. If the gap stays, {risk}"
         )
-    return text
+    target = _to_match(kinds).density.value
+    rows = [f'"{kind.name},{connectance * target / kind.density.value:.3g}"' for kind in kinds]
+    return (
+        f"{opening} have {ratio} as the {sparse.name} webs. So {risk} To make them equally dense, "
+        f'write a file points.csv with the lines "web,model.connectance", {", ".join(rows)}, and '
+        "likewise for any other connectance. Add design=table design.path=points.csv in place of "
+        "those two keys."
+    )
 
 
 def _to_match(kinds: list[_Kind]) -> _Kind:

@@ -79,8 +79,16 @@ def test_it_is_silent_on_equal_webs_and_on_those_with_no_connectance(webs, sweep
 def test_a_gap_that_may_be_chance_asks_for_replicates(sweep):
     text = sweep(*MAY[:-1], "replicates=1", "web=random,cascade")["text"]
     assert "try replicates=10." in text
-    assert "design=table" in text
+    assert "design=table" not in text
     assert "replicates" not in sweep(*MAY, "web=random,cascade")["text"]
+
+
+def test_two_webs_of_each_kind_are_too_few_to_show_a_gap(sweep):
+    """Niche and cascade webs are equally dense, but these few are over three errors apart."""
+    small = ["model.species=10", "model.iterations=20", "landscape.height=10", "landscape.width=10"]
+    text = sweep("model=metacommunity", "web=niche,cascade", *small, "replicates=2")["text"]
+    assert "may be chance: try replicates=20." in text
+    assert "design=table" not in text
 
 
 @pytest.mark.long
