@@ -228,8 +228,15 @@ def _collapse(job: _Job) -> Iterator[Caution]:
 
 def _against_collapse(job: _Job) -> str:
     known = from_json(job.result.attrs.get("cautions", "[]"))
-    if any(caution.kind == "lost_colonists" for caution in known):
-        return "The colonists that are lost may be the cause, so follow the caution on them first."
+    if not any(caution.kind == "lost_colonists" for caution in known):
+        return f"Give {_other_rates(job)}."
+    text = "The colonists that are lost may be the cause, so follow the caution on them first."
+    if "iterations" in job.model:  # that caution gives the rates
+        return text
+    return f"{text} If that does not help, give {_other_rates(job)}."
+
+
+def _other_rates(job: _Job) -> str:
     if "iterations" in job.model:
         remedy = (
             f"a lower rate of loss, as model.extinction={np.mean(job.model['extinction']) / 2:g}"
@@ -242,7 +249,7 @@ def _against_collapse(job: _Job) -> str:
         remedy = "their masses, as model.body_mass=COLUMN, or try model.mass_ratio=1,10,100 -m"
     else:
         remedy = "other rates, as model.hill=2 model.interference=0,0.5,1 -m"
-    return f"Give {remedy}."
+    return remedy
 
 
 def _already_dead(job: _Job) -> Iterator[Caution]:

@@ -11,6 +11,7 @@ import foodweb_jax as fw
 from foodweb_jax.cautions.landings import Landings
 from tests.cautions.test_kinds import before_the_run, said
 from tests.dynamics.webs import CHAIN, web
+from tests.readers.test_maps import geotiff
 
 # Woods of 5 × 5 cells, which cover a quarter of the map.
 WOODS = np.outer(np.arange(100) % 10 < 5, np.arange(100) % 10 < 5)
@@ -57,7 +58,64 @@ def test_global_moves_lose_all_but_the_habitats_share_of_the_cells_with_data():
 def test_it_names_the_species_that_go_far():
     text = caution(fw.Kernel(distance=[0.5, 0.5, 6]))
     assert text.startswith("Most colonists of s3 land off the habitat")
-    assert "land off the habitat" in caution(fw.Kernel(distance=6), model=fw.Bioenergetic())
+    assert "For s3, a colonisation of 0.3 acts as" in text
+
+
+def test_a_rate_that_allows_for_the_loss_is_told_what_it_acts_as():
+    rates = advised(caution(GLOBAL, colonisation=0.1))
+    assert rates == {"colonisation": 0.4}
+    before_any_advice = caution(GLOBAL, **rates).split(" add ")[0]
+    assert "0.4 acts as 0.1 here; if you meant that, change nothing." in before_any_advice
+
+
+def test_global_moves_are_advised_only_where_they_would_arrive():
+    far, wide = fw.Kernel(distance=80), fw.FileLandscape.of(~WOODS)
+    assert "land off the map" in caution(far)
+    assert "treatment=global" not in caution(far)
+    assert "treatment=global" in caution(far, wide)
+    assert caution(GLOBAL, wide) is None
+    assert "treatment=global" in caution(far, model=fw.Bioenergetic())
+
+
+def test_far_colonists_on_a_patchy_map_get_only_the_rates(tmp_path):
+    woods = fw.FileLandscape(path=geotiff(tmp_path / "woods.tif", WOODS * 1.0))
+    text = caution(fw.Kernel(distance=800, unit="m"), woods)
+    assert "land off the map" in text
+    assert "colonisation" in advised(text)
+    assert "treatment=global" not in text
+    assert "wider map" not in text
+
+
+def test_lost_biomass_is_judged_against_the_species_own_rates():
+    def of(**settings):
+        return caution(fw.Kernel(distance=6), model=fw.Bioenergetic(**settings))
+
+    assert of() is of(emigration=0) is of(emigration=0.005) is of(mass_ratio=1e4) is None
+    assert of(emigration=0.02).startswith("Most colonists of s3 land off the habitat")
+    assert of(emigration=0.02, metabolism=0.5) is None
+    assert of(emigration={"s2": 0.1}).startswith("Most colonists of s2 land")
+    warm = {"temperature": 293, "response": "classic", "duration": 1e9}
+    assert of(emigration=1e-11, **warm) is None
+    assert "treatment=global" in of(emigration=1e-7, **warm)
+
+
+@pytest.mark.parametrize("model", [fw.Bioenergetic, fw.LotkaVolterra])
+def test_lost_biomass_is_judged_on_generated_webs_too(model):
+    given = {"landscape": fw.FileLandscape.of(WOODS), "treatment": fw.Kernel(distance=6)}
+    assert before_the_run(model(species=10, emigration=1e-3), **given) == {}
+    found = before_the_run(model(species=10, emigration=0.5), **given)
+    assert found["lost_colonists"].startswith("Most colonists land off the habitat")
+
+
+@pytest.mark.long
+def test_a_collapse_of_biomass_keeps_its_own_remedy_and_global_moves_help():
+    def run(treatment):
+        model = fw.Bioenergetic(emigration=2, block=50, outcome=False)
+        return model.run(web=web(CHAIN), landscape=WOODS, treatment=treatment, replicates=1)
+
+    text = said(run(fw.Kernel(distance=6)))["collapse"]
+    assert "follow the caution on them first. If that does not help, give their masses" in text
+    assert run(GLOBAL).final_richness.item() == 3
 
 
 def test_it_is_silent_where_distance_is_not_to_blame_or_does_no_harm():

@@ -118,7 +118,9 @@ def _of_a_map(model: Any, web: Web, landscape: Any, treatment: Any) -> Plan:
             ground.same_in_cells(treatment, length),
         )
         notes += ground.distance_notes(length, treatment.unit, landscape)
-        cautions += of_kernel(length, treatment.unit, landscape, species_names(model, web))
+        cautions += of_kernel(
+            length, treatment.unit, landscape, species_names(model, web), model=model, web=web
+        )
     blocks = Blocks(landscape, side, cell)
     count = len(blocks.labels)
     text = (
