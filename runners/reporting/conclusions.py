@@ -40,7 +40,8 @@ CONCLUSIONS = [
             ],
         },
         "With the 5% of global moves that the paper states, the effect is far weaker than its own. "
-        "It grows to about that size with a tenth to a hundredth as many, though no one share fits "
+        "It grows to about that size with between a twentieth and a hundredth as many on "
+        "percolation lattices, and about a hundredth on fractal ones, though no one share fits "
         "both of its figures. We found that after seeing the result, so it changes no verdict.",
     ),
     Conclusion(
@@ -157,9 +158,10 @@ CONCLUSIONS = [
         _ROZDILSKY,
         "Compartments make total biomass vary less.",
         {"rozdilsky04_biomass": ["Systems in compartments are lower in simulated CV"]},
-        "That is at the settings of its Fig. 4, where the CV is higher at 4 of 5 points. With "
-        "weaker competition, the stationary CV is mostly lower. Two rates that the paper omits "
-        "are our choice.",
+        "That is at the settings of its Fig. 4, where the simulated CV, the paper's measure, is "
+        "higher at 4 of 5 points. Weaker competition does not rescue the claim: the simulated CV "
+        "is then lower at only 1 of 5 points, though the stationary CV, which Fig. 4 does not use, "
+        "is lower at all 5. Two rates that the paper omits are our choice.",
     ),
     Conclusion(
         _POWELL,

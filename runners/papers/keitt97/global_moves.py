@@ -84,7 +84,7 @@ def _findings(
         fitted = f"{len(runs.analysed(table)):,} of {len(table):,}"
         ours = (str(one.ours[n]) for one in compared)
         rows.append([share, *ours, fitted, f"{runs.unsettled(table):.0%}"])
-    rows.append(["the paper, at 5%", *(f"{one.paper:g}" for one in compared), "", "none"])
+    rows.append(["the paper, at 5%", *(f"{one.paper:g}" for one in compared), "", "not given"])
     caption = (
         "The paper states 5%. We tried the other shares after seeing the result, so agreement at "
         "one of them is no test of the paper. F is of ln richness, scaled to its ten replicates"

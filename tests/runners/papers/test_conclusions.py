@@ -31,7 +31,8 @@ def number(cell):
 def test_fewer_global_moves_reach_the_papers_size_but_change_no_verdict():
     remark = said("A patchy landscape")
     assert remark.startswith("**Holds in direction only (partly calibrated)**")
-    assert "a tenth to a hundredth as many, though no one share fits both" in remark
+    assert "between a twentieth and a hundredth as many on percolation lattices" in remark
+    assert "about a hundredth on fractal ones, though no one share fits both" in remark
     assert "after seeing the result" in remark
 
     _, percolation, fractal = page("keitt-1997").split(
@@ -41,7 +42,7 @@ def test_fewer_global_moves_reach_the_papers_size_but_change_no_verdict():
     f_of_p = [number(cells(percolation[: percolation.index("<!-- end")], s)[1]) for s in shares]
     of_h = [number(cells(fractal[: fractal.index("<!-- end")], s)[2]) for s in shares]
     assert 10 * f_of_p[0] < 1127
-    assert f_of_p[1] < 1127 < f_of_p[-1]
+    assert f_of_p[2] < 1127 < f_of_p[-1]
     # Within a tenth of the effect, as the scorecard judges a number, and the root of an F.
     assert [abs(exponent / -0.67 - 1) < 0.1 for exponent in of_h] == [False, False, False, True]
     assert (f_of_p[-1] / 1127) ** 0.5 > 1.1
@@ -87,11 +88,12 @@ def test_the_trophic_levels_are_said_to_disagree():
     assert "we find as many in small ones and slightly more in large ones" in remark
 
 
-def test_rozdilskys_failure_is_confined_to_the_settings_of_its_figure():
+def test_rozdilskys_failure_names_each_measure():
     text, remark = page("rozdilsky-2004"), said("Compartments make total biomass")
     ours = cells(text, "Systems in compartments are lower in simulated CV")[3]
     points, higher = re.match(r"at 0 of (\d+) points; the reverse at (\d+)", ours).groups()
-    assert f"settings of its Fig. 4, where the CV is higher at {higher} of {points}" in remark
-    weaker = re.findall(r"lower in stationary CV, with .*\| at (\d+) of (\d+) points", text)
-    assert [2 * int(lower) > int(all_) for lower, all_ in weaker] == [True, True]
-    assert "With weaker competition, the stationary CV is mostly lower" in remark
+    assert f"simulated CV, the paper's measure, is higher at {higher} of {points}" in remark
+    assert "Weaker competition does not rescue the claim" in remark
+    assert f"simulated CV is then lower at only {cells(text, 'Simulated CV')[1][3:]}" in remark
+    assert cells(text, "Stationary CV")[1] == "at 5 of 5 points"
+    assert "stationary CV, which Fig. 4 does not use, is lower at all 5" in remark

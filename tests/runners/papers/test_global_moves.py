@@ -57,6 +57,7 @@ def test_each_share_has_its_own_fit_beside_the_papers_value():
     assert not any(isinstance(finding, Claim) for finding in found)
     (fits,) = (finding for finding in found if isinstance(finding, Table))
     assert [row[0] for row in fits.rows] == ["5%", "0.05%", "the paper, at 5%"]
+    assert fits.rows[-1][-1] == "not given"
     for row, exponent in zip(fits.rows, (-0.1, -0.6), strict=False):
         for cell, true in ((row[2], exponent), (row[3], -0.5)):
             value, error = map(float, cell.split(" ± "))
