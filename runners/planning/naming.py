@@ -13,6 +13,7 @@ _INCIDENTAL = re.compile(
 # But for these of Hydra's.
 _SHAPING = re.compile(r"\+*hydra\.(searchpath|sweeper\.params)\b")
 _KEYS = re.compile(rf"\+*({'|'.join(GROUPS)})=\{{(.*)\}}")
+_A_SIZE = re.compile(r"[-+\d.e_]+|true|false|null")
 _ENTRY = re.compile(r"(\w+)\s*:\s*(\[[^]]*\]|\{[^}]*\}|[^,}]*)")
 
 
@@ -32,6 +33,11 @@ def replaced(words: Sequence[str]) -> dict[str, str]:
         for word in settings
         if word.lstrip("+") != last[_key_of(word)].lstrip("+")
     }
+
+
+def may_be_meant_too(word: str) -> bool:
+    """Whether a user may expect both: two events or two names, but hardly two sizes of one rate."""
+    return _key_of(word).startswith("perturbation") or not _A_SIZE.fullmatch(word.partition("=")[2])
 
 
 def _one_by_one(word: str) -> list[str]:

@@ -15,7 +15,7 @@ from runners.papers.index import find_analysis
 from runners.planning import own_code
 from runners.planning.composition import Composer
 from runners.planning.job import Job
-from runners.planning.naming import command_words, replaced
+from runners.planning.naming import command_words, may_be_meant_too, replaced
 from runners.planning.plan import Plan
 from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.records import folder_name
@@ -257,7 +257,8 @@ def _keep_input(folder: Folder, files: list[Path]) -> str | None:
 def _print_notes(composer: Composer, jobs: list[Job]) -> None:
     """Say once how the command, and each of the user's files, was understood."""
     for word, later in replaced(composer.words).items():
-        warn(f"{word} is dropped, and has no part in this run: the later {later} replaces it.")
+        if may_be_meant_too(word):
+            warn(f"{word} is dropped, and has no part in this run: the later {later} replaces it.")
     parts = {
         (str(part.path or part.zones), *part.notes)
         for job in jobs

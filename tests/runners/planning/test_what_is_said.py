@@ -162,3 +162,10 @@ def test_a_tilde_that_is_nobodys_home_is_part_of_a_name(foodweb):
     assert (done.code, done.out.split()[-1]) == (0, str(Path.cwd() / "~nobody_at_all/x"))
     done = foodweb("run", "-cd", "~nobody_at_all/x", "--plan")
     assert (done.code, done.err.count("\n")) == (2, 1)
+
+
+def test_a_later_number_replaces_an_earlier_one_without_a_warning(foodweb):
+    assert foodweb("run", "model=may72", "replicates=1", "replicates=2", "--plan").err == ""
+    assert (
+        "model=keitt95 is dropped" in foodweb("run", "model=keitt95", "model=may72", "--plan").err
+    )
