@@ -117,14 +117,16 @@ class Repeats(enum.StrEnum):
 
     Without one, it must be the same to rounding, or to the tolerance of an adaptive solver.
 
-    AS_DRAWN: It is drawn or given, and the solver has no part in it.
+    TO_ROUNDING: It is drawn, given or counted, and the solver's error has no part in it.
+    AS_A_RATE: Its error is measured against one over the length of the run, at the least.
     AS_A_SHARE: Its error is measured against 1, however small it is itself: a CV, or a change.
     AS_A_LASTING_SHARE: The same, of the outcome, where it has no like variable `at_duration`.
     IN_ANY_ORDER: Rounding may change its order along its last dimension, where ranks are tied.
     FREELY: It tells of the solver's work, and may come out otherwise.
     """
 
-    AS_DRAWN = enum.auto()
+    TO_ROUNDING = enum.auto()
+    AS_A_RATE = enum.auto()
     AS_A_SHARE = enum.auto()
     AS_A_LASTING_SHARE = enum.auto()
     IN_ANY_ORDER = enum.auto()

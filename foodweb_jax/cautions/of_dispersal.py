@@ -54,6 +54,8 @@ def of_kernel(
     A model of biomass has no such `rates`, and gives itself, resolved, and its `web`.
     """
     off_the_map, remedy = _off_the_map(cells, unit, landscape, names)
+    if getattr(model, "emigration", None) == 0:  # then nobody sets out
+        off_the_map = ""
     may_be_the_unit = bool(off_the_map) and unit == "cells"
     said, global_helps = [], True
     if (off_the_map or max(cells.distances) > 1) and not isinstance(landscape, Uniform):

@@ -322,7 +322,9 @@ def variables(arrays: Arrays, species: int) -> dict[str, xr.Variable]:
     single |= {name: (arrays[name], text) for name, text in at_rest.items() if name in arrays}
     single["solver_steps"] = arrays["steps"].astype(float), "steps of the solver"
     found = {name: variable("replicate", *described) for name, described in single.items()}
-    Repeats.AS_A_SHARE.mark(found, "biomass_cv leading_eigenvalue")
+    Repeats.AS_A_SHARE.mark(found, "biomass_cv")
+    Repeats.AS_A_RATE.mark(found, "leading_eigenvalue")
+    Repeats.TO_ROUNDING.mark(found, "persistence final_richness")
     Repeats.FREELY.mark(found, "solver_steps fastest_change")
     return found | {
         "richness": Use.SERIES.of(richness, "richness"),

@@ -16,6 +16,7 @@ from foodweb_jax.perturbations.plan import EventPlan
 
 _EACH = "replicate species"
 _CHANGES = "total_loss total_gain impact share_lost zone_share lasting_total_loss lasting_impact"
+_COUNTS = "secondary_extinctions rescues net_loss targets_lost established immediate_loss"
 _VERBS = {Invasion: "introduced", Harvest: "harvested", Press: "pressed"}
 
 
@@ -69,6 +70,7 @@ def compared(
         added |= _of_a_zone(result, control, plan)
         measures = ["zone_share", *(name for name in measures if not name.startswith("total_"))]
     Repeats.AS_A_SHARE.mark(added, _CHANGES)
+    Repeats.TO_ROUNDING.mark(added, _COUNTS)
     if "lasting_biomass" in arrays:
         Repeats.AS_A_LASTING_SHARE.mark(added, "lasting_change zone_share")
     return result.assign(added).assign_attrs(measures=" ".join(measures))

@@ -45,6 +45,8 @@ def _one_by_one(word: str) -> list[str]:
     mapping = _KEYS.fullmatch(word)
     if mapping is None:
         return [word]
+    if re.search(r"}\s*,\s*{", word):  # a sweep, whose points do not replace one another
+        return []
     return [f"{mapping[1]}.{key}={value.strip()}" for key, value in _ENTRY.findall(mapping[2])]
 
 

@@ -36,7 +36,7 @@ def share_out(
     name = choices["model"]
     own_keys = own.get(name, {})
     left = {key for key in takes(models[name]) if name not in _takers(key, models)}
-    asks_for_patches = any(key in own_keys or _is_set(key, config) for key in OF_PATCHES)
+    asks_for_patches = any(key in own_keys for key in OF_PATCHES)
     if asks_for_patches or (config.get("landscape") and "landscape" not in left):
         left -= {"landscape", "treatment"}
     notes = [_note(key, config, models) for key in sorted(left) if _matters(key, config, own_keys)]
@@ -85,13 +85,8 @@ def _matters(key: str, config: dict[str, Any], own_keys: Collection[str]) -> boo
     if key in COMPONENTS:
         return key != "treatment" and bool(config.get(key))
     name = key.removeprefix("model.")
-    return name not in own_keys and _is_set(name, config)
-
-
-def _is_set(name: str, config: dict[str, Any]) -> bool:
-    """Whether a key of the model has another value than its default."""
     usual = getattr(section_class("model", config["model"]), name, None)
-    return bool(config["model"].get(name, usual) != usual)
+    return name not in own_keys and config["model"].get(name, usual) != usual
 
 
 def _note(key: str, config: dict[str, Any], models: dict[str, type]) -> str:

@@ -64,7 +64,7 @@ def compare(stored: xr.Dataset, fresh: xr.Dataset, job: Job) -> Comparison:
         elif swings and setup.tolerance and _is_solved(new):
             found[str(name)] = _of_a_solver(old.values, new, fresh, swings, 100 * setup.tolerance)
         else:
-            found[str(name)] = _to_rounding(old.values, new, setup.rounding)
+            found[str(name)] = _to_rounding(old.values, new, fresh, setup.rounding)
     return Comparison(found, int(np.any(swings, axis=0).sum()) if swings else 0)
 
 
@@ -75,21 +75,25 @@ def _is_diagnostic(values: xr.Variable) -> bool:
 def _is_solved(values: xr.Variable) -> bool:
     """Whether it holds floats that the solver found, and not those that it was given."""
     is_given = (
-        values.attrs.get("repeats") == Repeats.AS_DRAWN or values.attrs.get("role") in _SET_UP
+        values.attrs.get("repeats") == Repeats.TO_ROUNDING or values.attrs.get("role") in _SET_UP
     )
     return values.dims[:1] == ("replicate",) and values.dtype.kind == "f" and not is_given
 
 
-def _least(values: xr.Variable) -> float:
+def _least(values: xr.Variable, result: xr.Dataset) -> float:
+    if values.attrs.get("repeats") == Repeats.AS_A_RATE:
+        return 1 / float(result.time[-1])
     return 1 if values.attrs.get("repeats") in _SHARES else 0
 
 
-def _to_rounding(old: np.ndarray, new: xr.Variable, rounding: float) -> Difference:
+def _to_rounding(
+    old: np.ndarray, new: xr.Variable, fresh: xr.Dataset, rounding: float
+) -> Difference:
     now = new.values
     if new.attrs.get("repeats") == Repeats.IN_ANY_ORDER:
         old, now = np.sort(old), np.sort(now)
     of_its_type = 1e-4 if old.dtype == np.float32 else 0
-    return Difference(_largest(old, now, _least(new)), max(rounding, of_its_type))
+    return Difference(_largest(old, now, _least(new, fresh)), max(rounding, of_its_type))
 
 
 def _of_a_solver(
@@ -110,10 +114,12 @@ def _of_a_solver(
         loose = swings.in_the_end
     elif like == Use.EXTINCTION_TIME:
         loose = swings.in_the_end | swings.out_of_step
-    found = [Difference(_largest(old[~loose], now[~loose], _least(new)), allowed, True)]
+    found = [Difference(_largest(old[~loose], now[~loose], _least(new, fresh)), allowed, True)]
     of_means = max(MEANS, allowed)
-    if is_a_mean or role == Use.FINAL_RICHNESS:
-        found.append(Difference(_largest(old[loose], now[loose], _least(new)), of_means, True))
+    if is_a_mean:
+        found.append(
+            Difference(_largest(old[loose], now[loose], _least(new, fresh)), of_means, True)
+        )
     elif role == Use.AMOUNT_SERIES and loose.any():
         found.append(Difference(_of_means(old[loose], now[loose]), of_means, True))
     return max(found, key=lambda one: one.size / one.allowed)

@@ -142,3 +142,10 @@ def test_collapse_defers_to_it_and_its_advice_gives_levins_occupancy(treatment):
     assert said(seeking).keys() <= {"still_changing"}
     assert seeking.final_richness.values.tolist() == [3, 3]
     assert float(seeking.final_occupancy[:, 0].mean()) == pytest.approx(1 - 0.05 / 0.3, abs=0.03)
+
+
+@pytest.mark.parametrize(("emigration", "said"), [(0, []), (None, ["lost_colonists"])])
+def test_no_biomass_lands_off_the_map_if_none_sets_out(emigration, said):
+    model, far = fw.Bioenergetic(species=5, emigration=emigration), fw.Kernel(distance=80)
+    setup = model.prepare(fw.Chain(), None, fw.Uniform(height=20, width=20), far)
+    assert [caution.kind for caution in setup.cautions] == said

@@ -49,7 +49,7 @@ def extended(
         if name in arrays
     }
     Repeats.AS_A_SHARE.mark(found, _VARIATION)
-    Repeats.AS_DRAWN.mark(found, "area quality patch_x patch_y")
+    Repeats.TO_ROUNDING.mark(found, "area quality patch_x patch_y")
     coords, measures = {}, result.attrs["measures"].split()
     if setting.has_patches:
         coords["patch"] = variable("patch", setting.geography.labels, "patch")

@@ -47,7 +47,9 @@ def test_a_model_that_goes_without_a_setting_says_so(foodweb, words, said):
     assert not said or f"Note: {said}" in done.out
 
 
-@pytest.mark.parametrize("key", ["each_model.bioenergetic.heterogeneity=0", "model.block=25"])
+@pytest.mark.parametrize(
+    "key", ["each_model.bioenergetic.heterogeneity=0", "each_model.bioenergetic.block=25"]
+)
 def test_a_key_of_patches_keeps_the_landscape(key):
     words = ["model=metacommunity,bioenergetic", "landscape=fbm", "each_model.bioenergetic.hill=1"]
     composer = Composer([*words, key])
@@ -59,6 +61,12 @@ def test_a_key_of_patches_keeps_the_landscape(key):
 def test_a_shared_key_at_its_default_leaves_the_landscape_to_others(key):
     words = ["model=metacommunity,bioenergetic", "landscape=fbm", "each_model.bioenergetic.hill=1"]
     assert jobs_of(*words, key)[1].parts["landscape"] is None
+
+
+def test_a_shared_key_of_patches_never_gives_only_some_jobs_the_landscape(foodweb):
+    words = ["model=metacommunity,bioenergetic", "landscape=fbm", "each_model.bioenergetic.hill=1"]
+    done = foodweb("run", *words, "model.heterogeneity=0,0.5", "-m", "--plan")
+    assert "model.heterogeneity=0.5: it needs a landscape" in done.err
 
 
 def test_a_landscape_that_no_other_model_takes_comes_with_its_treatment():
@@ -102,6 +110,7 @@ def test_a_second_event_replaces_the_first_with_a_warning(foodweb):
         ("model.mortality={a:1} model.mortality={b:1}", ["model.mortality={a:1}"]),
         ("model.hill=1 model={species:5,hill:2}", ["model.hill=1"]),
         ("model={mortality:{a:1,hill:1},hill:2} model.hill=2", []),
+        ("perturbation={species:1},{species:2}", []),
         ("figures=true figures=false", []),
     ],
 )

@@ -17,6 +17,7 @@ CYCLE = f"{CHAIN} model.hill=1 model.carrying_capacity=0.8"
 CASES = {
     "rest": f"{CHAIN} perturbation=harvest perturbation.species=2 perturbation.effort=1e-6",
     "cycle": CYCLE,
+    "slow": f"{CHAIN} model.growth_rate=1e-7 model.metabolism=2e-8 model.duration=1e10",
     "catch": f"{CYCLE} perturbation=harvest perturbation.species=2 perturbation.effort=0.005",
     "cycle alone": f"{CYCLE} model.outcome=false",
     "noise": f"{CHAIN} model.noise=0.05 model.duration=50",
@@ -66,6 +67,7 @@ def out_of_step(values, factor=1):
         ("catch", "lasting_change", lambda values: values + 0.01, lambda values: values + 0.03),
         ("catch", "biomass_cv", times(1), times(1.01)),
         ("rest", "leading_eigenvalue", lambda values: values + 1e-9, times(1.1)),
+        ("slow", "leading_eigenvalue", times(1 + 9e-5), times(-1)),
         ("noise", "biomass", times(1 + 1e-6), times(1.001)),
         ("individuals", "final_individuals", times(1), lambda values: values + 1),
         ("spectrum", "spectrum_imaginary", lambda values: values[:, ::-1], times(1 + 1e-7)),
@@ -79,6 +81,15 @@ def test_a_difference_is_allowed_up_to_its_limit(case, name, allowed, too_much):
 @pytest.mark.parametrize("name", ["solver_steps", "control_outcome_cost", "outcome_time"])
 def test_diagnostics_are_free(name):
     assert differing("rest", name, times(3)) == []
+
+
+@pytest.mark.parametrize("name", ["persistence", "net_loss", "targets_lost"])
+def test_counts_hold_when_a_cycle_is_out_of_step(name):
+    job, fresh = computed("catch")
+    stored = fresh.copy(deep=True)
+    stored.biomass.values = out_of_step(stored.biomass.values)
+    stored[name].values = stored[name].values + 1
+    assert compare(stored, fresh, job).differing == [name]
 
 
 def test_a_survivor_counts_however_rare_it_is():
