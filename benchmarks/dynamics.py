@@ -16,8 +16,11 @@ from threadpoolctl import threadpool_limits
 
 from benchmarks.timing import best_times, cores, measure_process, show
 from foodweb_jax import Bioenergetic, CautionWarning, Niche
-from foodweb_jax.dynamics.communities import Communities, Replicate
-from foodweb_jax.dynamics.integrator import RECORDS, Limits
+from foodweb_jax.dynamics.batch import Regions, Timetable
+from foodweb_jax.dynamics.communities import Replicate
+from foodweb_jax.dynamics.limits import RECORDS, Limits
+from foodweb_jax.dynamics.regions.geography import OnePlace
+from foodweb_jax.dynamics.regions.replicates import Setting
 from foodweb_jax.engine.batches import stack
 from foodweb_jax.engine.randomness import replicate_keys
 
@@ -53,14 +56,11 @@ def lsoda(community: Replicate, bare: bool = False) -> np.ndarray:
         died[np.where(alive, b, np.inf).argmin()] = now
 
 
-def ours(webs: list[Replicate]) -> np.ndarray:
-    limits = Limits._make(
-        map(
-            np.asarray,
-            (np.full(50, THRESHOLD), TOLERANCE, THRESHOLD, 10**6, 1e100, 0.9 * TIMES[-1]),
-        )
-    )
-    batch = Communities(webs, TIMES, limits, RECORDS, vectorised=False)
+def ours(model: Bioenergetic, webs: list[Replicate]) -> np.ndarray:
+    limits = Limits(*map(np.asarray, (THRESHOLD, TOLERANCE, 10**6, 1e100)))
+    timetable = Timetable(TIMES, RECORDS, np.full(2, 0.9 * TIMES[-1]), search_steps=0)
+    place, key = Setting(model, OnePlace(), None), np.zeros(2, np.uint32)
+    batch = Regions([place.replicate(web, key) for web in webs], timetable, limits, False, None)
     return batch.advance(batch.start(), 0)[0]["died"]
 
 
@@ -93,7 +93,7 @@ def main() -> None:
     rivals: dict[str, Callable[[], Any]] = {
         "LSODA": lambda: [lsoda(web) for web in webs],
         "bare": lambda: [lsoda(web, bare=True) for web in webs],
-        "ours": functools.partial(ours, webs),
+        "ours": functools.partial(ours, model, webs),
         "run": lambda: model.run(replicates=MANY, workers=1),
     }
     with cores(1), threadpool_limits(1), jax.enable_x64(True):

@@ -53,7 +53,7 @@ def keys_of(kind: Any) -> list[Key]:
         about = [mark for mark in marks if isinstance(mark, About)][-1]
         about = dataclasses.replace(about, meaning=meanings.get(name, about.meaning))
         keys.append(Key(name, about, allowed(hint), default))
-    return keys
+    return sorted(keys, key=lambda key: key.name in getattr(kind, "_listed_last", ()))
 
 
 def summary_of(kind: type) -> str:

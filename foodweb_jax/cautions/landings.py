@@ -65,6 +65,5 @@ def _kernel(distance: float, cell: Shape) -> tuple[np.ndarray, np.ndarray, np.nd
     """A sample of at most 200 × 200 steps, down and along, and their probabilities."""
     reach = ground.REACH * distance + 1e-9
     down, along = (np.linspace(-n, n, min(2 * n + 1, 200)) for n in (int(reach / s) for s in cell))
-    d = np.hypot(down[:, None] * cell[0], along * cell[1])
-    weights = np.exp(-d / distance) * ((d > 0) & (d <= reach))
+    weights = ground.kernel_weights(down[:, None], along, distance, cell)
     return down, along, weights / weights.sum()

@@ -1,56 +1,26 @@
-"""A replicate's outcome as results, and the burn-in that starts a run from one."""
+"""A replicate's outcome, as results."""
 
-from typing import NamedTuple
-
-import jax
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.datasets import Outcome, Repeats, Status, Use, coded, variable
-from foodweb_jax.dynamics import integrator, outcomes
-from foodweb_jax.dynamics.integrator import RECORDS, Limits, System
+from foodweb_jax.datasets import Outcome, Repeats, Use, coded, variable
+from foodweb_jax.dynamics import outcomes
 from foodweb_jax.engine.batches import Arrays
-
-
-class Search(NamedTuple):
-    """How a job's outcomes are sought."""
-
-    limits: Limits
-    first_span: float
-    budget: int
-
-    def after(self, system: System, y: np.ndarray, status: int) -> outcomes.Ending:
-        """From the end of a run. One that failed has no outcome to find."""
-        if status != Status.OK:
-            outcome = Outcome.DIVERGED if status == Status.DIVERGED else Outcome.UNDECIDED
-            return outcomes.Ending.none(outcome, len(y))
-        with jax.default_device(jax.local_devices(backend="cpu")[0]):
-            return outcomes.seek(system, y, self.limits, self.first_span, self.budget)
-
-    def from_the_start(self, system: System, start: np.ndarray) -> outcomes.Ending:
-        """The first swings are the wildest, so the recorded run's own solver takes them."""
-        with jax.default_device(jax.local_devices(backend="cpu")[0]):
-            state = integrator.begin(start, self.limits.threshold)
-            times = np.full(RECORDS, self.first_span)
-            state, records = integrator.integrate(
-                system, state, times, self.limits, vectorised=False
-            )
-        return self.after(system, np.asarray(records)[-1], int(state.status))
 
 
 def arrays(ending: outcomes.Ending, duration: float, starving: np.ndarray) -> Arrays:
     """One replicate's. Those that are `starving` at its outcome do not count as lasting."""
-    species, lasts = len(starving), ~starving
+    lasts = ~starving
     return {
         "outcome": np.asarray(ending.outcome.value),
         "outcome_time": np.asarray(duration + ending.time),
         "outcome_cost": np.asarray(ending.steps),
-        "lasting_biomass": ending.mean[:species] * lasts,
-        "lasting_minimum": ending.minimum[:species] * lasts,
-        "lasting_maximum": ending.maximum[:species] * lasts,
-        "later_death": duration + np.where(starving, np.inf, ending.died[:species]),
+        "lasting_biomass": ending.mean * lasts,
+        "lasting_minimum": ending.minimum * lasts,
+        "lasting_maximum": ending.maximum * lasts,
+        "later_death": duration + np.where(starving, np.inf, ending.died),
         "later_time": duration + ending.times,
-        "later_biomass": ending.records[:, :species].astype(np.float32),
+        "later_biomass": ending.records.astype(np.float32),
     }
 
 

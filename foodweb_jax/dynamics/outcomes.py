@@ -1,200 +1,258 @@
-"""Where a community ends up: at an equilibrium, or in a lasting fluctuation.
+"""Where a region ends up: at an equilibrium, or in a lasting fluctuation.
 
 It is followed through spans of time, each twice as long as the last, and judged after each.
 `docs/outcomes.md` has the rules. All this runs on the CPU, one replicate at a time.
 """
 
-from collections.abc import Sequence
 from typing import Any, NamedTuple
 
+import jax
 import numpy as np
 
-from foodweb_jax.datasets import Outcome
-from foodweb_jax.dynamics import equilibrium, spans
-from foodweb_jax.dynamics.integrator import Limits, System
-from foodweb_jax.dynamics.spans import Span
+from foodweb_jax.datasets import Outcome, Status
+from foodweb_jax.dynamics import equilibrium, legs, solver, tally
+from foodweb_jax.dynamics.limits import Limits
+from foodweb_jax.dynamics.regions.equations import Region
+from foodweb_jax.engine.batches import Arrays
 
 # The first span, in units of 1 over the fastest growth rate.
 FIRST_SPAN = 2000
 # After so many spans, a rate that is only rounding would begin to kill species.
 MOST_SPANS = 40
-# A span is calm, and worth a search for an equilibrium, if no biomass changed by more than this
-# in it, or would at the pace that it ended with.
+# The biomasses that are kept of the way to the outcome, and the parts of a span that they are from.
+LATER_RECORDS = 40
+_MARKS = np.array([1, 2, 4, 8, 12, 16, 24, 32]) / 32
+# A span is calm, and worth a search for an equilibrium, if at its last pace no biomass would have
+# changed by more than this in it.
 _CALM = 0.02
 # Over three spans, a lasting fluctuation's means repeat, and its range holds, within this share.
 _REPEAT = 0.01
 # Means that differ by less than this share are the same, but for the solver's error.
 _SOLVER_ERROR = 1e-6
-# A nutrient does not die, but with no supply its logarithm would fall for ever.
-_NO_NUTRIENT = 1e-150
-# An implicit step counts as this many in the budget. So many of each kind are made in one call.
-_IMPLICIT_COST, _IMPLICIT_STEPS, _EXPLICIT_STEPS = 20, 200, 5000
-# The biomasses that are kept of the way to the outcome.
-LATER_RECORDS = 40
+# An implicit step counts as this many in the budget, for each patch.
+_IMPLICIT_COST = 20
+# The rows of a span's summary, each of regional biomasses. `_LAST` is that at its end.
+_MEAN, _LOWEST, _HIGHEST, _TURNS, _LAST, _DEATHS = range(6)
+_NOT_YET = -1
+
+
+class Rules(NamedTuple):
+    """How a job's outcomes are sought."""
+
+    limits: Limits
+    first_span: float
+    budget: int  # of steps
 
 
 class Ending(NamedTuple):
-    """Times count from where the search began. The arrays have any nutrients after the species."""
+    """Times count from where the search began. All but `state` are of the regional species."""
 
     outcome: Outcome
     time: float
     steps: float  # of the budget
-    state: np.ndarray  # at that time
+    state: np.ndarray  # y at that time
     mean: np.ndarray
     minimum: np.ndarray
     maximum: np.ndarray
     died: np.ndarray  # when; NaN unless that was during the search
     times: np.ndarray  # LATER_RECORDS of them, up to `time`
-    records: np.ndarray  # (time, component)
+    records: np.ndarray  # (time, species)
+
+
+class Search:
+    """It can be paused, kept as the `arrays` of a checkpoint, and taken up again."""
+
+    def __init__(self, region: Region, rules: Rules, kept: Arrays) -> None:
+        self.region, self.rules, self.threshold = region, rules, float(rules.limits.threshold)
+        self.state = solver.State._make(kept[name] for name in solver.State._fields)
+        self.leg = legs.Leg(*kept["leg"])
+        # `number` counts the whole spans, and `marks` the records of this one.
+        self.outcome, self.number, self.marks, self.spent = map(int, kept["counts"])
+        self.longest, self.died = float(kept["longest"]), kept["deaths"]
+        self.spans, self.way = kept["spans"].copy(), kept["way"].copy()
 
     @classmethod
-    def none(cls, outcome: Outcome, components: int) -> "Ending":
-        unknown, times = np.full(components, np.nan), np.full(LATER_RECORDS, np.nan)
-        return cls._make([outcome, np.nan, np.nan, *[unknown] * 5, times, np.outer(times, unknown)])
+    def begin(cls, region: Region, rules: Rules, y: np.ndarray, status: int) -> "Search":
+        """From the end of a run. One that failed has no outcome to find."""
+        species, unit = region.species, rules.first_span / FIRST_SPAN
+        leg = legs.Leg.first(y, explicit_step=2 * unit)
+        dead = np.where(y[:, :species].any(axis=0), np.nan, -np.inf)
+        state = solver.begin(y, dead, step=rules.first_span / 30 if leg.implicit else unit / 10)
+        way = np.full((1 + MOST_SPANS * len(_MARKS), species), np.nan)
+        way[0] = region.share @ y[:, :species]
+        kept: Any = state._replace(status=np.asarray(int(status)))._asdict() | {
+            "leg": leg,
+            "counts": [_NOT_YET, 0, 0, 0],
+            "longest": np.inf,
+            "deaths": np.full(species, np.nan),
+            "spans": np.full((3, 6, species), np.nan),  # the last three
+            "way": way,  # the start, and each span's marks
+        }
+        search = cls(region, rules, kept)
+        with on_the_cpu():
+            search._judge()
+        return search
+
+    def arrays(self) -> Arrays:
+        return self.state._asdict() | {
+            "leg": np.array(self.leg, float),
+            "counts": np.array([self.outcome, self.number, self.marks, self.spent]),
+            "longest": np.asarray(self.longest),
+            "deaths": self.died,
+            "spans": self.spans,
+            "way": self.way,
+        }
+
+    @property
+    def is_over(self) -> bool:
+        return self.outcome != _NOT_YET
+
+    def go_on(self, steps: float = np.inf) -> None:
+        """To the outcome, or for about so many `steps` of the budget."""
+        until = self.spent + steps
+        with on_the_cpu():
+            while not self.is_over and self.spent < until:
+                self._follow(min(until, self.rules.budget) - self.spent)
+                if self.marks == len(_MARKS):
+                    self._next_span()
+                self._judge()
+
+    @property
+    def _length(self) -> float:
+        return self.rules.first_span * 2.0**self.number
+
+    @property
+    def _began(self) -> float:
+        """The time at which this span did. The solver's own counts from there."""
+        return self._length - self.rules.first_span
+
+    def _follow(self, steps: float) -> None:
+        before, implicit, limits = self.state, self.leg.implicit, self.rules.limits
+        cost = _IMPLICIT_COST * len(before.y) if implicit else 1
+        # Implicit steps are for slow change, in which errors do not add up as over cycles.
+        tolerance = np.minimum(limits.tolerance * (100 if implicit else 1), 1e-3)
+        limits = limits._replace(tolerance=np.asarray(tolerance), max_steps=np.asarray(2**62))
+        times = _MARKS[self.marks :] * self._length
+        course = solver.Course.of(times, [0, np.inf], self._length, self.longest)
+        self.state, self.leg, records = legs.go_on(
+            self.region, before, self.leg, course, limits, np.ceil(steps / cost)
+        )
+        first = 1 + self.number * len(_MARKS) + self.marks
+        self.way[first : first + len(records)] = records[:, : self.region.species]
+        self.marks += len(records)
+        self.spent += cost * int(self.state.steps - before.steps)
+        self.died = np.fmin(
+            self.died, np.where(self.state.died >= 0, self._began + self.state.died, np.nan)
+        )
+
+    def _next_span(self) -> None:
+        state, span = self.state, self._summary(self.state.now)
+        self.spans = np.stack([*self.spans[1:], span])
+        self.number, self.marks = self.number + 1, 0
+        # A few records would catch quick swings at random points.
+        if _swings(span) and _widths(span)[span[_TURNS] > 4].max() > _CALM:
+            self.way[: 1 + self.number * len(_MARKS)][-len(_MARKS) :] = span[_MEAN]
+        dead = np.where(np.isnan(state.died), np.nan, -np.inf)
+        self.state = solver.begin(state.now, dead, step=state.step)
+
+    def _summary(self, y: np.ndarray) -> np.ndarray:
+        """Of this span, up to the state `y`."""
+        state, species = self.state, self.region.species
+        last = self.region.share @ y[:, :species]
+        gathered = state.tallies_now[0, :, :species]
+        mean, lowest, highest = gathered[[tally.MEAN, tally.LOWEST, tally.HIGHEST]]
+        rows = [mean if gathered[tally.WEIGHT, 0] else last, np.minimum(lowest, last)]
+        rows += [np.maximum(highest, last), state.swings[0, :species], last]
+        return np.array([*(row * (last > 0) for row in rows), state.died >= 0])
+
+    def _judge(self) -> None:
+        is_between_spans = self.state.time == 0 and self.state.steps == 0
+        if self.state.status == Status.DIVERGED:
+            self.outcome = Outcome.DIVERGED
+        elif self.state.status != Status.OK:
+            self.outcome = Outcome.UNDECIDED
+        elif is_between_spans and self._is_at_rest():
+            self.outcome = Outcome.EQUILIBRIUM
+        elif is_between_spans and fluctuates(self.spans):
+            self.outcome = Outcome.FLUCTUATING
+        elif self.spent >= self.rules.budget or self.number == MOST_SPANS or np.isnan(self.longest):
+            self.outcome = Outcome.UNDECIDED
+
+    def _is_at_rest(self) -> bool:
+        """Whether a stable equilibrium is near. If so, the state is moved onto it."""
+        region, y, self.longest = self.region, self.state.y, np.inf
+        if not y[:, : region.species].any():
+            return True
+        if self.number:
+            earlier, last = self.way[self.number * len(_MARKS) - 1 :][:2]
+            change = 4 * abs(np.log(last[last > 0] / earlier[last > 0])).max(initial=0)
+        else:
+            change = equilibrium.fastest_change(region, y, self.threshold) * self._length / 2
+        rest = equilibrium.nearest(region, y, self.threshold) if change < _CALM else None
+        if rest is None or (region.densest(rest) <= self.threshold)[region.densest(y) > 0].any():
+            return False
+        _, growing = equilibrium.stability(region, rest, y > 0, self.threshold)
+        if growing:  # long implicit steps would damp what grows, and so come to rest all the same
+            self.longest = 0.3 / growing
+            return False
+        self.state = self.state._replace(y=rest)
+        return True
+
+    def ending(self) -> Ending:
+        y, species = self.state.y, self.region.species
+        if self.outcome == Outcome.DIVERGED or np.isnan(y).any():
+            unknown, times = np.full(species, np.nan), np.full(LATER_RECORDS, np.nan)
+            rest = y + np.nan, *[unknown] * 4, times, np.outer(times, unknown)
+            return Ending(Outcome(self.outcome), np.nan, np.nan, *rest)
+        last = self.region.share @ y[:, :species]
+        # A span that the budget cut short has a lopsided mean. The last whole one is better.
+        span = self.spans[-1] if self.number else self._summary(y)
+        mean, low, high = span[[_MEAN, _LOWEST, _HIGHEST]] * (last > 0)
+        if self.outcome == Outcome.EQUILIBRIUM:
+            mean = low = high = last
+        time = self._began + float(self.state.time)
+        rest = y, mean, low, high, self.died, *self._later_records(time, mean)
+        return Ending(Outcome(self.outcome), time, float(self.spent), *rest)
+
+    def _later_records(self, end: float, last: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """LATER_RECORDS times up to the `end`, and the biomasses there, from their logarithms."""
+        count, doublings = self.number * len(_MARKS) + self.marks, 2.0 ** np.arange(MOST_SPANS)
+        marks = self.rules.first_span * (np.outer(doublings, 1 + _MARKS) - 1).ravel()[:count]
+        times, records = [0, *marks, end], np.vstack([self.way[: 1 + count], last])
+        wanted = end * np.geomspace(min(times[1] / end, 0.1) if end else 1, 1, LATER_RECORDS)
+        logs = np.log(np.where(records > 0, records, self.threshold))
+        place = np.interp(wanted, times, np.arange(len(logs)))
+        below, share = place.astype(int), place[:, None] % 1
+        between = logs[below] * (1 - share) + logs[np.minimum(below + 1, len(logs) - 1)] * share
+        dead = (np.isnan(self.died) & (last == 0)) | (wanted[:, None] >= self.died)
+        return wanted, np.where(dead, 0, np.exp(between))
 
 
-def seek(system: System, y: np.ndarray, limits: Limits, first_span: float, budget: int) -> Ending:
-    """Follow the community from `y` to its outcome, in at most about `budget` steps."""
-    search = _Search(system, y, limits, first_span, budget)
-    for _ in range(MOST_SPANS):
-        if (rest := search.stable_equilibrium()) is not None:
-            return search.ending(Outcome.EQUILIBRIUM, rest)
-        if fluctuates(search.latest):
-            return search.ending(Outcome.FLUCTUATING)
-        if search.budget <= 0:
-            break
-        search.follow_a_span()
-        if search.span.logs.max() >= search.ceiling:
-            return Ending.none(Outcome.DIVERGED, len(y))
-    return search.ending(Outcome.UNDECIDED)
-
-
-def fluctuates(three: Sequence[Any]) -> bool:
+def fluctuates(spans: np.ndarray) -> bool:
     """Whether, through the last three spans, biomasses swing about means that stay put."""
-    if not (repeats(three) and all(map(swings, three))):
+    if spans[:, _DEATHS].any() or not all(map(_swings, spans)):  # a span still to come has NaN
         return False
-    # Swings that die away, or that grow until a species is lost, can also have means that repeat.
-    early, middle, late = (span.width.max() for span in three)
-    fades = early > middle and late < (1 - _REPEAT) * middle
-    grows = late - middle > max(middle - early, _REPEAT * middle) and middle > early
-    return not (fades or grows)
-
-
-def repeats(three: Sequence[Any]) -> bool:
-    """Whether there are three, in which none dies, and each mean repeats and does not drift."""
-    if len(three) < 3 or not all(np.isnan(span.died).all() for span in three):
-        return False
-    means = np.log([span.mean[span.alive] for span in three])
+    means = np.log(spans[:, _MEAN, spans[-1, _LAST] > 0])
     first, second = np.diff(means, axis=0)
     drifts = (first * second > 0) & (abs(second) > np.maximum(abs(first), _SOLVER_ERROR))
-    return bool((np.ptp(means, axis=0) < _REPEAT).all() and not drifts.any())
+    repeats = (np.ptp(means, axis=0) < _REPEAT).all() and not drifts.any()
+    # Swings that die away, or that grow until a species is lost, can also have means that repeat.
+    early, middle, late = (_widths(span).max() for span in spans)
+    fades = early > middle and late < (1 - _REPEAT) * middle
+    grows = late - middle > max(middle - early, _REPEAT * middle) and middle > early
+    return bool(repeats and not (fades or grows))
 
 
-def swings(span: Any) -> bool:
+def _swings(span: np.ndarray) -> bool:
     """Whether some survivor has gone up and down at least twice."""
-    return bool((span.turns * span.alive).max() > 4)
+    return bool(span[_TURNS].max() > 4)
 
 
-class _Search:
-    def __init__(
-        self, system: System, y: np.ndarray, limits: Limits, first_span: float, budget: int
-    ) -> None:
-        self.system, self.limits, self.budget = system, limits, budget
-        self.whole_budget = budget
-        self.threshold = np.log(np.maximum(limits.threshold, _NO_NUTRIENT))
-        self.ceiling = float(np.log(limits.ceiling))
-        self.time, self.length, self.longest, self.implicit = 0.0, first_span, np.inf, True
-        self.span = Span.begin(np.where(y > _NO_NUTRIENT, y, 0), first_span / 30)
-        self.latest: list[Span] = []  # the last three whole spans
-        self.died = np.full(len(y), np.nan)
-        self.times, self.records = [0.0], [self.span.y]
-
-    def stable_equilibrium(self) -> np.ndarray | None:
-        """The one that the community has reached, if any."""
-        y, self.longest = self.span.y, np.inf
-        if not y[self.limits.threshold > 0].any():
-            return y
-        if self.time:
-            change = min(self.span.width.max(), self.span.pace * self.length / 2)
-        else:
-            change = np.abs(equilibrium.per_capita_growth(self.system, y)).max() * self.length / 2
-        if change >= _CALM:
-            return None
-        rest = equilibrium.nearest(self.system, y)
-        if rest is None or (rest <= self.limits.threshold)[y > 0].any():
-            return None
-        if growing := equilibrium.instability(self.system, rest):
-            # Long implicit steps would damp what grows, and so come to rest here all the same.
-            self.longest = 0.3 / growing
-            return None
-        return rest
-
-    def follow_a_span(self) -> None:
-        span = Span.begin(self.span.y, float(self.span.size))
-        while span.time < self.length and self.budget > 0 and span.logs.max() < self.ceiling:
-            implicit, before = self.implicit, span
-            cost, steps = (_IMPLICIT_COST, _IMPLICIT_STEPS) if implicit else (1, _EXPLICIT_STEPS)
-            # Implicit steps are for slow change, in which errors do not add up as over cycles.
-            tolerance = float(min(self.limits.tolerance * (100 if implicit else 1), 1e-3))
-            steps = int(span.steps) + min(steps, -(-self.budget // cost))
-            rules = spans.Rules(
-                self.length, self.threshold, self.ceiling, tolerance, self.longest, steps
-            )
-            found = spans.follow(self.system, span, rules, implicit=implicit)
-            span = Span._make(map(np.asarray, found))
-            self.budget -= cost * int(span.steps - before.steps)
-            if not implicit or span.time < self.length:
-                self.implicit = self._is_implicit_cheaper(before, span)
-        self._note(span)
-
-    def _is_implicit_cheaper(self, before: Span, after: Span) -> bool:
-        """From the steps that each method would need for the time between these two."""
-        elapsed = after.time - before.time
-        if self.implicit:
-            needed = float(after.steps - before.steps)
-        else:
-            needed = 15 * (after.turns - before.turns).max()
-        implicit = max(needed, elapsed / self.longest) * (4 + len(after.logs) / 3)
-        # An explicit step is stable up to about 3 over the fastest rate.
-        return bool(implicit < elapsed * equilibrium.fastest_rate(self.system, after.y) / 3)
-
-    def _note(self, span: Span) -> None:
-        marks = spans.MARKS * self.length
-        # A few records would catch quick swings at random points.
-        if swings(span) and span.width[span.turns > 4].max() > _CALM:
-            self.times.append(self.time + float(span.time) / 2)
-            self.records.append(span.mean)
-        else:
-            self.times.extend(self.time + marks[marks <= span.time])
-            self.records.extend(span.marked[marks <= span.time])
-        self.died = np.fmin(self.died, self.time + span.died)
-        self.latest = [*self.latest[-2:], span] if span.time == self.length else self.latest[-1:]
-        self.span, self.time, self.length = span, self.time + float(span.time), 2 * self.length
-
-    def ending(self, outcome: Outcome, rest: np.ndarray | None = None) -> Ending:
-        if rest is None:
-            # A span that the budget cut short has a lopsided mean. The last whole one is better.
-            span, now = self.latest[-1] if self.latest else self.span, self.span
-            ends = np.exp(span.lowest), np.exp(span.highest)
-            state, (mean, low, high) = now.y, (values * now.alive for values in (span.mean, *ends))
-        else:
-            state = mean = low = high = rest
-        self.times.append(self.time)
-        self.records.append(mean)
-        spent = float(self.whole_budget - self.budget)
-        later = later_records(self.times, self.records, self.died, self.threshold)
-        return Ending(outcome, self.time, spent, state, mean, low, high, self.died, *later)
+def _widths(span: np.ndarray) -> np.ndarray:
+    """Of each survivor's range: the logarithm of its highest biomass over its lowest."""
+    alive = span[_LOWEST] > 0
+    return np.log(np.where(alive, span[_HIGHEST], 1) / np.where(alive, span[_LOWEST], 1))
 
 
-def later_records(
-    times: list[float], records: list[np.ndarray], died: np.ndarray, threshold: np.ndarray
-) -> tuple[np.ndarray, np.ndarray]:
-    """LATER_RECORDS times up to the last, and the records there, interpolated in logarithms."""
-    first = min(times[1] / times[-1], 0.1) if times[-1] else 1
-    wanted = times[-1] * np.geomspace(first, 1, LATER_RECORDS)
-    logs = np.maximum(np.log(np.maximum(records, _NO_NUTRIENT)), threshold[None])
-    place = np.interp(wanted, times, np.arange(len(logs)))
-    below, share = place.astype(int), place[:, None] % 1
-    between = logs[below] * (1 - share) + logs[np.minimum(below + 1, len(logs) - 1)] * share
-    dead = (records[0] == 0) | (wanted[:, None] >= died)
-    return wanted, np.where(dead, 0, np.exp(between))
+def on_the_cpu() -> Any:
+    return jax.default_device(jax.local_devices(backend="cpu")[0])

@@ -11,7 +11,8 @@ from typing import NamedTuple
 import jax
 import jax.numpy as jnp
 
-from foodweb_jax.dynamics.integrator import combined
+from foodweb_jax.dynamics.dormand_prince import combined
+from foodweb_jax.dynamics.limits import Limits
 
 _GAMMA = 0.25
 _FIFTH = (1.221224509226641, 6.019134481288629, 12.53708332932087, -0.687886036105895)
@@ -60,12 +61,47 @@ class Step(NamedTuple):
             stages.append(solved(derivative(place) + combined(kept, stages) / size))
         return cls(y, place + stages[-1], stages)
 
-    @property
-    def deviation(self) -> jax.Array:
-        """The estimated error of each component."""
-        return self.stages[-1]
-
     def at(self, part: jax.Array) -> jax.Array:
         """The interpolant, from 0 at the start to 1 at the end."""
         bend = combined(_SQUARE, self.stages) + part * combined(_CUBE, self.stages)
         return self.start + part * (self.end - self.start + (1 - part) * bend)
+
+
+class StepInLogs(NamedTuple):
+    """A step in ln(1 + y/least), with the same parts as an explicit one.
+
+    A species that starves, or grows from rarity, then moves in a straight line, which takes few
+    steps. `least` is far under the threshold, and lets an empty patch have a logarithm.
+    """
+
+    size: jax.Array
+    logs: Step
+    least: jax.Array
+    end: jax.Array
+    last_slope: jax.Array
+
+    @classmethod
+    def take(
+        cls, derivative: Callable, y: jax.Array, slope: jax.Array, size: jax.Array, limits: Limits
+    ) -> "StepInLogs":
+        least = jnp.asarray(1e-6 * limits.threshold)
+        # Rounding in the linear solves must not seed what is absent.
+        moves = ((y > 0) | (slope > 0)).ravel()
+
+        def growth(logs: jax.Array) -> jax.Array:
+            now = jnp.where(moves, least * jnp.expm1(logs), 0)
+            return jnp.where(moves, derivative(now.reshape(y.shape)).ravel() / (now + least), 0)
+
+        logs = Step.take(growth, jnp.log1p(y.ravel() / least), size)
+        end = least * jnp.expm1(logs.end).reshape(y.shape)
+        return cls(size, logs, least, end, derivative(end))
+
+    def at(self, part: jax.Array) -> jax.Array:
+        return self.least * jnp.expm1(self.logs.at(part)).reshape(self.end.shape)
+
+    def error(self, limits: Limits) -> jax.Array:
+        """The largest estimated error, which is the last stage, over what is allowed."""
+        return jnp.abs(self.logs.stages[-1]).max() / limits.tolerance
+
+    def next_size(self, error: jax.Array, last_error: jax.Array) -> jax.Array:
+        return self.size * jnp.clip(0.9 * error**-0.25, 0.2, 10)

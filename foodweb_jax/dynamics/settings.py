@@ -6,7 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from foodweb_jax.dynamics import allometry, nutrients
+from foodweb_jax.dynamics import rates
+from foodweb_jax.dynamics.terms import network, nutrients
 from foodweb_jax.notes import Note
 from foodweb_jax.parameters import ParameterError, PerSpecies, checked
 from foodweb_jax.readers.files import listed, plain
@@ -23,20 +24,24 @@ _CLASSES = {plain(word): word in _YES for word in (*_YES, *_NO)}
 
 def refuse_unused(model: Any) -> None:
     """Refuse each key that the other settings leave with no meaning."""
-    kelvin, classic = model.temperature, model.response == "classic"
-    if kelvin is not None and kelvin not in allometry.KELVIN:
+    kelvin, own = model.temperature, network.RESPONSES[model.response].KEYS
+    if kelvin is not None and kelvin not in rates.KELVIN:
         raise ParameterError(
             "temperature", kelvin, "is in kelvin, from 200 to 400; 20 °C is 293.15"
         )
-    response = f"response={model.response} does not use it"
-    unused = {
-        "half_saturation max_consumption": classic and response,
-        "attack_rate handling_time temperature": not classic and f"{response}; classic does",
+    idle = f"response={model.response} does not use it"
+    unused: dict[str, Any] = {
+        name: name not in own and f"{idle}; {other} does"
+        for other, term in network.RESPONSES.items()
+        for name in term.KEYS
+    }
+    unused |= {
+        "temperature": not all(key.warm for key in own.values()) and f"{idle}; classic does",
         "mass_ratio": per_species.are_all_given(model.body_mass)
         and "model.body_mass sets the masses",
         "mass_unit": model.body_mass is None and "it is the unit of model.body_mass",
         "carrying_capacity producer_competition": model.nutrients and "nutrients limit the growth",
-        " ".join(nutrients.KEYS): not model.nutrients and "it needs model.nutrients",
+        " ".join(nutrients.SETTINGS): not model.nutrients and "it needs model.nutrients",
         "nutrients vertebrate": kelvin and "the rates at a temperature have no such term",
     }
     defaults = {field.name: field.default for field in dataclasses.fields(model)}
@@ -70,12 +75,12 @@ def check_web(web: Web, model: Any) -> None:
 def users(model: Any, web: Web) -> dict[str, Users]:
     """Who has each rate, as far as that is the same in every replicate."""
     shared = trophic.shared_web(web, model.species)
-    return allometry.users(model, shared.links.toarray() > 0) if shared else {}
+    return rates.users(model, shared.links.toarray() > 0) if shared else {}
 
 
 def check_divisors(model: Any, users: Mapping[str, Users], labels: list[str]) -> None:
     """These rates may be 0 only for a species that does not use them."""
-    for name in allometry.DIVISORS:
+    for name in (name for name, key in network.ALL_KEYS.items() if key.is_a_divisor):
         given = getattr(model, name)
         zero = per_species.filled(given, 1, model.species) == 0
         if (zero := zero & (users[name].marks if name in users else True)).any():
@@ -114,14 +119,17 @@ def vertebrates(
 def notes(model: Any, web: FoodWeb | None, newcomers: np.ndarray | None) -> list[Note]:
     """What the rules make of this web and these settings, where that may surprise."""
     found = []
-    classic, has_metabolism = (
-        model.response == "classic",
-        per_species.are_all_given(model.metabolism),
-    )
-    if has_metabolism and not classic and model.mass_ratio != type(model).mass_ratio:
+    in_use = network.keys_in_use(model.response, model.nutrients)
+    usual = [
+        key.at(model.temperature)
+        for name, key in in_use.items()
+        if key.who == "consumers" and not per_species.are_all_given(getattr(model, name))
+    ]
+    by_mass = model.response == "classic" or any(one.exponent for one in usual)
+    if not by_mass and model.mass_ratio != type(model).mass_ratio:
         text = "model.metabolism is given, so the mass ratio changes no rate."
         found.append(Note("idle_mass_ratio", text))
-    if has_metabolism and (classic or model.max_consumption is not None) and model.vertebrate:
+    if model.vertebrate and all(one.vertebrate is None for one in usual):
         text = "The rates that set vertebrates apart are given, so the class changes none."
         found.append(Note("idle_class", text))
     if web is None:

@@ -1,8 +1,6 @@
-"""What the two models share: their settings of the solver, their run and their results."""
+"""A model of biomass on its region: how its replicates are run, and what its results hold."""
 
-import dataclasses
-from collections.abc import Callable
-from typing import Annotated, Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import xarray as xr
@@ -10,11 +8,10 @@ import xarray as xr
 from foodweb_jax.cautions.of_settings import below_threshold
 from foodweb_jax.datasets import Repeats, Use, numbered, used_rates, variable
 from foodweb_jax.dynamics import lasting, outcomes
-from foodweb_jax.dynamics.communities import Communities
-from foodweb_jax.dynamics.equations import TrophicNetwork
-from foodweb_jax.dynamics.integrator import FINEST_TOLERANCE, RECORDS, Limits
+from foodweb_jax.dynamics.batch import Regions, Timetable, UnderChance
+from foodweb_jax.dynamics.burn_in import burnt_in
+from foodweb_jax.dynamics.limits import RECORDS, Limits
 from foodweb_jax.dynamics.regions import plan as regions
-from foodweb_jax.dynamics.regions.batch import Smooth, Stepped
 from foodweb_jax.dynamics.regions.keys import has_chance, is_noisy, step_of
 from foodweb_jax.dynamics.regions.results import extended, is_late
 from foodweb_jax.engine import timetable
@@ -23,7 +20,7 @@ from foodweb_jax.engine.machine import Need, on_accelerator, require_memory
 from foodweb_jax.engine.randomness import generator
 from foodweb_jax.model import Setup
 from foodweb_jax.notes import Caution, Note
-from foodweb_jax.parameters import About, ParameterError, PerSpecies, Range, Role, limits_of
+from foodweb_jax.parameters import ParameterError
 from foodweb_jax.perturbations import (
     HabitatLoss,
     Harvest,
@@ -36,64 +33,21 @@ from foodweb_jax.perturbations import (
 from foodweb_jax.perturbations.plan import EventPlan, plan_for, species_names
 from foodweb_jax.readers.files import listed
 from foodweb_jax.webs import RandomWeb, Web, trophic
-from foodweb_jax.webs.per_species import Users, filled, numbers
-from foodweb_jax.webs.web import SPECIES
+from foodweb_jax.webs.per_species import filled
 
-Species = Annotated[int, Range(1, 10_000), SPECIES]
-Amount = Annotated[PerSpecies | None, Range(0, 1e30)]
-InitialBiomass = Annotated[
-    Amount, About(meaning="The starting biomass. By default, uniform on 0.05 to 1.")
-]
-Threshold = Annotated[
-    float,
-    Range(1e-100, 1e30),
-    About(meaning="A species dies when its biomass first falls to this."),
-]
-Interval = Annotated[
-    float | None,
-    Range(0, above=True),
-    Role.OBSERVATION,
-    About(meaning="The time between two records. By default there are at most 100 intervals."),
-]
-Tolerance = Annotated[
-    float,
-    Range(FINEST_TOLERANCE, 0.001),
-    Role.OBSERVATION,
-    About(meaning="The solver's relative tolerance. The absolute one is that times the threshold."),
-]
-Steps = Annotated[
-    int,
-    Range(1, 10**12),
-    Role.OBSERVATION,
-    About(meaning="After so many steps, the solver gives up."),
-]
-
-ToOutcome = Annotated[
-    bool,
-    Role.OBSERVATION,
-    About(
-        meaning="Whether each run goes on from `duration` to its equilibrium or its lasting "
-        "fluctuation. The headlines are then of that."
-    ),
-]
-OutcomeSteps = Annotated[
-    int,
-    Range(1, 10**12),
-    Role.OBSERVATION,
-    About(meaning="The budget of steps for finding an outcome. An implicit step counts as 20."),
-]
-BurnIn = Annotated[
-    bool,
-    Role.OBSERVATION,
-    About(
-        meaning="Whether the community first goes to its outcome, without any newcomer. The "
-        "recorded run then starts from there."
-    ),
-]
-OUTCOME_STEPS = 300_000
 # Above so many species an outcome takes many seconds.
 _MANY_SPECIES = 1000
 _BYTES_PER_PAIR = 120
+
+
+class Remarks(NamedTuple):
+    """What a resolved model has to say of itself, on its web."""
+
+    pace: float  # about the fastest growth rate
+    scale: float  # the largest biomass that the settings suggest; 10¹² times that has diverged
+    notes: list[Note]
+    cautions: list[Caution]
+    nutrients: int = 0
 
 
 def memory(model: Any, nutrients: int = 0) -> tuple[Need, float]:
@@ -116,53 +70,24 @@ def starting_biomass(model: Any, key: np.ndarray) -> np.ndarray:
     return filled(model.initial_biomass, drawn, model.species)
 
 
-def with_residents_start(model: Any, web: Web, newcomers: np.ndarray | None) -> Any:
-    """With numbers for its starting biomass. The `newcomers` need none: they have an amount."""
-    if newcomers is None:
-        return model
-    key, given, limits = (
-        "model.initial_biomass",
-        model.initial_biomass,
-        limits_of(model, "initial_biomass"),
-    )
-    residents = Users(~newcomers, "residents")
-    start = numbers(key, given, trophic.fixed_web(web), len(newcomers), limits, users=residents)
-    return dataclasses.replace(model, initial_biomass=start)
-
-
 def setup(
-    region: regions.Plan,
-    web: Web,
-    perturbation: Perturbation | None,
-    label: Callable[[Any, Arrays, np.ndarray, Web], xr.Dataset],
-    *,
-    pace: float,
-    scale: float,
-    notes: list[Note],
-    cautions: list[Caution],
-    nutrients: int = 0,
+    region: regions.Plan, web: Web, perturbation: Perturbation | None, remarks: Remarks
 ) -> Setup:
-    """For the `region`'s model, whose `community` makes each replicate. `label` is given it too.
-
-    `pace` is about the fastest growth rate. `scale` is the largest biomass that the settings
-    suggest, and 10¹² times that has diverged.
-    """
+    """For the `region`'s model, whose `community` makes each replicate."""
     model, setting = region.model, region.setting
+    pace, scale, notes, cautions, nutrients = remarks
     working, result_size = memory(model, nutrients)
     notes = [*notes, *region.notes, *_check_search(model)]
     event = _plan_event(region, web, perturbation)
     if event and isinstance(perturbation, Harvest | Press):
         notes += _check_change(region, web, event)
-    if setting and event and is_late(event.time, model.duration):
-        text = (
-            "CVs and synchronies are of the run's last half. The event falls in it, so they are "
-            "NaN."
-        )
+    if not setting.is_plain and event and is_late(event.time, model.duration):
+        text = "The event is in the run's last half, so that half's CVs and synchronies are NaN."
         notes.append(Note("late_event", text))
     seconds = _seconds(region, pace)
     times = timetable.moments(model.duration, model.record_every)
     # A long run stops between its records too, for its checkpoints and its progress bar.
-    parts = int(np.clip(seconds / len(times), 1, 100)) if setting else 1
+    parts = int(np.clip(seconds / len(times), 1, 100)) if not setting.is_plain else 1
     usual = np.union1d(times, np.linspace(times[:-1], times[1:], parts, endpoint=False))
     stops = np.union1d(usual, event.time) if event else usual
     start = filled(model.initial_biomass, np.nan, model.species)
@@ -172,43 +97,40 @@ def setup(
     if event:
         own = ceiling, len(stops) > len(usual) and event.time
         event = event._replace(step=int(np.searchsorted(stops, event.time)), bears_on_control=own)
-    threshold = np.repeat([model.threshold, 0.0], [model.species, nutrients])
-    last_tenth = 0.9 * model.duration
-    settings = threshold, model.tolerance, model.threshold, model.max_steps, ceiling, last_tenth
-    limits = Limits._make(map(np.asarray, settings))
+    limits = Limits(*map(np.asarray, (model.threshold, model.tolerance, model.max_steps, ceiling)))
+    # One place without chance reports nothing of its last half.
+    windows = np.array([0.9 if setting.is_plain else 0.5, 0.9]) * model.duration
     stretch = int(np.clip(len(usual) / seconds, 1, RECORDS))
+    table = Timetable(stops, stretch, windows, int(1 + 0.3 / _seconds_of_a_step(region)))
     seconds += 2e-6 * model.species**2 if model.outcome or model.burn_in else 0
-    search = lasting.Search(limits, outcomes.FIRST_SPAN / float(pace or 1), model.outcome_steps)
+    search = outcomes.Rules(limits, outcomes.FIRST_SPAN / float(pace or 1), model.outcome_steps)
 
-    def batch(keys: np.ndarray) -> Any:
+    def batch(keys: np.ndarray) -> Regions:
         plan = [event] if isinstance(perturbation, Invasion) else []  # older subclasses take none
-        replicates = [model.community(web, key, *plan) for key in keys]
+        communities = [model.community(web, key, *plan) for key in keys]
         if model.burn_in:
-            replicates = [one.burnt_in(search) for one in replicates]
-        how = stops, limits, stretch, on_accelerator(), search if model.outcome else None
-        if setting is None:
-            return Communities(replicates, *how)
-        kind = Stepped if has_chance(model) else Smooth
-        return kind(list(map(setting.replicate, replicates, keys)), *how)
+            communities = [burnt_in(one, setting.in_one_place(one), search) for one in communities]
+        replicates = list(map(setting.replicate, communities, keys))
+        kind = UnderChance if has_chance(model) else Regions
+        return kind(replicates, table, limits, on_accelerator(), search if model.outcome else None)
 
     def labelled(arrays: Arrays) -> xr.Dataset:
         if len(stops) > len(times):
             arrays = arrays | {"history": np.compress(np.isin(stops, times), arrays["history"], 1)}
-        result = label(model, arrays, times, web)
-        return (
-            extended(result, arrays, setting, event.time if event else None) if setting else result
-        )
+        result = model._dataset(arrays, times, web)
+        if setting.is_plain:
+            return result
+        return extended(result, arrays, setting, event.time if event else None)
 
-    names, sources = (
-        species_names(model, web),
-        ["their starting biomasses"] if np.isnan(start).any() else [],
+    sources = ["their starting biomasses"] if np.isnan(start).any() else []
+    small = (
+        [] if model.omega else below_threshold(start, model.threshold, species_names(model, web))
     )
-    small = [] if model.omega else below_threshold(start, model.threshold, names)
     result_size += region.result_size + 24 * (len(stops) - len(times)) * model.species
     return Setup(
         batch=batch,
         label=labelled,
-        steps=len(stops) - 1,
+        steps=len(stops),
         resolved={"model": model, "treatment": region.treatment},
         keyed_as={"treatment": region.keyed_as},
         memory=[working, *region.memory],
@@ -235,15 +157,18 @@ def _rounding(model: Any) -> float:
 def _seconds(region: regions.Plan, pace: float) -> float:
     """About what a replicate takes on a CPU. It sizes the batches and stretches, and no result."""
     model = region.model
-    each = region.patches * model.species * (model.species + min(region.patches, 100) - 1) + 500
-    if has_chance(model):
-        return 1e-9 * each * model.duration / step_of(model)
-    return 5e-10 * each * (100 + model.duration * pace)
+    steps = model.duration / step_of(model) if has_chance(model) else 50 + model.duration * pace / 2
+    return steps * _seconds_of_a_step(region)
+
+
+def _seconds_of_a_step(region: regions.Plan) -> float:
+    species, patches = region.model.species, region.patches
+    return 1e-9 * (patches * species * (species + min(patches, 100) - 1) + 500)
 
 
 def _check_search(model: Any) -> list[Note]:
     seeks = model.outcome or model.burn_in
-    if not seeks and model.outcome_steps != OUTCOME_STEPS:
+    if not seeks and model.outcome_steps != type(model).outcome_steps:
         why = "under chance there is no outcome" if has_chance(model) else "both are false"
         problem = f"is for model.outcome or model.burn_in, and {why}; leave it out"
         raise ParameterError("model.outcome_steps", model.outcome_steps, problem)
@@ -276,11 +201,10 @@ def _check_change(region: regions.Plan, web: Web, event: EventPlan) -> list[Note
     model = region.model
     what, names = event.perturbation, species_names(model, web)
     one_web = isinstance(web, RandomWeb) or trophic.shared_web(web, model.species) is not None
-    sample = model.community(web, np.zeros(2, np.uint32))
-    sample = region.setting.with_its_rates(sample) if region.setting else sample
+    sample = region.setting.with_its_rates(model.community(web, np.zeros(2, np.uint32)))
     if isinstance(what, Press):
         return pressing.check(sample.rates, what, event.named, names, one_web)
-    if event.named is None or not one_web or not isinstance(sample.system, TrophicNetwork):
+    if event.named is None or not one_web or not hasattr(sample.system, "top_growth"):
         return []
     limits = sample.system.top_growth()
     each = [

@@ -175,3 +175,9 @@ def _outward(value: float, rounding: Any) -> float:
     """To four digits, such that what is shown is itself allowed."""
     step = 10 ** (math.floor(math.log10(value)) - 3)
     return rounding(_rounded(value / step)) * step
+
+
+def kernel_weights(down: Any, along: Any, distance: float, cell: tuple[float, float]) -> np.ndarray:
+    """exp(−d/distance) for steps of so many cells, out to the kernel's reach; none stays home."""
+    d = np.hypot(down * cell[0], along * cell[1])
+    return np.exp(-d / distance) * ((d > 0) & (d <= REACH * distance + 1e-9))

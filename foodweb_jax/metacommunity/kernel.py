@@ -15,7 +15,7 @@ import jax.numpy as jnp
 import numpy as np
 
 from foodweb_jax.engine.kernels import at, one_kernel
-from foodweb_jax.landscapes.ground import REACH
+from foodweb_jax.landscapes.ground import REACH, kernel_weights
 from foodweb_jax.metacommunity.bits import Packing
 
 Shape = tuple[float, float]
@@ -130,14 +130,7 @@ def _quadrant(distance: float, packing: Packing, cell: Shape) -> tuple[np.ndarra
     mirrored = np.where(offsets > 0, 2, 1)
     total, rows = 0.0, []
     for down in offsets:
-        d = np.hypot(down * cell[0], offsets * cell[1])
-        weights = (
-            mirrored[down]
-            * mirrored
-            * np.exp(-d / distance)
-            * (d > 0)
-            * (d <= REACH * distance + 1e-9)
-        )
+        weights = mirrored[down] * mirrored * kernel_weights(down, offsets, distance, cell)
         total += weights.sum()
         if down < packing.rows:
             rows.append(weights[: packing.stride].copy())

@@ -1,24 +1,14 @@
 """The methods of the bioenergetic model, and of Lotka-Volterra communities."""
 
-from foodweb_jax.dynamics.allometry import ACTIVATION_ENERGIES
+from typing import Any
+
+from foodweb_jax.dynamics.lotka_volterra import EQUATION as OF_LOTKA_VOLTERRA
 from foodweb_jax.dynamics.lotka_volterra import REFERENCE as BUNIN
+from foodweb_jax.dynamics.rates import WARMING
+from foodweb_jax.dynamics.terms import network, nutrients
+from foodweb_jax.dynamics.terms.usual import Key
 from runners.methods import references, regions
 from runners.methods.account import BEFORE_SCALING, Account, Facts
-
-_NUTRIENT_KEYS = {
-    "nutrient_turnover": "0.25",
-    "nutrient_supply": "4",
-    "nutrient_content": "0.5",
-    "nutrient_half_saturation": "0.15",
-    "initial_nutrients": "that of the supply, with any enrichment",
-}
-_SYMBOLS = {
-    "growth_rate": "r",
-    "carrying_capacity": "K",
-    "metabolism": "x",
-    "attack_rate": "a",
-    "handling_time": "τ",
-}
 
 
 def bioenergetic(facts: Facts) -> Account:
@@ -29,15 +19,13 @@ def bioenergetic(facts: Facts) -> Account:
         "EcologicalNetworksDynamics.jl. The biomass B_i of "
         "species i, which eats the species j and is eaten by the species k, changes as",
     )
-    if facts.get("response") == "bioenergetic":
-        flow = "x_i·y_i·B_i·w_ij·B_j^h / (e_j·(B0_i^h·(1 + c_i·B_i) + Σ_k w_ik·B_k^h))"
+    terms = facts.get("response"), facts.get("nutrients")
+    equations = [line for term in network.terms_of(*terms) for line in term.EQUATIONS]
+    if facts.get("enrichment", 1) == 1:
+        account.leave_out("enrichment")
     else:
-        flow = "B_i·w_ij·a_ij·B_j^h / (M_i·(1 + c_i·B_i + Σ_k w_ik·a_ik·τ_ik·B_k^h))"
-    account.show(
-        "dB_i/dt = G_i + Σ_j e_j·Φ_ij − Σ_k Φ_ki − (x_i + d_i)·B_i",
-        f"Φ_ij = {flow}",
-        *_growth(facts, account),
-    )
+        equations = [line.replace("(s_l", "(enrichment·s_l") for line in equations]
+    account.show(network.EQUATION, *equations)
     weights = facts.get("preference") == "weights"
     account.say(
         "Φ_ij is the biomass that i takes from j, and its own sum is over the prey of i; e_j is "
@@ -53,30 +41,27 @@ def bioenergetic(facts: Facts) -> Account:
         else "",
     )
     _masses(facts, account)
-    (_rates_at_a_temperature if facts.get("temperature") else _usual_rates)(facts, account)
+    _nutrients(facts, account)
+    keys = network.keys_in_use(*terms)
+    _rates(facts, account, keys)
     if facts.has("used_metabolism"):
         account.say(
             "Each species' rates, as they stand in the equations, are in the columns of "
             "species.csv that start with used_. They include any warming and enrichment.",
-            _prey_factors(facts) if facts.get("response") == "classic" else "",
+            _prey_factors(facts, keys),
         )
     _solver(facts, account)
     return account
 
 
-def _growth(facts: Facts, account: Account) -> list[str]:
-    if facts.get("enrichment", 1) == 1:
-        account.leave_out("enrichment")
-    if facts.get("nutrients"):
-        account.leave_out("carrying_capacity producer_competition")
-        account.usual |= {f"model.{name}": value for name, value in _NUTRIENT_KEYS.items()}
-        supply = "s_l" if facts.get("enrichment", 1) == 1 else "enrichment·s_l"
-        return [
-            "G_i = r_i·B_i·min_l N_l/(N_l + k_li), over the nutrients l",
-            f"dN_l/dt = D_l·({supply} − N_l) − Σ_i v_li·G_i",
-        ]
-    account.leave_out(" ".join(["nutrients", *_NUTRIENT_KEYS]))
-    return ["G_i = r_i·B_i·(1 − (B_i + α·Σ other producers' B)/K_i)"]
+def _nutrients(facts: Facts, account: Account) -> None:
+    if not facts.get("nutrients"):
+        account.leave_out(" ".join(["nutrients", *nutrients.SETTINGS]))
+        return
+    account.leave_out("carrying_capacity producer_competition")
+    for name, (usual, _, _) in nutrients.SETTINGS.items():
+        text = f"{usual:g}" if usual else "that of the supply, with any enrichment"
+        account.usual[f"model.{name}"] = text
 
 
 def _masses(facts: Facts, account: Account) -> None:
@@ -97,76 +82,44 @@ def _masses(facts: Facts, account: Account) -> None:
     )
 
 
-def _usual_rates(facts: Facts, account: Account) -> None:
-    classes = facts.get("vertebrate")
-
-    def by_class(invertebrate: str, vertebrate: str) -> str:
-        if isinstance(classes, list):
-            return f"{invertebrate}, or {vertebrate} for a vertebrate"
-        return vertebrate if classes else invertebrate
-
-    producer = "0.138·M^−0.25" if facts.get("nutrients") else "0"
-    usual = {
-        "growth_rate": "M^−0.25",
-        "carrying_capacity": "1",
-        "metabolism": f"{by_class('0.314·M^−0.25', '0.88·M^−0.25')}; {producer} for a producer",
-    }
-    if facts.get("response") == "bioenergetic":
-        usual |= {"half_saturation": "0.5", "max_consumption": by_class("8", "4")}
-    else:
-        usual["attack_rate"] = "50·M_i^0.45·M_j^0.15, with no M_j for a producer"
-        usual["handling_time"] = "0.3·M_i^−0.48·M_j^−0.66"
-    _note_rates(facts, account, usual, "unit of time")
-    account.say(
-        "The unit of time is the inverse of the usual growth rate of a producer with M = 1."
-    )
-
-
-def _rates_at_a_temperature(facts: Facts, account: Account) -> None:
-    usual = {
-        "growth_rate": "exp(−15.68)·M^−0.25",
-        "carrying_capacity": "3·M^0.28",
-        "metabolism": "exp(−16.54)·M^−0.31; 0 for a producer",
-        "attack_rate": "exp(−13.1)·M_i^0.2·M_j^0.25",
-        "handling_time": "exp(9.66)·M_i^−0.53·M_j^−0.45",
-    }
-    _note_rates(facts, account, usual, "second")
-    account.leave_out("vertebrate")
-    account.units |= dict.fromkeys(("model.duration", "perturbation.time"), "seconds")
-    account.units["perturbation.effort"] = "per second"
-    energies = ", ".join(
-        f"{energy:g} for {_SYMBOLS[name]}".replace("-", "−")
-        for name, energy in ACTIVATION_ENERGIES.items()
-    )
-    account.say(
-        "Time is in seconds. The rates under Settings are for 293.15 K, after Binzer et al. (2016)",
-        "as public implementations give them, with a and τ rescaled for the division by M_i.",
-        f"At the temperature T each is multiplied by this factor, with E in eV: {energies}.",
-    )
-    account.show("exp(E·(T − 293.15)/(8.617e-5·293.15·T))")
-    account.references.append(references.BINZER)
-
-
-def _note_rates(facts: Facts, account: Account, usual: dict[str, str], time: str) -> None:
-    usual["efficiency"] = "0.45 of a producer, and 0.85 of any other prey"
+def _rates(facts: Facts, account: Account, keys: dict[str, Key]) -> None:
+    kelvin, classes = facts.get("temperature"), facts.get("vertebrate")
+    vertebrates: Any = "some" if isinstance(classes, list) else "all" if classes else "none"
+    usual = {name: key.at(kelvin).in_words(vertebrates) for name, key in keys.items()}
     account.usual |= {f"model.{name}": text for name, text in usual.items()}
-    account.units |= {
-        f"model.{name}": f"per {time}" for name in ("growth_rate", "metabolism", "mortality")
-    }
+    for name in ("growth_rate", "metabolism", "mortality"):
+        account.units[f"model.{name}"] = "per second" if kelvin else "per unit of time"
     if isinstance(facts.get("metabolism"), float):
         producer = usual["metabolism"].rpartition("; ")[2]
         account.say(f"The given metabolism is the consumers'. It is {producer}.")
-
-
-def _prey_factors(facts: Facts) -> str:
-    if facts.get("temperature"):
-        attack, handling = "M_j^0.25", "M_j^−0.45"
-    else:
-        attack, handling = "M_j^0.15 (or by 1 if j is a producer)", "M_j^−0.66"
-    return (
-        f"For a_ij, multiply the consumer's used_attack_rate by {attack}, and for τ_ij its "
-        f"used_handling_time by {handling}. A rate that was given has no such factor."
+    if not kelvin:
+        account.say(
+            "The unit of time is the inverse of the usual growth rate of a producer with M = 1."
+        )
+        return
+    account.leave_out("vertebrate")
+    account.units |= dict.fromkeys(("model.duration", "perturbation.time"), "seconds")
+    account.units["perturbation.effort"] = "per second"
+    energies = [f"{key.warm.energy:g} for {key.symbol}" for key in keys.values() if key.warm]
+    account.say(
+        "Time is in seconds. The rates under Settings are for 293.15 K, after Binzer et al. (2016)",
+        "as public implementations give them, with a and τ rescaled for the division by M_i.",
+        "At the temperature T each is multiplied by this factor, with E in eV:",
+        f"{', '.join(energies)}.".replace("-", "−"),
     )
+    account.show(WARMING)
+    account.references.append(references.BINZER)
+
+
+def _prey_factors(facts: Facts, keys: dict[str, Key]) -> str:
+    said = []
+    for name, key in keys.items():
+        usual = key.at(facts.get("temperature"))
+        if usual.of_prey:
+            factor = f"M_j^{usual.of_prey:g}".replace("-", "−")
+            factor += "" if usual.counts_a_producers_mass else " (or by 1 if j is a producer)"
+            said.append(f"For {key.symbol}_ij, multiply the consumer's used_{name} by {factor}.")
+    return " ".join([*said, "A rate that was given has no such factor."]) if said else ""
 
 
 def lotka_volterra(facts: Facts) -> Account:
@@ -174,7 +127,7 @@ def lotka_volterra(facts: Facts) -> Account:
     account.say(
         "We used a Lotka-Volterra community, in which the biomass N_i of species i changes as"
     )
-    account.show("dN_i/dt = N_i·(r_i + Σ_j A_ij·N_j)")
+    account.show(OF_LOTKA_VOLTERRA)
     if facts.kinds["web"] == "FileWeb":
         account.say("The file gives all of A, with its diagonal. A_ij is the effect of j on i.")
         account.leave_out("mean strength correlation")
@@ -237,21 +190,14 @@ def _solver(facts: Facts, account: Account) -> None:
         account.references.append(references.DORMAND)
     if not (to_outcome or burn_in):
         account.leave_out("outcome_steps")
-    if to_outcome and has_patches:
+    if to_outcome or burn_in:
+        where = ", in every patch" if to_outcome and has_patches else ""
         account.say(
-            "The outcome of a region was reached when each species' regional mean repeated within "
-            "1% over three spans of time, each twice as long as the last. It is an equilibrium if "
-            "no regional biomass moved by 0.1% in the last; its stability was not tested. It is a "
-            "fluctuation if the swings neither faded nor grew, and its results are then those "
-            "means. Any other run was left undecided after a budget of steps."
-        )
-    if burn_in or (to_outcome and not has_patches):
-        account.say(
-            f"{'In one place, an' if has_patches else 'An'} outcome is an equilibrium if a stable "
-            "or neutral one lies within 0.1% of every survivor. It is a fluctuation if each "
-            "species' mean repeats within 1% over three spans of time, each twice as long as the "
-            "last, and its swings neither fade nor grow. Those means are then the outcome. "
-            "Otherwise it was left undecided after a budget of steps. Slow change was followed by "
-            "the implicit method RODAS (Hairer and Wanner 1996).",
+            "An outcome is an equilibrium if a stable or neutral one lies within 0.1% of every "
+            f"survivor{where}. It is a fluctuation if each species' mean repeats within 1% over "
+            "three spans of time, each twice as long as the last, and its swings neither fade nor "
+            "grow. Those means are then the outcome. Otherwise it was left undecided after a "
+            "budget of steps. Slow change was followed by the implicit method RODAS (Hairer and "
+            "Wanner 1996), where that was cheaper."
         )
         account.references.append(references.HAIRER)

@@ -34,7 +34,8 @@ def rows_of(facts: Facts, accounts: list[Account]) -> Iterator[Row]:
     for group, kind_name in facts.kinds.items():
         kind, section = packaged_class(config[group]), config[group]
         about = {key.name: key.about for key in keys_of(kind)} if kind else {}
-        for name, value in section.items():
+        for name in dict.fromkeys([*(name for name in about if name in section), *section]):
+            value = section[name]
             key = f"{group}.{name}"
             is_default = value in (getattr(kind, name, None), [], {})
             is_idle = key in unused or (value is None and key not in usual) or name == "unit"

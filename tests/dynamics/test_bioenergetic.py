@@ -8,7 +8,6 @@ from scipy import optimize, signal
 
 import foodweb_jax as fw
 from foodweb_jax.datasets import Status
-from foodweb_jax.dynamics import equilibrium
 from tests.dynamics.webs import CHAIN, FORK, MCCANN_YODZIS, OMNIVORY, PAIR, run, web
 from tests.reference import dynamics as reference
 
@@ -29,7 +28,7 @@ def community(links, species=None, **settings):
 
 
 def derivative(links, y, species=None, **settings):
-    return equilibrium.derivative(community(links, species, **settings).system, np.array(y, float))
+    return community(links, species, **settings).system.derivative(np.array(y, float))
 
 
 @pytest.mark.parametrize(
@@ -101,7 +100,7 @@ def test_competing_producers_settle_and_give_their_eigenvalue():
     result = run("11 22", producer_competition=0.5, initial_biomass=[0.1, 0.9])
     np.testing.assert_allclose(result.final_biomass, 2 / 3, rtol=1e-6)
     system = community("11 22", producer_competition=0.5).system
-    matrix = equilibrium.linearised(system, result.final_biomass.values)[:-1]
+    matrix = jax.jacfwd(system.derivative)(result.final_biomass.values)
     np.testing.assert_allclose(matrix, np.array([[-2, -1], [-1, -2]]) / 3, rtol=1e-6)
     assert (result.settled, result.leading_eigenvalue) == (1, pytest.approx(-1 / 3, rel=1e-6))
     assert result.fastest_change < 1e-9  # the solver's own rattling is far below the criterion
@@ -110,8 +109,8 @@ def test_competing_producers_settle_and_give_their_eigenvalue():
 def hopf_point(links, guess, bounds, **settings):
     def leading(k):
         system = community(links, carrying_capacity=k, **settings).system
-        y = optimize.fsolve(lambda y: equilibrium.derivative(system, y), guess, xtol=1e-12)
-        return np.linalg.eigvals(equilibrium.linearised(system, y)[:-1]).real.max()
+        y = optimize.fsolve(system.derivative, guess, xtol=1e-12)
+        return np.linalg.eigvals(jax.jacfwd(system.derivative)(y)).real.max()
 
     return optimize.brentq(leading, *bounds)
 

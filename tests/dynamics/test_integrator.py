@@ -6,8 +6,8 @@ import pytest
 import xarray as xr
 
 import foodweb_jax as fw
-from foodweb_jax.dynamics import integrator
-from foodweb_jax.dynamics.equations import Interactions
+from foodweb_jax.dynamics import dormand_prince
+from foodweb_jax.dynamics.lotka_volterra import Interactions
 
 pytestmark = pytest.mark.xdist_group("dynamics")
 
@@ -21,7 +21,7 @@ def test_a_step_has_order_five_and_its_interpolant_order_four():
 
     def errors(size):
         with jax.enable_x64(True):
-            step = integrator.Step.take(system.derivative, y, system.derivative(y), size)
+            step = dormand_prince.Step.take(system.derivative, y, system.derivative(y), size, None)
             inside = [step.at(part) - logistic(part * size) for part in (0.2, 0.5, 0.8)]
             return np.array([np.abs(step.end - logistic(size)).item(), np.abs(inside).max()])
 

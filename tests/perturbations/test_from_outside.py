@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import foodweb_jax as fw
-from foodweb_jax.dynamics.allometry import preferences
+from foodweb_jax.dynamics.rates import preferences
 from foodweb_jax.model import Scenario
 from tests.dynamics.webs import from_text
 

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from foodweb_jax.engine.kernels import at
-from foodweb_jax.landscapes.ground import REACH
+from foodweb_jax.landscapes.ground import REACH, kernel_weights
 
 # A list of neighbours is quicker than a whole matrix if it has under this share of the patches.
 SPARSE = 1 / 4
@@ -66,8 +66,7 @@ def _kernel(distance: float, cell: tuple[float, float], shape: tuple[int, ...]) 
     down, along = (np.arange(-int(reach / size), int(reach / size) + 1) for size in cell)
     total, rows = 0.0, []
     for offset in down:
-        d = np.hypot(offset * cell[0], along * cell[1])
-        weights = np.exp(-d / distance) * ((d > 0) & (d <= reach))
+        weights = kernel_weights(offset, along, distance, cell)
         total += weights.sum()
         if abs(offset) < shape[0]:
             rows.append(weights[abs(along) < shape[1]])

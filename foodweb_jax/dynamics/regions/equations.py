@@ -1,5 +1,9 @@
-"""The equations of a region. y has the shape (patch, species), with any nutrients after those."""
+"""The equations of a region: one patch or more.
 
+y has the shape (patch, species), with any nutrients after the species.
+"""
+
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import jax
@@ -8,11 +12,14 @@ import numpy as np
 
 from foodweb_jax.dynamics.regions.dispersal import Moves
 
+Flows = tuple[jax.Array, jax.Array]
+
 
 class Region(NamedTuple):
-    """dB_ip/dt = f_i(B_p) − m_i·B_ip + m_i·Σ_q D_qp·(A_q/A_p)·B_iq, with f the `local` model."""
+    """dB_ip/dt = f_i(B_p) − m_i·B_ip + m_i·Σ_q D_qp·(A_q/A_p)·B_iq, with f the local model."""
 
-    local: Any
+    local: Callable[[Any, jax.Array, Any], Flows]  # the model's `gains_and_losses`
+    system: Any  # the rates that it is given
     quality: np.ndarray  # of each patch
     share: np.ndarray  # its area, over that which the run began with
     emigration: np.ndarray  # m, of shape (1, species)
@@ -23,28 +30,32 @@ class Region(NamedTuple):
     def species(self) -> int:
         return self.leaving.shape[-1]
 
-    def gains_and_losses(self, y: jax.Array) -> tuple[jax.Array, ...]:
-        """The positive terms of dB/dt, the negative ones, and the nutrients' change."""
-        gain, loss, supplied = jax.vmap(self.local.gains_and_losses)(y, self.quality)
+    def gains_and_losses(self, y: jax.Array) -> Flows:
+        """The positive terms of dy/dt, and the negative ones."""
+        if len(y) == 1:  # products with one vector are much quicker than with a matrix of one row
+            gain, loss = (flow[None] for flow in self.local(self.system, y[0], self.quality[0]))
+        else:
+            gain, loss = jax.vmap(self.local, (None, 0, 0))(self.system, y, self.quality)
         biomass = y[:, : self.species]
         if self.moves is not None:
-            gain += self.emigration * self.moves.inflow(biomass)
-        return gain, loss + self.leaving * biomass, supplied
-
-    @property
-    def resupply(self) -> np.ndarray:
-        """D·s: what flows into each patch, of each nutrient."""
-        producers = self.local.producers
-        return self.quality[:, None] * (producers.turnover * producers.supply)[None]
+            gain += widened(self.emigration * self.moves.inflow(biomass), y)
+        return gain, loss + widened(self.leaving * biomass, y)
 
     def derivative(self, y: jax.Array) -> jax.Array:
-        gain, loss, supplied = self.gains_and_losses(y)
-        return with_nutrients(gain - loss, supplied)
+        gain, loss = self.gains_and_losses(y)
+        return gain - loss
 
     def regional(self, y: jax.Array) -> jax.Array:
         """Σ A·y over the area that the run began with."""
+        if len(y) == 1:
+            return self.share[0] * y[0]
         return jnp.dot(self.share, y, precision="highest")
 
+    def densest(self, y: Any) -> Any:
+        """Each species' density in its densest patch."""
+        return y[:, : self.species].max(axis=0)
 
-def with_nutrients(species: jax.Array, nutrients: jax.Array) -> jax.Array:
-    return jnp.concatenate([species, nutrients], axis=1) if nutrients.shape[1] else species
+
+def widened(of_species: jax.Array, y: jax.Array) -> jax.Array:
+    """With zeros for any nutrients of `y`."""
+    return jnp.pad(of_species, [(0, 0), (0, y.shape[1] - of_species.shape[1])])

@@ -1,96 +1,14 @@
-"""The keys of chance and of patches, which both models have, and their checks."""
+"""The checks of the keys of chance and of patches."""
 
-from typing import Annotated, Any
+from typing import Any
 
 import numpy as np
 
-from foodweb_jax.parameters import About, Count, ParameterError, PerSpecies, Range
+from foodweb_jax.parameters import ParameterError, Range
 
-_POSITIVE = Range(0, 1e30, above=True)
+POSITIVE = Range(0, 1e30, above=True)
 RATE = Range(0, 1e30)
 
-Noise = Annotated[
-    PerSpecies,
-    RATE,
-    About(
-        "σ_ε",
-        label="environmental noise",
-        meaning=(
-            "The SD of the noise ε, which adds s·ε to a species' growth rate. s is M^−¼; but 1 in "
-            "lotka_volterra, and with a temperature."
-        ),
-    ),
-]
-NoiseMemory = Annotated[
-    float | None, _POSITIVE, About(meaning="The noise's correlation time. Usually 1.")
-]
-NoiseCorrelation = Annotated[
-    float,
-    Range(-1, 1),
-    About(
-        "ρ",
-        label="correlation of the noise",
-        meaning="The noise's correlation between two species.",
-    ),
-]
-NoiseDistance = Annotated[
-    float,
-    RATE,
-    About(
-        meaning=(
-            "The noise's correlation between two patches is exp(−d/this). It has the unit of "
-            "treatment.distance. Under treatment=global that is a cell, the unit of x and y, or "
-            "between degrees a metre."
-        )
-    ),
-]
-Omega = Annotated[
-    float | None,
-    Range(0, 1e24, above=True),
-    About(
-        "Ω",
-        meaning=(
-            "With it, a patch of the area A holds Ω·A·B/M whole individuals, which are born and "
-            "die by chance."
-        ),
-    ),
-]
-Step = Annotated[
-    float | None,
-    _POSITIVE,
-    About(
-        meaning="The step of time under chance. Usually 0.1, or 0.02 with omega; but at most a "
-        "quarter of noise_memory."
-    ),
-]
-Block = Annotated[
-    Count | None,
-    About(
-        unit="cells",
-        meaning=(
-            "On a map, the habitat in each square block of this side is one patch. By default, "
-            "the least that gives at most 100 blocks."
-        ),
-    ),
-]
-Heterogeneity = Annotated[
-    float,
-    Range(0, 10),
-    About(
-        meaning=(
-            "The SD of the logarithm of a patch's quality, whose mean is 1. Quality multiplies K, "
-            "the nutrients' supply, or a positive r of lotka_volterra."
-        )
-    ),
-]
-Emigration = Annotated[
-    PerSpecies | None,
-    RATE,
-    About(
-        "m",
-        meaning="The rate at which biomass leaves its patch. Usually 0.01·s; see `noise`.",
-    ),
-]
 OF_PATCHES = ("block", "heterogeneity", "emigration", "noise_distance")
 _MOST_STEPS = 2**31
 

@@ -1,7 +1,7 @@
 """A model's chance and landscape, checked: what they need, and what there is to say of them."""
 
 import dataclasses
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -33,22 +33,26 @@ _NO_OUTCOME = Note(
 )
 
 
-class Plan(NamedTuple):
-    """`setting` is None for one place without chance. The rest is for the model's `Setup`."""
+@dataclasses.dataclass
+class Plan:
+    """All but the `setting` is for the model's `Setup`, and is gathered as the checks go on."""
 
-    model: Any
-    setting: Setting | None
+    setting: Setting
     landscape: Any = None
     treatment: Any = None
     keyed_as: Any = None
-    notes: tuple[Note, ...] = ()
-    cautions: tuple[Caution, ...] = ()
-    memory: tuple[Need, ...] = ()
+    notes: list[Note] = dataclasses.field(default_factory=list)
+    cautions: list[Caution] = dataclasses.field(default_factory=list)
+    memory: list[Need] = dataclasses.field(default_factory=list)
     result_size: float = 0
 
     @property
+    def model(self) -> Any:
+        return self.setting.model
+
+    @property
     def patches(self) -> int:
-        return len(self.setting.geography.labels) if self.setting else 1
+        return len(self.setting.geography.labels)
 
     @property
     def chance(self) -> list[str]:
@@ -64,9 +68,8 @@ class Plan(NamedTuple):
 def plan(model: Any, web: Web, landscape: Any, treatment: Any) -> Plan:
     """For a resolved model. Under chance it has no outcome, and on a map it gets its `block`."""
     keys.check(model, has_patches=landscape is not None)
-    if keys.has_chance(model) and model.outcome:
-        found = plan(dataclasses.replace(model, outcome=False), web, landscape, treatment)
-        return found._replace(notes=(*found.notes, _NO_OUTCOME))
+    notes = [_NO_OUTCOME] if keys.has_chance(model) and model.outcome else []
+    model = dataclasses.replace(model, outcome=False) if notes else model
     takes_it = isinstance(treatment, Kernel) or treatment == GLOBAL
     if not takes_it and (treatment is not None or landscape is not None):
         problem = "this model takes kernel or global, which move biomass between patches"
@@ -76,18 +79,16 @@ def plan(model: Any, web: Web, landscape: Any, treatment: Any) -> Plan:
             raise ParameterError(
                 "treatment", treatment, "it needs a landscape to act on; add one, or leave it out"
             )
-        return Plan(model, Setting(model, OnePlace(), None) if keys.has_chance(model) else None)
-    if isinstance(landscape, Sites | Points):
-        found = _of_sites(model, web, landscape, treatment)
-    elif isinstance(landscape, Landscape):
-        found = _of_a_map(model, web, landscape, treatment)
-    else:
+        return Plan(Setting(model, OnePlace(), None), notes=notes)
+    if not isinstance(landscape, Sites | Points | Landscape):
         raise ParameterError("landscape", landscape, "must be a map, sites or points")
-    notes = [*found.notes, *(() if model.omega else (_ANY_TRACE,))]
+    found = Plan(Setting(model, OnePlace(), None), landscape, treatment, treatment, notes)
+    (_of_sites if isinstance(landscape, Sites | Points) else _of_a_map)(found, web)
+    notes += [] if model.omega else [_ANY_TRACE]
     if model.noise_distance:
         unit = _unit_of_distance(landscape, getattr(treatment, "unit", "cells"))
         notes.append(Note("noise_distance", f"model.noise_distance is in {unit}."))
-    return found._replace(notes=tuple(notes))
+    return found
 
 
 def _unit_of_distance(landscape: Any, unit: str) -> str:
@@ -98,85 +99,55 @@ def _unit_of_distance(landscape: Any, unit: str) -> str:
     )
 
 
-def _of_a_map(model: Any, web: Web, landscape: Any, treatment: Any) -> Plan:
+def _of_a_map(plan: Plan, web: Web) -> None:
+    model, landscape = plan.model, plan.landscape
     key, value, cells = size_of(landscape)
-    of_cells = Need(key, value, 40 * cells + getattr(landscape, "memory", 0))
-    require_memory(of_cells, advice="raise it" if key == "landscape.coarsen" else "reduce it")
+    plan.memory.append(Need(key, value, 40 * cells + getattr(landscape, "memory", 0)))
+    require_memory(*plan.memory, advice="raise it" if key == "landscape.coarsen" else "reduce it")
     usual = usual_block(landscape.height, landscape.width)
     # The usual side is not written into the model, so that giving it changes no random number.
     model = dataclasses.replace(model, block=None) if model.block == usual else model
-    side, distances, keyed_as, notes, cautions = model.block or usual, None, treatment, [], []
-    cell, size = (1.0, 1.0), ground.cell_size(landscape)
-    if isinstance(treatment, Kernel):
-        treatment, length = treatment.on_a_map(model, web, landscape)
-        unit = (
-            size.side / ground.METRES[treatment.unit] if size and treatment.unit != "cells" else 1
-        )
-        cell = length.shape[0] * unit, length.shape[1] * unit
-        distances, keyed_as = (
-            tuple(unit * d for d in length.distances),
-            ground.same_in_cells(treatment, length),
-        )
-        notes += ground.distance_notes(length, treatment.unit, landscape)
-        cautions += of_kernel(
-            length, treatment.unit, landscape, species_names(model, web), model=model, web=web
-        )
-    blocks = Blocks(landscape, side, cell)
-    count = len(blocks.labels)
+    side, size = model.block or usual, ground.cell_size(landscape)
+    distances, cell = None, (1.0, 1.0)
+    if isinstance(plan.treatment, Kernel):
+        plan.treatment, length = plan.treatment.on_a_map(model, web, landscape)
+        unit, names = plan.treatment.unit, species_names(model, web)
+        scale = size.side / ground.METRES[unit] if size and unit != "cells" else 1
+        cell = length.shape[0] * scale, length.shape[1] * scale
+        distances = tuple(scale * d for d in length.distances)
+        plan.keyed_as = ground.same_in_cells(plan.treatment, length)
+        plan.notes += ground.distance_notes(length, unit, landscape)
+        plan.cautions += of_kernel(length, unit, landscape, names, model=model, web=web)
+    plan.setting = Setting(model, Blocks(landscape, side, cell), distances)
+    count = f"{'' if plan.setting.geography.is_fixed else 'up to '}{plan.patches:,}"
     text = (
         f"The habitat in each block of {side} × {side} cells is one well-mixed patch, whose area "
-        "counts its cells"
+        f"counts its cells; there are {count}. See model.block."
     )
-    notes.append(
-        Note(
-            "blocks",
-            f"{text}; there are {'' if blocks.is_fixed else 'up to '}{count:,}. See model.block.",
-        )
-    )
-    setting = Setting(model, blocks, distances)
-    memory, size_of_result = _memory(setting, "model.block", side, "raise it")
-    return Plan(
-        model,
-        setting,
-        landscape,
-        treatment,
-        keyed_as,
-        tuple(notes),
-        tuple(cautions),
-        (of_cells, *memory),
-        size_of_result + 10 * cells,
-    )
+    plan.notes.append(Note("blocks", text))
+    plan.result_size += 10 * cells
+    _add_memory(plan, "model.block", side, "raise it")
 
 
-def _of_sites(model: Any, web: Web, landscape: Sites | Points, treatment: Any) -> Plan:
+def _of_sites(plan: Plan, web: Web) -> None:
+    model, landscape = plan.model, plan.landscape
     if model.block is not None:
         raise ParameterError("model.block", model.block, "it is for a map; leave it out")
     if isinstance(landscape, Sites) and landscape.table.quality is not None and model.heterogeneity:
-        raise ParameterError(
-            "model.heterogeneity",
-            model.heterogeneity,
-            "the table gives the qualities; leave it out",
-        )
-    distances, scale, loss, notes = None, 1.0, 0.0, list[Note]()
-    if isinstance(treatment, Kernel):
-        treatment.require_every_distance(model.species, "for sites and points")
-        scale, notes = _scale(landscape, treatment.unit)
-        treatment = treatment.resolved(model, web)
-        distances, loss = (
-            tuple(np.full(model.species, treatment.distance).tolist()),
-            treatment.travel_loss,
-        )
-    setting = Setting(model, Scatter(landscape, scale, loss), distances)
-    key, value = (
-        ("landscape.path", landscape.path)
-        if isinstance(landscape, Sites)
-        else ("landscape.patches", landscape.patches)
-    )
-    memory, size = _memory(setting, key, value, "use fewer")
-    cautions = _out_of_reach(setting) if distances and loss else []
-    return Plan(
-        model, setting, landscape, treatment, treatment, tuple(notes), tuple(cautions), memory, size
-    )
+        problem = "the table gives the qualities; leave it out"
+        raise ParameterError("model.heterogeneity", model.heterogeneity, problem)
+    distances, scale, loss = None, 1.0, 0.0
+    if isinstance(plan.treatment, Kernel):
+        plan.treatment.require_every_distance(model.species, "for sites and points")
+        scale, notes = _scale(landscape, plan.treatment.unit)
+        plan.notes += notes
+        plan.treatment = plan.keyed_as = plan.treatment.resolved(model, web)
+        distances = tuple(np.full(model.species, plan.treatment.distance).tolist())
+        loss = plan.treatment.travel_loss
+    plan.setting = Setting(model, Scatter(landscape, scale, loss), distances)
+    key = "path" if isinstance(landscape, Sites) else "patches"
+    _add_memory(plan, f"landscape.{key}", getattr(landscape, key), "use fewer")
+    plan.cautions += _out_of_reach(plan.setting) if loss else []
 
 
 def _scale(landscape: Sites | Points, unit: str) -> tuple[float, list[Note]]:
@@ -216,11 +187,9 @@ def _out_of_reach(setting: Setting) -> list[Caution]:
     return [Caution("lost_colonists", text)]
 
 
-def _memory(
-    setting: Setting, key: str, value: object, advice: str
-) -> tuple[tuple[Need, ...], float]:
+def _add_memory(plan: Plan, key: str, value: object, advice: str) -> None:
     """What one replicate needs while it runs, and the bytes of its results. Refuses too much."""
-    model, count = setting.model, len(setting.geography.labels)
+    model, setting, count = plan.model, plan.setting, plan.patches
     if count > _MOST_PATCHES or count * model.species >= 2**31:
         raise ParameterError(
             key, value, f"it gives {count:,} patches, and the limit is {_MOST_PATCHES:,}; {advice}"
@@ -231,15 +200,9 @@ def _memory(
         near = count if on_accelerator() else setting.geography.neighbours(max(setting.distances))
         near = count if kinds == 1 and near > dispersal.SPARSE * count else near
         size += count * near * (100 if kinds == 1 else 100 + 24 * model.species + 30 * kinds)
-    needs = (
-        Need(key, value, size),
-        Need(
-            "model.noise_distance",
-            model.noise_distance,
-            60 * count**2 if model.noise_distance else 0,
-        ),
-    )
-    require_memory(
-        *needs, advice=advice if size > needs[1].size else "leave it out, or use fewer patches"
-    )
-    return needs, 3 * count * (8 * model.species + 40)
+    of_noise = 60 * count**2 if model.noise_distance else 0
+    needs = Need(key, value, size), Need("model.noise_distance", model.noise_distance, of_noise)
+    advice = advice if size > of_noise else "leave it out, or use fewer patches"
+    require_memory(*needs, advice=advice)
+    plan.memory += needs
+    plan.result_size += 3 * count * (8 * model.species + 40)

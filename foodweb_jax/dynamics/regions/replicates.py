@@ -4,12 +4,14 @@ import functools
 from typing import Any, NamedTuple
 
 import numpy as np
+from jax.tree_util import Partial
 
+from foodweb_jax.dynamics import legacy
 from foodweb_jax.dynamics.communities import Replicate
 from foodweb_jax.dynamics.regions import dispersal, keys
 from foodweb_jax.dynamics.regions.equations import Region
 from foodweb_jax.dynamics.regions.geography import OnePlace, Patches
-from foodweb_jax.dynamics.regions.stepping import Chance, Weather
+from foodweb_jax.dynamics.stepping import Chance, Weather
 from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.engine.machine import on_accelerator
 from foodweb_jax.engine.randomness import generator
@@ -29,6 +31,15 @@ class Setting:
     ) -> None:
         self.model, self.geography, self.distances = model, geography, distances
         self.has_patches = type(geography) is not OnePlace
+        self.is_plain = not (self.has_patches or keys.has_chance(model))
+
+    def equations(self, community: Replicate, is_plain: bool) -> Partial:
+        own = legacy.equations_of(community.system, is_plain)
+        return Partial(own or self.model.gains_and_losses)
+
+    def in_one_place(self, community: Replicate) -> Region:
+        none, one = np.zeros((1, self.model.species)), np.ones(1)
+        return Region(self.equations(community, True), community.system, one, one, none, none, None)
 
     def with_its_rates(self, community: Replicate) -> Replicate:
         """With the noise and the emigration, to be kept, and for a press to change."""
@@ -109,9 +120,9 @@ class Regional(NamedTuple):
             emigration * (1 - stay) + self.effort, (len(area), len(self.effort))
         )
         share = area / (self.first_area or 1)
-        return Region(
-            self.community.system, self.patches.quality, share, emigration, leaving, moves
-        )
+        local = self.setting.equations(self.community, self.setting.is_plain)
+        system = self.community.system
+        return Region(local, system, self.patches.quality, share, emigration, leaving, moves)
 
     @property
     def individual(self) -> np.ndarray | None:
@@ -157,6 +168,11 @@ class Regional(NamedTuple):
         carried = np.floor(np.cumsum(counts % 1, axis=0) + 0.5)
         return np.floor(counts) + np.diff(carried, axis=0, prepend=0)
 
+    def too_heavy(self, biomass: np.ndarray) -> np.ndarray:
+        """Which species would have no individual at these densities, though they are above 0."""
+        biomass = biomass[: len(self.effort)]
+        return (biomass > 0) & ~self.in_every_patch(biomass).any(axis=0) & (self.first_area > 0)
+
     def after(self, event: Event, y: np.ndarray) -> tuple["Regional", np.ndarray]:
         """Itself and its y just after an event, which befalls every patch at once."""
         species, y, new = len(self.effort), y.copy(), self
@@ -166,7 +182,7 @@ class Regional(NamedTuple):
         if isinstance(event.change, Harvest):
             new = self._replace(effort=event.change.effort * event.targets)
         elif event.change:
-            new = self._replace(community=self.community.after(event))
+            new = self._replace(community=self.community.after_a_press(event))
         if event.destroyed is not None and event.destroyed.any():
             patches = self.setting.geography.without(self.patches, event.destroyed)
             new = self._replace(patches=patches, moves=self.setting.moves(patches))

@@ -235,7 +235,7 @@ CASES = {
     ),
     "an outcome in patches": (
         [*BIOMASS, *SITES, "model.outcome_steps=500"],
-        ["no regional biomass moved", "its stability was not tested"],
+        ["of every survivor, in every patch"],
         [],
     ),
     "noise": ([*BIOMASS, "model.noise=0.01"], ["biomass_cv is of its last tenth"], []),

@@ -60,7 +60,7 @@ def test_a_job_records_our_version_and_a_digest_of_our_source(job_file):
     assert found["foodweb-jax"] == "0.3.0"
     copies = [shutil.copytree(ROOT / name, Path(name)) for name in ("foodweb_jax", "runners")]
     assert source_digest(*copies) == found["foodweb-jax source"]
-    with Path("foodweb_jax/dynamics/allometry.py").open("a") as file:
+    with Path("foodweb_jax/dynamics/rates.py").open("a") as file:
         file.write("changed = True")
     assert source_digest(*copies) != found["foodweb-jax source"]
 

@@ -7,8 +7,8 @@ import jax
 import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.dynamics.regions import tally
-from foodweb_jax.dynamics.regions.equations import Region, with_nutrients
+from foodweb_jax.dynamics import tally
+from foodweb_jax.dynamics.regions.equations import Region
 from foodweb_jax.engine import sampling
 from foodweb_jax.engine.hashing import random_words
 from foodweb_jax.engine.kernels import UNSPLIT, in_one_row, put, ratio
@@ -48,28 +48,32 @@ class Chance(NamedTuple):
 
 class State(NamedTuple):
     done: jax.Array  # steps
-    y: jax.Array  # with individuals, their numbers in place of the species' densities
+    now: jax.Array  # y; with individuals, their numbers in place of the species' densities
     field: jax.Array
     died: jax.Array  # when, for each species; NaN for the living
     peak: jax.Array  # each species' highest y so far
     hasty: jax.Array  # whether a step was ever longer than the species took to turn over there
-    tally: jax.Array
+    tallies: jax.Array
 
 
-def begin(y: np.ndarray, died: np.ndarray, gathered: np.ndarray) -> State:
+def begin(y: np.ndarray, died: np.ndarray) -> State:
     shape = len(y), len(died)
-    fields = 0, y, np.zeros(shape), died, np.zeros(len(died)), np.zeros(shape, bool), gathered
-    return State._make(map(np.asarray, fields))
+    fields = 0, y, np.zeros(shape), died, np.zeros(len(died)), np.zeros(shape, bool)
+    return State._make(map(np.asarray, (*fields, tally.empty(y))))
+
+
+def _with_nutrients(species: jax.Array, nutrients: jax.Array) -> jax.Array:
+    return jnp.concatenate([species, nutrients], axis=1) if nutrients.shape[1] else species
 
 
 def densities(chance: Chance, y: jax.Array) -> jax.Array:
     if chance.individual is None:
         return y
     species = chance.individual.shape[1]
-    return with_nutrients(y[:, :species] * chance.individual, y[:, species:])
+    return _with_nutrients(y[:, :species] * chance.individual, y[:, species:])
 
 
-def step(region: Region, chance: Chance, windows: tally.Windows, state: State) -> State:
+def step(region: Region, chance: Chance, windows: jax.Array, state: State) -> State:
     species, h, field = region.species, chance.step, state.field
     place = jnp.arange(field.size, dtype=jnp.uint32).reshape(field.shape)
 
@@ -85,30 +89,29 @@ def step(region: Region, chance: Chance, windows: tally.Windows, state: State) -
         field = weather.after_a_step(field, words(WEATHER))
         luck = weather.effect * field
 
-    def terms(y: jax.Array) -> tuple[jax.Array, ...]:
-        gain, loss, supplied = region.gains_and_losses(y)
-        if chance.weather is None:
-            return gain, loss, supplied
-        return (
-            gain + jnp.maximum(luck, 0) * y[:, :species],
-            loss + jnp.maximum(-luck, 0) * y[:, :species],
-            supplied,
-        )
+    def terms(y: jax.Array) -> tuple[jax.Array, jax.Array, jax.Array]:
+        """The species' gains and losses, and then both of those of the nutrients."""
+        gain, loss = region.gains_and_losses(y)
+        nutrients = jnp.stack([gain, loss])[:, :, species:]
+        gain, loss, biomass = gain[:, :species], loss[:, :species], y[:, :species]
+        if chance.weather is not None:
+            gain += jnp.maximum(luck, 0) * biomass
+            loss += jnp.maximum(-luck, 0) * biomass
+        return gain, loss, nutrients
 
-    def nutrients_after(length: np.ndarray, y: jax.Array, supplied: jax.Array) -> jax.Array:
+    def nutrients_after(length: np.ndarray, y: jax.Array, flows: jax.Array) -> jax.Array:
         """At the rate of loss in y, exactly. A scarce nutrient turns over far within one step."""
-        if y.shape[1] == species:
-            return supplied
-        hazard = jnp.maximum(length * ratio(region.resupply - supplied, y[:, species:]), 1e-12)
+        supplied, used = flows
+        hazard = jnp.maximum(length * ratio(used, y[:, species:]), 1e-12)
         lasting = -jnp.expm1(-hazard) / hazard
-        return start[:, species:] * jnp.exp(-hazard) + length * region.resupply * lasting
+        return start[:, species:] * jnp.exp(-hazard) + length * supplied * lasting
 
-    start = densities(chance, state.y)
-    gain, loss, supplied = terms(start)
+    start = densities(chance, state.now)
+    gain, loss, nutrients = terms(start)
     # Half a step empties no patch, so that each individual has a rate of loss at the midpoint.
     biomass = jnp.maximum(start[:, :species] + h / 2 * (gain - loss), 0.1 * start[:, :species])
-    middle = with_nutrients(biomass, nutrients_after(h / 2, start, supplied))
-    gain, loss, supplied = terms(middle)
+    middle = _with_nutrients(biomass, nutrients_after(h / 2, start, nutrients))
+    gain, loss, nutrients = terms(middle)
     if chance.individual is None:
         amounts = jnp.maximum(start[:, :species] + h * (gain - loss), 0)
     else:
@@ -116,7 +119,7 @@ def step(region: Region, chance: Chance, windows: tally.Windows, state: State) -
         born = h * gain * (1 / chance.individual)
         amounts = in_one_row(
             _survivors_and_recruits,
-            state.y[:, :species],
+            state.now[:, :species],
             hazard,
             born,
             words(DEATHS),
@@ -125,11 +128,11 @@ def step(region: Region, chance: Chance, windows: tally.Windows, state: State) -
 
     densest, done = amounts.max(axis=0), state.done + 1
     dead = densest <= chance.threshold
-    y = with_nutrients(jnp.where(dead[None], 0, amounts), nutrients_after(h, middle, supplied))
+    y = _with_nutrients(jnp.where(dead[None], 0, amounts), nutrients_after(h, middle, nutrients))
 
-    def with_this_step() -> jax.Array:
-        values = tally.watched(region, densities(chance, y))
-        return tally.added(state.tally, values, jnp.ones(()), 1.0 * (done * h > windows.tenth))
+    def with_this_step(window: jax.Array, tallies: jax.Array) -> jax.Array:
+        added = tally.added(tallies[window], region, densities(chance, y), jnp.ones(()))
+        return put(tallies, window, added)
 
     return State(
         done,
@@ -138,7 +141,7 @@ def step(region: Region, chance: Chance, windows: tally.Windows, state: State) -
         jnp.where(dead & jnp.isnan(state.died), done * h, state.died),
         jnp.maximum(state.peak, densest),
         state.hasty | (h * loss > biomass),
-        jax.lax.cond(done * h > windows.half, with_this_step, lambda: state.tally),
+        jax.lax.fori_loop(0, jnp.sum(done * h > windows), with_this_step, state.tallies),
     )
 
 
@@ -173,23 +176,23 @@ def follow(
     state: State,
     stops: jax.Array,
     count: jax.Array,
-    windows: tally.Windows,
+    windows: jax.Array,
 ) -> tuple[State, jax.Array]:
     """Record the regional y after each of the first `count` numbers of steps in `stops`."""
 
     def to_a_record(n: jax.Array, carried: tuple[State, jax.Array]) -> tuple[State, jax.Array]:
         one = functools.partial(step, region, chance, windows)
         state = jax.lax.while_loop(lambda state: state.done < stops[n], one, carried[0])
-        return state, put(carried[1], n, region.regional(densities(chance, state.y)))
+        return state, put(carried[1], n, region.regional(densities(chance, state.now)))
 
     return jax.lax.fori_loop(
-        0, count, to_a_record, (state, jnp.zeros((len(stops), state.y.shape[1])))
+        0, count, to_a_record, (state, jnp.zeros((len(stops), state.now.shape[1])))
     )
 
 
 @functools.partial(jax.jit, static_argnames="vectorised", compiler_options=UNSPLIT)
 def leap(
-    region: Region, chance: Chance, state: State, *shared: Any, vectorised: bool
+    region: Region, chance: Chance, state: State, *shared: Any, vectorised: bool = False
 ) -> tuple[State, jax.Array]:
     """`follow` for one replicate; or, if `vectorised`, for all along the first axis."""
     if vectorised:

@@ -1,26 +1,72 @@
-"""The nutrients' settings. Each is one value for all of them, or a list with one for each."""
+"""Producers whose growth is limited by nutrients.
+
+Each of the nutrients' settings is one value for all of them, or a list with one for each.
+"""
 
 from collections.abc import Mapping
-from typing import Annotated, Any
+from typing import Annotated, Any, NamedTuple
 
+import jax
+import jax.numpy as jnp
 import numpy as np
 
-from foodweb_jax.dynamics.equations import NutrientLimited
+from foodweb_jax.dynamics.regions.equations import Flows
+from foodweb_jax.dynamics.terms.usual import Key
 from foodweb_jax.engine.batches import Arrays
-from foodweb_jax.parameters import ParameterError, PerSpecies, Range, checked
+from foodweb_jax.parameters import About, ParameterError, PerSpecies, Range, checked
 from foodweb_jax.perturbations.pressing import Rate
 from foodweb_jax.webs import FoodWeb, per_species
 from foodweb_jax.webs.per_species import Users, filled
 
+EQUATIONS = [
+    "G_i = r_i·B_i·min_l N_l/(N_l + k_li), over the nutrients l",
+    "dN_l/dt = D_l·(s_l − N_l) − Σ_i v_li·G_i",
+]
+KEYS: dict[str, Key] = {}  # it adds none with a value for each species
+# The factor of their usual metabolism. With none, their biomass could grow for ever.
+PRODUCERS_METABOLISM = 0.138
 _ANY, _POSITIVE = Range(0, 1e30), Range(0, 1e30, above=True)
 # Each key's default, its limits, and whether a nutrient's value may differ between species.
-KEYS = {
+SETTINGS = {
     "nutrient_turnover": (0.25, _ANY, False),
     "nutrient_supply": (4.0, _ANY, False),
     "nutrient_content": (0.5, _ANY, True),
     "nutrient_half_saturation": (0.15, _POSITIVE, True),
     "initial_nutrients": (None, _ANY, False),
 }
+_MEANINGS = {
+    "nutrient_turnover": ("D", "The rate at which a nutrient is renewed: one, or one for each."),
+    "nutrient_supply": ("s", "Its concentration in the supply, given in the same way."),
+    "nutrient_content": ("v", "What a unit of growth takes up of it. That may differ by species."),
+    "nutrient_half_saturation": ("k", "The concentration at which growth is halved, likewise."),
+}
+ABOUT = {
+    name: About(symbol, meaning=f"{meaning} Usually {SETTINGS[name][0]:g}.")
+    for name, (symbol, meaning) in _MEANINGS.items()
+}
+OF_PRODUCERS = [name for name, (_, _, by_species) in SETTINGS.items() if by_species]
+
+
+class NutrientLimited(NamedTuple):
+    rate: np.ndarray  # r, which is 0 for a consumer
+    half_saturation: np.ndarray  # k, [nutrient, species]
+    content: np.ndarray  # v, likewise
+    turnover: np.ndarray  # D
+    supply: np.ndarray  # s
+
+    def flows(self, y: jax.Array, quality: Any) -> Flows:
+        """Of the species, and then of the nutrients. A patch's `quality` multiplies the supply."""
+        biomass, nutrients = y[: len(self.rate)], y[len(self.rate) :]
+        limitation = nutrients[:, None] / (nutrients[:, None] + self.half_saturation)
+        growth = self.rate * biomass * limitation.min(axis=0)
+        used = self.turnover * nutrients + jnp.dot(self.content, growth)
+        supplied = self.turnover * self.supply * quality
+        return jnp.concatenate([growth, supplied]), jnp.concatenate([0 * growth, used])
+
+
+def term(used: Arrays, diets: Any) -> NutrientLimited:
+    own = (used[f"nutrient_{name}"] for name in NutrientLimited._fields[1:])
+    return NutrientLimited(used["growth_rate"] * diets.producer, *own)
 
 
 def checked_count(given: object) -> bool | int:
@@ -33,7 +79,7 @@ def checked_count(given: object) -> bool | int:
 
 
 def checked_setting(name: str, given: Any) -> Any:
-    _, limits, by_species = KEYS[name]
+    _, limits, by_species = SETTINGS[name]
     kind = Annotated[PerSpecies, limits] if by_species else Annotated[float, limits]
     if isinstance(given, list | tuple | np.ndarray):
         return tuple(checked(name, value, kind) for value in given)
@@ -46,7 +92,7 @@ def resolved(
     """The number of nutrients, and numbers in place of the names of traits."""
     count = producers if model.nutrients is True else model.nutrients
     found = {"nutrients": count}
-    for name, (usual, limits, _) in KEYS.items():
+    for name, (usual, limits, _) in SETTINGS.items():
         key, given = f"model.{name}", getattr(model, name)
         if isinstance(given, tuple) and len(given) != count:
             problem = f"needs a value for each nutrient, and there are {count}; see model.nutrients"
@@ -62,18 +108,13 @@ def resolved(
 def rates(model: Any, producers: Users) -> dict[str, Rate]:
     """Of shape (nutrient,) or, if they may differ between `producers`, (nutrient, species)."""
     found = {}
-    for name, (usual, limits, by_species) in KEYS.items():
+    for name, (usual, limits, by_species) in SETTINGS.items():
         if by_species:
             table = np.array([filled(value, usual, model.species) for value in _each(model, name)])
             found[name] = Rate(table, limits, producers)
         elif name != "initial_nutrients":
             found[name] = Rate(np.array(_each(model, name)), limits)
     return found
-
-
-def limitation(rate: np.ndarray, used: Arrays) -> NutrientLimited:
-    names = "half_saturation content turnover supply"
-    return NutrientLimited(rate, *(used[f"nutrient_{name}"] for name in names.split()))
 
 
 def at_start(model: Any) -> np.ndarray:
@@ -85,5 +126,5 @@ def at_start(model: Any) -> np.ndarray:
 
 def _each(model: Any, name: str) -> tuple:
     given = getattr(model, name)
-    value = KEYS[name][0] if given is None else given
+    value = SETTINGS[name][0] if given is None else given
     return value if isinstance(value, tuple) else (value,) * model.nutrients
