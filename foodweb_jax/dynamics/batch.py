@@ -11,11 +11,11 @@ import jax
 import numpy as np
 
 from foodweb_jax.datasets import Status
-from foodweb_jax.dynamics import equilibrium, lasting, outcomes, solver, stepping, tally
+from foodweb_jax.dynamics import equilibrium, lasting, legs, outcomes, solver, stepping, tally
 from foodweb_jax.dynamics.limits import RECORDS, Limits
 from foodweb_jax.dynamics.regions import keys
 from foodweb_jax.dynamics.regions.geography import Blocks
-from foodweb_jax.dynamics.regions.replicates import Regional
+from foodweb_jax.dynamics.regions.replicates import Regional, jitter
 from foodweb_jax.engine.batches import Arrays, Stretch, are_equal, stack
 from foodweb_jax.engine.calls import Call
 from foodweb_jax.perturbations.fork import Event, part
@@ -55,7 +55,7 @@ class Regions:
         self.members = np.array([np.sum(~one.community.newcomers) for one in replicates])
         self.replicates, self.constants = replicates, list(map(self._constants, replicates))
         # Those that were meant to be there, but are too heavy for one individual.
-        self.too_heavy = np.array([one.too_heavy(one.community.start) for one in replicates])
+        self.too_heavy = np.array([one.too_heavy(one.starts()) for one in replicates])
 
     def start(self) -> Arrays:
         states = []
@@ -185,11 +185,12 @@ class Regions:
 
     def _search(self, state: Arrays, n: int) -> outcomes.Search:
         assert self.search
-        (region,), kept = self.constants[n], part(_SEARCH, state)
+        (region,), y = self.constants[n], self._densities(state, n)
+        given = region, self.search, jitter(self.replicates[n].key, y.shape)
+        kept = {name: values[n] for name, values in part(_SEARCH, state).items()}
         if kept:
-            return outcomes.Search(region, self.search, {k: v[n] for k, v in kept.items()})
-        y, status = self._densities(state, n), state["status"][n]
-        return outcomes.Search.begin(region, self.search, y, status)
+            return outcomes.Search(*given, kept)
+        return outcomes.Search.begin(*given, y, state["status"][n])
 
     def _call(self, kernel: Any, own: Any, shared: tuple[Any, ...], after: Any) -> Stretch | Call:
         """Of a compiled function that takes a replicate's constants and its `own` state."""
@@ -214,16 +215,24 @@ class Regions:
         if before:
             gathered = before["tallies_now"]
             state = state._replace(steps=before["steps"], tallies=gathered, tallies_now=gathered)
-        return state._asdict()
+        return state._asdict() | {"leg": np.array(legs.Leg.first(y), float)}
 
     def _follow(self, state: Arrays, due: np.ndarray, stretch: Any) -> Stretch | Call:
         own = solver.State._make(state[name] for name in solver.State._fields)
-        course = solver.Course.of(due, self.timetable.windows)
-
-        def after(new: solver.State, records: np.ndarray, written: np.ndarray) -> Stretch:
-            return stretch(new._asdict(), records)
-
-        return self._call(solver.integrate, own, (course, self.limits), after)
+        windows = self.timetable.windows
+        if self.vectorised:  # by explicit steps alone
+            return self._call(
+                solver.integrate,
+                own,
+                (solver.Course.of(due, windows), self.limits),
+                lambda new, records, _: stretch(new._asdict(), records),
+            )
+        each = []
+        for n, (region,) in enumerate(self.constants):
+            one, leg = solver.State(*(values[n] for values in own)), legs.Leg(*state["leg"][n])
+            one, leg, records = legs.recorded(region, one, leg, due, windows, self.limits)
+            each.append((one._asdict() | {"leg": np.array(leg, float)}, records))
+        return stretch(*stack(each))
 
     def _endings(self, state: Arrays, n: int) -> Arrays:
         """Whether the survivors have come to rest; if so, how stable they are; and the outcome."""
@@ -231,7 +240,9 @@ class Regions:
         fastest, leading = equilibrium.fastest_change(region, y, self.threshold), np.nan
         settled = fastest == 0 or fastest < SETTLED * community.fastest_growth
         if settled and y[:, : self.species].any() and not state["status"][n]:
-            leading = equilibrium.leading_eigenvalue(region, y, self.threshold)
+            leading = state[_SEARCH + "leading"][n] if self.search else np.nan  # it may know
+            if np.isnan(leading):
+                leading = equilibrium.leading_eigenvalue(region, y, self.threshold)
             settled = not np.isnan(leading)
         found: dict[str, Any] = tally.measures(state["tallies_now"][n], self.species, len(y)) | {
             "steps": state["steps"][n],
@@ -250,7 +261,7 @@ class UnderChance(Regions):
     """With noise, or with individuals, which `now` then counts. A record is of the nearest step."""
 
     def _constants(self, one: Regional) -> tuple[Any, ...]:
-        return one.region, one.chance
+        return one.region, one.chance(self.limits.ceiling)
 
     def _begin(self, y: np.ndarray, died: np.ndarray, before: Arrays | None, done: int) -> Arrays:
         return {"now": y, "died": died} if before else stepping.begin(y, died)._asdict()
@@ -260,11 +271,9 @@ class UnderChance(Regions):
         stops = np.rint(np.resize(due, RECORDS) / keys.step_of(self.model)).astype(int)
 
         def after(new: stepping.State, records: np.ndarray) -> Stretch:
-            units = [1 if o.individual is None else o.individual.min(0) for o in self.replicates]
-            peaks = np.array([peak * unit for peak, unit in zip(new.peak, units, strict=True)])
-            is_as_before = (peaks < self.limits.ceiling).all(axis=1) | (state["status"] != 0)
-            status = np.where(is_as_before, state["status"], int(Status.DIVERGED))
-            records = np.where(status[:, None, None] != 0, np.nan, records)
+            diverged = np.isnan(records[:, len(due) - 1]).any(axis=1) & (state["status"] == 0)
+            status = np.where(diverged, int(Status.DIVERGED), state["status"])
+            records = np.where(state["status"][:, None, None] != 0, np.nan, records)
             return stretch(new._asdict() | {"status": status}, records)
 
         shared = stops, np.asarray(len(due)), self.timetable.windows

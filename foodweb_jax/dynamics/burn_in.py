@@ -7,9 +7,12 @@ from foodweb_jax.datasets import Outcome, Status
 from foodweb_jax.dynamics import outcomes, solver
 from foodweb_jax.dynamics.communities import Replicate
 from foodweb_jax.dynamics.regions.equations import Region
+from foodweb_jax.dynamics.regions.replicates import jitter
 
 
-def burnt_in(community: Replicate, place: Region, rules: outcomes.Rules) -> Replicate:
+def burnt_in(
+    community: Replicate, key: np.ndarray, place: Region, rules: outcomes.Rules
+) -> Replicate:
     """`place` has the community's equations in one place."""
     species, y = len(community.newcomers), community.start[None].copy()
     absent = community.newcomers | (y[0, :species] <= rules.limits.threshold)
@@ -20,7 +23,7 @@ def burnt_in(community: Replicate, place: Region, rules: outcomes.Rules) -> Repl
         start = solver.begin(y, np.where(absent, 0, np.nan))
         state, _, _ = jax.device_get(solver.integrate(place, start, course, rules.limits))
     y = state.now + (np.nan if state.status else 0)
-    search = outcomes.Search.begin(place, rules, y, state.status)
+    search = outcomes.Search.begin(place, rules, jitter(key, y.shape), y, state.status)
     search.go_on()
     ending, status = search.ending(), Status.OK
     if np.isnan(ending.state).any():

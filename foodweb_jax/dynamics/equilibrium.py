@@ -7,7 +7,7 @@ equilibrium itself is sought, by Newton's method, and its distance is measured.
 import jax
 import numpy as np
 
-from foodweb_jax.dynamics.linearised import ROUNDING, Whole
+from foodweb_jax.dynamics.linearised import ROUNDING, linearised
 from foodweb_jax.dynamics.regions.equations import Region
 
 # An equilibrium is near if it lies within this share of each survivor's biomass, in every patch.
@@ -28,7 +28,7 @@ def nearest(region: Region, y: np.ndarray, threshold: float) -> np.ndarray | Non
     """An equilibrium of the survivors that is near `y`, if there is one."""
     alive, sought = y > 0, y.copy()
     for _ in range(_NEWTON_STEPS):
-        there = Whole(region, sought, alive, threshold)
+        there = linearised(region, sought, alive, threshold)
         if not np.isfinite(there.pace).all():
             return None
         if (abs(there.growth) <= ROUNDING * there.pace).all():
@@ -47,7 +47,7 @@ def stability(
     That is 0 at a neutral one, as when two consumers are alike in every way. Both are NaN if the
     region is too large and too slow for them to be found.
     """
-    there = Whole(region, rest, alive, threshold)
+    there = linearised(region, rest, alive, threshold)
     values = there.eigenvalues()
     growing = ~(values.real <= there.accuracy * there.pace.max())
     return values.real.max(), abs(values[growing]).max(initial=0)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from typing import Any
 
 import jax
-import jax.numpy as jnp
 
 
 def derivative(system: Any, y: jax.Array) -> jax.Array:
@@ -21,7 +20,8 @@ def equations_of(system: Any, is_plain: bool) -> Callable[..., Any] | None:
 
 
 def _by_its_derivative(system: Any, y: jax.Array, quality: jax.Array) -> tuple[jax.Array, ...]:
-    return system.derivative(y), jnp.zeros_like(y)
+    # XLA aborts on a kernel that reads an argument and then ignores it.
+    return system.derivative(y), 0 * quality * y
 
 
 def _by_its_own_method(system: Any, y: jax.Array, quality: jax.Array) -> tuple[jax.Array, ...]:

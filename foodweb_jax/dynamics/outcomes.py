@@ -62,18 +62,23 @@ class Ending(NamedTuple):
 class Search:
     """It can be paused, kept as the `arrays` of a checkpoint, and taken up again."""
 
-    def __init__(self, region: Region, rules: Rules, kept: Arrays) -> None:
+    def __init__(self, region: Region, rules: Rules, jitter: np.ndarray, kept: Arrays) -> None:
+        self.jitter = jitter  # factors near 1, from the replicate's key, of the shape of y
         self.region, self.rules, self.threshold = region, rules, float(rules.limits.threshold)
         self.state = solver.State._make(kept[name] for name in solver.State._fields)
         self.leg = legs.Leg(*kept["leg"])
         # `number` counts the whole spans, and `marks` the records of this one.
         self.outcome, self.number, self.marks, self.spent = map(int, kept["counts"])
         self.longest, self.died = float(kept["longest"]), kept["deaths"]
+        self.leading = float(kept["leading"])  # eigenvalue, if it was at rest from the first
         self.spans, self.way = kept["spans"].copy(), kept["way"].copy()
 
     @classmethod
-    def begin(cls, region: Region, rules: Rules, y: np.ndarray, status: int) -> "Search":
+    def begin(
+        cls, region: Region, rules: Rules, jitter: np.ndarray, y: np.ndarray, status: int
+    ) -> "Search":
         """From the end of a run. One that failed has no outcome to find."""
+        y = y * jitter if len(y) > 1 else y  # or like patches might stay alike for ever
         species, unit = region.species, rules.first_span / FIRST_SPAN
         leg = legs.Leg.first(y, explicit_step=2 * unit)
         dead = np.where(y[:, :species].any(axis=0), np.nan, -np.inf)
@@ -84,11 +89,12 @@ class Search:
             "leg": leg,
             "counts": [_NOT_YET, 0, 0, 0],
             "longest": np.inf,
+            "leading": np.nan,
             "deaths": np.full(species, np.nan),
             "spans": np.full((3, 6, species), np.nan),  # the last three
             "way": way,  # the start, and each span's marks
         }
-        search = cls(region, rules, kept)
+        search = cls(region, rules, jitter, kept)
         with on_the_cpu():
             search._judge()
         return search
@@ -98,6 +104,7 @@ class Search:
             "leg": np.array(self.leg, float),
             "counts": np.array([self.outcome, self.number, self.marks, self.spent]),
             "longest": np.asarray(self.longest),
+            "leading": np.asarray(self.leading),
             "deaths": self.died,
             "spans": self.spans,
             "way": self.way,
@@ -179,7 +186,7 @@ class Search:
             self.outcome = Outcome.UNDECIDED
 
     def _is_at_rest(self) -> bool:
-        """Whether a stable equilibrium is near. If so, the state is moved onto it."""
+        """Whether a stable equilibrium is near, to move onto. Off an unstable one it is nudged."""
         region, y, self.longest = self.region, self.state.y, np.inf
         if not y[:, : region.species].any():
             return True
@@ -187,15 +194,17 @@ class Search:
             earlier, last = self.way[self.number * len(_MARKS) - 1 :][:2]
             change = 4 * abs(np.log(last[last > 0] / earlier[last > 0])).max(initial=0)
         else:
-            change = equilibrium.fastest_change(region, y, self.threshold) * self._length / 2
+            unjittered = y / self.jitter if len(y) > 1 else y
+            fastest = equilibrium.fastest_change(region, unjittered, self.threshold)
+            change = fastest * self._length / 2
         rest = equilibrium.nearest(region, y, self.threshold) if change < _CALM else None
         if rest is None or (region.densest(rest) <= self.threshold)[region.densest(y) > 0].any():
             return False
-        _, growing = equilibrium.stability(region, rest, y > 0, self.threshold)
+        leading, growing = equilibrium.stability(region, rest, y > 0, self.threshold)
         if growing:  # long implicit steps would damp what grows, and so come to rest all the same
-            self.longest = 0.3 / growing
+            self.longest, self.state = 0.3 / growing, self.state._replace(y=y * self.jitter)
             return False
-        self.state = self.state._replace(y=rest)
+        self.state, self.leading = self.state._replace(y=rest), np.nan if self.number else leading
         return True
 
     def ending(self) -> Ending:

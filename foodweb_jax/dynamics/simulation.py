@@ -10,14 +10,14 @@ from foodweb_jax.datasets import Repeats, Use, numbered, used_rates, variable
 from foodweb_jax.dynamics import lasting, outcomes
 from foodweb_jax.dynamics.batch import Regions, Timetable, UnderChance
 from foodweb_jax.dynamics.burn_in import burnt_in
+from foodweb_jax.dynamics.communities import drawn_biomass
 from foodweb_jax.dynamics.limits import RECORDS, Limits
 from foodweb_jax.dynamics.regions import plan as regions
 from foodweb_jax.dynamics.regions.keys import has_chance, is_noisy, step_of
-from foodweb_jax.dynamics.regions.results import extended, is_late
+from foodweb_jax.dynamics.regions.results import extended
 from foodweb_jax.engine import timetable
 from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.engine.machine import Need, on_accelerator, require_memory
-from foodweb_jax.engine.randomness import generator
 from foodweb_jax.model import Setup
 from foodweb_jax.notes import Caution, Note
 from foodweb_jax.parameters import ParameterError
@@ -38,6 +38,8 @@ from foodweb_jax.webs.per_species import filled
 # Above so many species an outcome takes many seconds.
 _MANY_SPECIES = 1000
 _BYTES_PER_PAIR = 120
+# About how long the search for an outcome goes on, before it can be interrupted or saved.
+SECONDS_OF_SEARCH = 0.3
 
 
 class Remarks(NamedTuple):
@@ -66,8 +68,7 @@ def memory(model: Any, nutrients: int = 0) -> tuple[Need, float]:
 
 
 def starting_biomass(model: Any, key: np.ndarray) -> np.ndarray:
-    drawn = generator(key, "biomass").uniform(0.05, 1, model.species)
-    return filled(model.initial_biomass, drawn, model.species)
+    return filled(model.initial_biomass, drawn_biomass(key, model.species), model.species)
 
 
 def setup(
@@ -81,9 +82,6 @@ def setup(
     event = _plan_event(region, web, perturbation)
     if event and isinstance(perturbation, Harvest | Press):
         notes += _check_change(region, web, event)
-    if not setting.is_plain and event and is_late(event.time, model.duration):
-        text = "The event is in the run's last half, so that half's CVs and synchronies are NaN."
-        notes.append(Note("late_event", text))
     seconds = _seconds(region, pace)
     times = timetable.moments(model.duration, model.record_every)
     # A long run stops between its records too, for its checkpoints and its progress bar.
@@ -94,14 +92,17 @@ def setup(
     if isinstance(perturbation, Invasion) and event and event.named is not None:
         start[event.named] = 0
     ceiling = 1e12 * max(scale, np.nanmax([1, *start]), getattr(perturbation, "amount", 0))
+    # A window that opened at the event would count its transient as variation. One place without
+    # chance reports only its last tenth.
+    half = (model.duration + (event.time if event else 0)) / 2
+    windows = np.array([np.inf if setting.is_plain else half, 0.9 * model.duration])
     if event:
-        own = ceiling, len(stops) > len(usual) and event.time
+        own = ceiling, windows[0], len(stops) > len(usual) and event.time
         event = event._replace(step=int(np.searchsorted(stops, event.time)), bears_on_control=own)
     limits = Limits(*map(np.asarray, (model.threshold, model.tolerance, model.max_steps, ceiling)))
-    # One place without chance reports nothing of its last half.
-    windows = np.array([0.9 if setting.is_plain else 0.5, 0.9]) * model.duration
     stretch = int(np.clip(len(usual) / seconds, 1, RECORDS))
-    table = Timetable(stops, stretch, windows, int(1 + 0.3 / _seconds_of_a_step(region)))
+    search_steps = SECONDS_OF_SEARCH / _seconds_of_a_step(region)
+    table = Timetable(stops, stretch, windows, int(1 + search_steps))
     seconds += 2e-6 * model.species**2 if model.outcome or model.burn_in else 0
     search = outcomes.Rules(limits, outcomes.FIRST_SPAN / float(pace or 1), model.outcome_steps)
 
@@ -109,7 +110,8 @@ def setup(
         plan = [event] if isinstance(perturbation, Invasion) else []  # older subclasses take none
         communities = [model.community(web, key, *plan) for key in keys]
         if model.burn_in:
-            communities = [burnt_in(one, setting.in_one_place(one), search) for one in communities]
+            pairs = zip(communities, keys, strict=True)
+            communities = [burnt_in(c, key, setting.in_one_place(c), search) for c, key in pairs]
         replicates = list(map(setting.replicate, communities, keys))
         kind = UnderChance if has_chance(model) else Regions
         return kind(replicates, table, limits, on_accelerator(), search if model.outcome else None)

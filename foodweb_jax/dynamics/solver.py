@@ -17,10 +17,11 @@ from foodweb_jax.datasets import Status
 from foodweb_jax.dynamics import dormand_prince, rosenbrock, tally
 from foodweb_jax.dynamics.limits import RECORDS, Limits
 from foodweb_jax.dynamics.regions.equations import Region, widened
-from foodweb_jax.engine.kernels import UNSPLIT, one_kernel, put
+from foodweb_jax.engine.kernels import UNSPLIT, WIDE_VECTORS, one_kernel, put
 
 # Up to this many components, XLA keeps the sums and the matrix products out of its libraries.
 LARGEST_KERNEL = 100
+OPTIONS = UNSPLIT | WIDE_VECTORS
 # A biomass has turned once it has come back by this share from its last high or low.
 _TURN = 1e-3
 # Gauss and Legendre's rule on 0 to 1.
@@ -184,9 +185,8 @@ def _tallied(
         weight = jnp.asarray(_WEIGHTS)[node] * (until - since) * taper
         return put(tallies, window, tally.added(tallies[window], region, at(moment), weight))
 
-    # The second window opens no earlier than the first.
-    opened = jnp.sum(until > jnp.maximum(start, course.windows))
-    return jax.lax.fori_loop(0, opened * len(_NODES), with_a_node, tallies)
+    first, last = tally.those_open(until > jnp.maximum(start, course.windows))
+    return jax.lax.fori_loop(first * len(_NODES), last * len(_NODES), with_a_node, tallies)
 
 
 def _swung(swings: jax.Array, biomass: jax.Array) -> jax.Array:
@@ -204,7 +204,11 @@ def _status(stalled: jax.Array, y: jax.Array, before: State, limits: Limits) -> 
     return jnp.where(diverged, int(Status.DIVERGED), gives_up * int(Status.OUT_OF_STEPS))
 
 
-@functools.partial(jax.jit, static_argnames=("implicit", "vectorised"), compiler_options=UNSPLIT)
+def fits_one_kernel(region: Region, y: jax.Array) -> bool:
+    return len(y) == 1 and region.moves is None and y.size <= LARGEST_KERNEL
+
+
+@functools.partial(jax.jit, static_argnames=("implicit", "vectorised"), compiler_options=OPTIONS)
 def integrate(
     region: Region, state: State, *shared: Any, implicit: bool = False, vectorised: bool = False
 ) -> tuple[State, jax.Array, jax.Array]:
@@ -212,6 +216,6 @@ def integrate(
     one = functools.partial(solve, implicit)
     if vectorised:
         return jax.vmap(one, (0, 0, None, None))(region, state, *shared)
-    if implicit or len(state.y) > 1 or state.y.size > LARGEST_KERNEL:
+    if implicit or not fits_one_kernel(region, state.y):
         return one(region, state, *shared)
     return one_kernel(one, region, state, *shared)

@@ -8,15 +8,15 @@ import jax.numpy as jnp
 import numpy as np
 
 from foodweb_jax.dynamics import tally
+from foodweb_jax.dynamics.migration import Migration
 from foodweb_jax.dynamics.regions.equations import Region
+from foodweb_jax.dynamics.solver import OPTIONS, fits_one_kernel
 from foodweb_jax.engine import sampling
 from foodweb_jax.engine.hashing import random_words
-from foodweb_jax.engine.kernels import UNSPLIT, in_one_row, put, ratio
+from foodweb_jax.engine.kernels import in_one_row, one_kernel, put, ratio
 
 # The draws of a step. Each has its own keys, so the noise is the same with individuals or without.
-WEATHER, DEATHS, RECRUITS = range(3)
-# The samplers' float32 cannot resolve a mean far under this, as that of a rare colonist is.
-_RARE = 2e-4
+WEATHER, DEATHS, RECRUITS, LEAVING, LANDING = DRAWS = range(5)
 
 
 class Weather(NamedTuple):
@@ -44,6 +44,8 @@ class Chance(NamedTuple):
     weather: Weather | None
     individual: np.ndarray | None  # the density of one, M/(Ω·A), of shape (patch, species)
     threshold: np.ndarray  # 0 with individuals
+    ceiling: np.ndarray  # each species' y beyond which it has diverged
+    migration: Migration | None  # of individuals, which the region's equations then leave out
 
 
 class State(NamedTuple):
@@ -75,9 +77,9 @@ def densities(chance: Chance, y: jax.Array) -> jax.Array:
 
 def step(region: Region, chance: Chance, windows: jax.Array, state: State) -> State:
     species, h, field = region.species, chance.step, state.field
-    place = jnp.arange(field.size, dtype=jnp.uint32).reshape(field.shape)
 
-    def words(draw: int) -> jax.Array:
+    def words(draw: int, rows: int = len(field)) -> jax.Array:
+        place = jnp.arange(rows * species, dtype=jnp.uint32).reshape(rows, species)
         number = state.done.astype(jnp.uint32)
         return random_words(
             place, jnp.stack([random_words(number, key) for key in chance.keys[draw]])
@@ -125,6 +127,11 @@ def step(region: Region, chance: Chance, windows: jax.Array, state: State) -> St
             words(DEATHS),
             words(RECRUITS),
         )
+    hasty = state.hasty | (h * loss > biomass)
+    if chance.migration is not None:
+        to_leave, to_land = words(LEAVING), words(LANDING, len(field) + 1)
+        hasty |= (chance.migration.leaving > 1 - 1 / np.e) & (amounts > 0)
+        amounts = chance.migration.after_a_step(amounts, to_leave, to_land)
 
     densest, done = amounts.max(axis=0), state.done + 1
     dead = densest <= chance.threshold
@@ -140,8 +147,8 @@ def step(region: Region, chance: Chance, windows: jax.Array, state: State) -> St
         field,
         jnp.where(dead & jnp.isnan(state.died), done * h, state.died),
         jnp.maximum(state.peak, densest),
-        state.hasty | (h * loss > biomass),
-        jax.lax.fori_loop(0, jnp.sum(done * h > windows), with_this_step, state.tallies),
+        hasty,
+        jax.lax.fori_loop(*tally.those_open(done * h > windows), with_this_step, state.tallies),
     )
 
 
@@ -155,19 +162,8 @@ def _survivors_and_recruits(
     """Each survives with exp(−hazard). Of those `born` in the step, (1 − that)/hazard last."""
     series = 1 + hazard * (1 / 2 + hazard * (1 / 6 + hazard * (1 / 24)))  # (exp(hazard) − 1)/hazard
     lasting = series / (1 + hazard * series)
-    dying, expected = hazard * lasting, born * lasting
-    deaths = sampling.binomial(sampling.uniform(for_deaths), counts, dying)
-    recruits = sampling.poisson(sampling.uniform(for_recruits), expected)
-    return (
-        counts
-        - _if_rare(for_deaths, counts * dying, deaths)
-        + _if_rare(for_recruits, expected, recruits)
-    )
-
-
-def _if_rare(words: jax.Array, mean: jax.Array, otherwise: jax.Array) -> jax.Array:
-    happens = (words >> 1).astype(jnp.int32).astype(float) + 0.5 < mean * 2.0**31
-    return jnp.where(mean < _RARE, happens, otherwise)
+    deaths = sampling.binomial_of_words(for_deaths, counts, hazard * lasting)
+    return counts - deaths + sampling.poisson_of_words(for_recruits, born * lasting)
 
 
 def follow(
@@ -178,23 +174,30 @@ def follow(
     count: jax.Array,
     windows: jax.Array,
 ) -> tuple[State, jax.Array]:
-    """Record the regional y after each of the first `count` numbers of steps in `stops`."""
+    """Record the regional y after each of the first `count` numbers of steps in `stops`.
+
+    Once a species has diverged, the records are NaN.
+    """
 
     def to_a_record(n: jax.Array, carried: tuple[State, jax.Array]) -> tuple[State, jax.Array]:
         one = functools.partial(step, region, chance, windows)
         state = jax.lax.while_loop(lambda state: state.done < stops[n], one, carried[0])
-        return state, put(carried[1], n, region.regional(densities(chance, state.now)))
+        record = region.regional(densities(chance, state.now))
+        is_bounded = (state.peak < chance.ceiling).all()
+        return state, put(carried[1], n, jnp.where(is_bounded, record, jnp.nan))
 
     return jax.lax.fori_loop(
         0, count, to_a_record, (state, jnp.zeros((len(stops), state.now.shape[1])))
     )
 
 
-@functools.partial(jax.jit, static_argnames="vectorised", compiler_options=UNSPLIT)
+@functools.partial(jax.jit, static_argnames="vectorised", compiler_options=OPTIONS)
 def leap(
     region: Region, chance: Chance, state: State, *shared: Any, vectorised: bool = False
 ) -> tuple[State, jax.Array]:
     """`follow` for one replicate; or, if `vectorised`, for all along the first axis."""
     if vectorised:
         return jax.vmap(lambda *own: follow(*own, *shared))(region, chance, state)
+    if fits_one_kernel(region, state.now) and chance.migration is None:
+        return one_kernel(follow, region, chance, state, *shared)
     return follow(region, chance, state, *shared)

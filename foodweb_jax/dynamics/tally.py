@@ -10,7 +10,7 @@ from foodweb_jax.engine.batches import Arrays
 
 # A tally has these rows. SQUARES is the sum of the squared deviations from the mean. Its columns
 # are the regional biomass of each species and nutrient, each patch's part of the total, and that
-# total. A run keeps two: of its last half, and of its last tenth.
+# total. A run keeps two: of its last half, or the last half after an event; and of its last tenth.
 WEIGHT, MEAN, SQUARES, LOWEST, HIGHEST = range(5)
 
 
@@ -19,6 +19,11 @@ def empty(y: np.ndarray) -> np.ndarray:
     tallies = np.zeros((2, 5, sum(y.shape) + 1))
     tallies[:, LOWEST] = np.inf
     return tallies
+
+
+def those_open(is_open: jax.Array) -> tuple[jax.Array, jax.Array]:
+    """The range of the tallies to add to. A loop over it costs nothing while it is empty."""
+    return 1 - is_open[0].astype(int), 1 + is_open[1].astype(int)
 
 
 def added(tally: jax.Array, region: Region, y: jax.Array, weight: jax.Array) -> jax.Array:
@@ -42,7 +47,7 @@ def measures(tallies: np.ndarray, species: int, patches: int) -> Arrays:
     mean, sd = means[0], sds[0]
     summed = {"species": sd[:species].sum(), "spatial": sd[-1 - patches : -1].sum()}
     return {
-        "mean_biomass": mean[:species],
+        "mean_biomass": np.where(weights[0] > 0, mean, np.nan)[:species],
         "species_cv": cv[:species],
         "alpha_cv": summed["spatial"] / (mean[-1] or np.nan),
         "total_cv": cv[-1],

@@ -15,6 +15,8 @@ from foodweb_jax.engine.kernels import ratio
 
 SMALL_MEAN = 8
 TERMS = 28
+# A float32 cannot resolve a mean far under this, as that of a rare colonist is.
+_RARE = 2e-4
 Quantile = Callable[[jax.Array, jax.Array, jax.Array], jax.Array]
 
 
@@ -47,6 +49,20 @@ def binomial(
 
 def poisson(luck: jax.Array, mean: jax.Array, quantile: Quantile = _quantile) -> jax.Array:
     return quantile(luck, mean, jnp.zeros_like(mean))
+
+
+def binomial_of_words(words: jax.Array, trials: jax.Array, probability: jax.Array) -> jax.Array:
+    """From random uint32 words, which also resolve an event that is very rare."""
+    return _if_rare(words, trials * probability, binomial(uniform(words), trials, probability))
+
+
+def poisson_of_words(words: jax.Array, mean: jax.Array) -> jax.Array:
+    return _if_rare(words, mean, poisson(uniform(words), mean))
+
+
+def _if_rare(words: jax.Array, mean: jax.Array, otherwise: jax.Array) -> jax.Array:
+    happens = (words >> 1).astype(jnp.int32).astype(float) + 0.5 < mean * 2.0**31
+    return jnp.where(mean < _RARE, happens, otherwise)
 
 
 def multinomial(luck: jax.Array, trials: jax.Array, weights: jax.Array) -> jax.Array:

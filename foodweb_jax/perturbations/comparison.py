@@ -15,7 +15,10 @@ from foodweb_jax.perturbations.kinds import Perturbation
 from foodweb_jax.perturbations.plan import EventPlan
 
 _EACH = "replicate species"
-_CHANGES = "total_loss total_gain impact share_lost zone_share lasting_total_loss lasting_impact"
+_CHANGES = (
+    "total_loss total_gain impact share_lost zone_share lasting_total_loss lasting_impact "
+    "yield_from_stock"
+)
 _COUNTS = "secondary_extinctions rescues net_loss targets_lost established immediate_loss"
 _VERBS = {Invasion: "introduced", Harvest: "harvested", Press: "pressed"}
 
@@ -53,6 +56,8 @@ def compared(
         quantity = next(filter(None, quantities), "individuals")
         means = [_of_role(run, Use.MEAN_AMOUNT) for run in (result, control)]
         added |= _losses(arrays, what, quantity, [found[0].values for found in means if found])
+        if isinstance(what, Harvest) and means[0] and "since" in means[0][0].attrs:
+            added["yield_from_stock"] = _from_the_stock(result, control, arrays["chosen"], what)
         names = ["final_yield", "targets_lost", "net_loss", "established", "total_loss"]
         if "lasting_biomass" in arrays:
             added |= _lasting_losses(arrays, what)
@@ -74,6 +79,21 @@ def compared(
     if "lasting_biomass" in arrays:
         Repeats.AS_A_LASTING_SHARE.mark(added, "lasting_change zone_share")
     return result.assign(added).assign_attrs(measures=" ".join(measures))
+
+
+def _from_the_stock(
+    result: xr.Dataset, control: xr.Dataset, chosen: np.ndarray, what: Harvest
+) -> xr.Variable:
+    """Its fall, or its fall behind the control's, in the time that the mean yield is of."""
+    (means,), end = _of_role(result, Use.MEAN_AMOUNT), float(result.time[-1])
+    first = min(int(np.searchsorted(result.time, means.since)), result.sizes["time"] - 2)
+    own, usual = (
+        (chosen * (series[:, first] - series[:, -1])).sum(axis=1)
+        for series in (_of_role(run, Use.AMOUNT_SERIES)[0].values for run in (result, control))
+    )
+    catch = what.effort * (chosen * means.values).sum(axis=1) * (end - float(result.time[first]))
+    text = "share of the yield that came from running the stock down"
+    return variable("replicate", _ratio(np.maximum(own, own - usual), catch).clip(0, 1), text)
 
 
 def _of_a_zone(result: xr.Dataset, control: xr.Dataset, plan: EventPlan) -> dict[str, xr.Variable]:

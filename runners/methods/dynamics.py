@@ -157,6 +157,9 @@ def _solver(facts: Facts, account: Account) -> None:
         death = (
             f"A species died when {biomass} first fell to the threshold, and was 0 from then on."
         )
+    half, whose = "the run's last half", "its"
+    if "perturbation" in facts.kinds:
+        half, whose = "the last half of the time after the event", "the run's"
     alone = " in one place and without chance" if chance or has_patches else ""
     account.say(
         death,
@@ -167,7 +170,8 @@ def _solver(facts: Facts, account: Account) -> None:
         "The equations were integrated up to the duration by",
         "midpoint steps of a fixed length, with each record and event at the step nearest to it."
         if chance
-        else "the explicit method of Dormand and Prince (1980).",
+        else "the explicit method of Dormand and Prince (1980), or where change was slow by the "
+        "implicit method RODAS (Hairer and Wanner 1996).",
         "Each run then went on to its outcome, which the results are of."
         if to_outcome
         else "The results are of that moment.",
@@ -178,8 +182,8 @@ def _solver(facts: Facts, account: Account) -> None:
         "A species with no living chain down to a producer did not count as lasting."
         if to_outcome and facts.kinds["model"] == "Bioenergetic"
         else "",
-        "Means, CVs and synchronies over time are of the run's last half, but biomass_cv is of its "
-        "last tenth."
+        f"Means, CVs and synchronies over time are of {half}, but biomass_cv is of {whose} last "
+        "tenth."
         if chance
         else "",
     )
@@ -187,7 +191,7 @@ def _solver(facts: Facts, account: Account) -> None:
         account.usual["model.step"] = f"{facts.job.columns['time_step'][0]:g}"
         account.leave_out("" if burn_in else "tolerance")
     else:
-        account.references.append(references.DORMAND)
+        account.references += [references.DORMAND, references.HAIRER]
     if not (to_outcome or burn_in):
         account.leave_out("outcome_steps")
     if to_outcome or burn_in:
@@ -197,7 +201,6 @@ def _solver(facts: Facts, account: Account) -> None:
             f"survivor{where}. It is a fluctuation if each species' mean repeats within 1% over "
             "three spans of time, each twice as long as the last, and its swings neither fade nor "
             "grow. Those means are then the outcome. Otherwise it was left undecided after a "
-            "budget of steps. Slow change was followed by the implicit method RODAS (Hairer and "
-            "Wanner 1996), where that was cheaper."
+            "budget of steps. A run that came to rest on an unstable equilibrium was nudged off "
+            "it at random, by about one part in a million."
         )
-        account.references.append(references.HAIRER)

@@ -61,8 +61,12 @@ def _patches(facts: Facts, account: Account, pace: str) -> None:
         if facts.get("heterogeneity")
         else "",
         "Nutrients did not move." if facts.get("nutrients") else "",
-        "All patches had the same starting densities. A species' regional biomass is Σ A·B over "
-        "the area that the run began with.",
+        "Where a starting biomass was drawn, each patch drew its own.",
+        "With several patches, each start was changed at random by about one part in a million, "
+        "so that like patches could fall out of step."
+        if facts.get("omega") is None
+        else "",
+        "A species' regional biomass is Σ A·B over the area that the run began with.",
     )
 
 
@@ -116,7 +120,14 @@ def _individuals(facts: Facts, account: Account) -> None:
         "term of its equation was a gain, and every negative one a loss. With λ the loss per "
         "individual at a step's midpoint, each survived the step with the probability "
         "exp(−λ·step), and the recruits were Poisson with the mean gain·(1 − exp(−λ·step))/λ.",
-        "Emigrants that landed in their own patch were neither a loss nor a gain." if area else "",
+        "Migration followed as a step of its own. Each individual left with the probability "
+        "1 − exp(−m·(1 − D_qq)·step), and those same individuals were shared out among the other "
+        "patches and the lost by one multinomial draw for each species."
+        if area
+        else "",
+        "For Ω, the area A counts the cells of the file, before they were coarsened."
+        if facts.get("landscape.coarsen", 1) > 1
+        else "",
         "The noise was a gain or a loss by its sign." if is_noisy(facts) else "",
         "Starting numbers were rounded to whole individuals. A species that had none was absent "
         "throughout, which is no extinction; the column too_heavy of species.csv marks any such.",

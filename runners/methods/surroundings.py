@@ -120,8 +120,8 @@ def perturbation(facts: Facts) -> Account:
         "The two had the same random numbers."
         if facts.has("compared_biomass") or facts.kinds["model"] in _ON_CELLS
         else "",
-        "Their biomasses are compared by their means over the run's last half, or since the event "
-        "if that was later."
+        "Their biomasses are compared by their means over the last half of the time after the "
+        "event."
         if facts.has("compared_biomass")
         else "",
         event,

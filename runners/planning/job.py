@@ -26,6 +26,7 @@ from runners.planning import older_models, own_code
 from runners.planning.schema import component, root_options
 from runners.planning.versions import versions
 from runners.storage import corrections
+from runners.storage.corrections import Faults
 from runners.storage.settings import flat_parameters
 
 _CORRECTED_MODELS = {
@@ -87,14 +88,21 @@ class Job:
 
     def id_with(self, replicates: int) -> str:
         """The ID that this job would have with another number of replicates."""
-        return self._id(replicates, corrections.CORRECTED_IN if self.corrections else "")
+        return self._id(replicates, "".join(self.corrections))
 
     @property
-    def id_before_correction(self) -> str:
-        return self._id(self.replicates, "")
+    def earlier_ids(self) -> dict[str, Faults]:
+        """Those that it had before its corrections, the latest first, each with what was wrong."""
+        releases = list(self.corrections)
+        return {
+            self._id(self.replicates, "".join(releases[:n])): {
+                release: self.corrections[release] for release in releases[n:]
+            }
+            for n in reversed(range(len(releases)))
+        }
 
     @functools.cached_property
-    def corrections(self) -> list[str]:
+    def corrections(self) -> Faults:
         """What an earlier release got wrong in this job."""
         model, web = self.parts["model"], self.parts.get("web")
         names = [name for kind, name in _CORRECTED_MODELS.items() if isinstance(model, kind)]

@@ -15,6 +15,8 @@ from runners.storage.settings import label
 
 EFFORT = "perturbation.effort"
 _MOST_CURVES = 8
+# A yield does not last if over this share of it comes from a fall of the stock.
+_FROM_THE_STOCK = 0.1
 
 
 class Point(NamedTuple):
@@ -25,6 +27,12 @@ class Point(NamedTuple):
     overfished: Estimate
     others_lost: Estimate
     job: Outline
+
+    @property
+    def runs_the_stock_down(self) -> bool:
+        """Under chance a yield is a mean over a stretch of time, in which the stock may fall."""
+        shares = self.job.columns.get("yield_from_stock", np.zeros(1))
+        return bool(np.mean(np.nan_to_num(shares)) > _FROM_THE_STOCK)
 
 
 def yield_findings(results: Results) -> Iterator[Finding]:
@@ -58,7 +66,14 @@ def yield_findings(results: Results) -> Iterator[Finding]:
 def _greatest(curve: list[Point], where: str) -> str:
     start = f"At {where}, the" if where else "The"
     catches = np.nan_to_num([point.catch.value for point in curve])
-    n, best = int(catches.argmax()), curve[int(catches.argmax())]
+    falling = [point.runs_the_stock_down for point in curve]
+    n = int(np.where(falling, -1, catches).argmax())
+    best = curve[n]
+    if catches.any() and not catches[np.logical_not(falling)].any():
+        return (
+            f"{start} yields come from running the stock down, so none is known to last. Run for "
+            "longer with model.duration, or without chance, for the outcome."
+        )
     if not catches.any() and any(one.kind == "already_dead" for one in best.job.cautions):
         return f"{start} harvest yields nothing: its target had died before it began {MARK}."
     if not catches.any():
@@ -71,7 +86,10 @@ def _greatest(curve: list[Point], where: str) -> str:
     text = marked(
         f"{start} greatest yield among these efforts is {catch}, at {best.effort:g}", best.job
     )
-    if n == len(curve) - 1:
+    if any(falling):
+        efforts = ", ".join(f"{one.effort:g}" for one in curve if one.runs_the_stock_down)
+        text += f". That leaves out the efforts at which the stock was still falling: {efforts}."
+    elif n == len(curve) - 1:
         text += ". That is the highest effort, so a higher one may yield more."
     elif n == 0:
         text += ". That is the lowest effort, so a lower one may yield more."

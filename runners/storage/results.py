@@ -154,12 +154,15 @@ class Results:
         """A sentence for each fault of an earlier release, and one if the user's code is mixed."""
         jobs = {job.id: job for job in self.finished()}
         counts = Counter(
-            f for job in jobs.values() for f in corrections.of_stored(job, self.folder)
+            (release, fault)
+            for job in jobs.values()
+            for release, faults in corrections.of_stored(job, self.folder).items()
+            for fault in faults
         )
         lines = [
-            f"{count} of {len(jobs)} jobs are from before version {corrections.CORRECTED_IN}, when "
+            f"{count} of {len(jobs)} jobs are from before version {release}, when "
             f"{fault}. Their command, run again, gives the right results."
-            for fault, count in counts.items()
+            for (release, fault), count in counts.items()
         ]
         codes: dict[str, set[tuple[str, str]]] = {}  # for each choice of classes
         for job in (job for job in jobs.values() if "own_helpers" in job.attrs):

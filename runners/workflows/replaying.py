@@ -12,7 +12,6 @@ from runners.errors import UserError
 from runners.planning.job import Job
 from runners.running.progress import Watcher, progress_bar
 from runners.storage import inputs
-from runners.storage.corrections import CORRECTED_IN
 from runners.storage.folder import Folder
 from runners.storage.job_files import DamagedFile, read_job
 from runners.storage.settings import flat_parameters
@@ -44,10 +43,11 @@ def replay(path: Path, words: Sequence[str] = ()) -> bool:
     print(f"Different: {', '.join(comparison.differing)}.")
     if comparison.swinging:
         print(f"{_swinging(comparison, fresh)} In chaos, rounding can change even more.")
-    corrected = job.id != stored.attrs["job_id"] == job.id_before_correction
+    corrected = job.earlier_ids.get(stored.attrs["job_id"], {})
+    for release, faults in corrected.items():
+        print(f"This result was corrected in version {release}. Before that:")
+        print("\n".join(f"  {fault}" for fault in faults))
     if corrected:
-        print(f"This result was corrected in version {CORRECTED_IN}. Before that:")
-        print("\n".join(f"  {fault}" for fault in job.corrections))
         return False
     if job.id != stored.attrs["job_id"]:
         print("An input file, or the model's version, has changed since.")

@@ -28,7 +28,6 @@ from runners.running.progress import Bar, progress_bar
 from runners.running.reuse import FinishedJobs, is_done, replicate_counts
 from runners.running.shared_controls import SharedControls
 from runners.storage import inputs, readings
-from runners.storage.corrections import CORRECTED_IN
 from runners.storage.folder import Folder
 from runners.storage.job_files import DamagedFile
 from runners.storage.manifest import Manifest, find_manifest, refuse_others_files
@@ -219,8 +218,10 @@ def _print_why_again(due: list[Job], finished: FinishedJobs, total: int) -> None
     """Of jobs that were computed before, and cannot be taken as they are."""
     reasons: Counter[str] = Counter()
     for job in due:
-        if job.corrections and finished.has(job.id_before_correction):
-            reasons[f"before version {CORRECTED_IN}, {'; '.join(job.corrections)}"] += 1
+        found = [faults for old, faults in job.earlier_ids.items() if finished.has(old)]
+        if found:
+            said = (f"before version {when}, {'; '.join(what)}" for when, what in found[0].items())
+            reasons["; and ".join(said)] += 1
         elif job.own_code and finished.has(job.id):
             reasons["another folder has them, but not from your code as it is now"] += 1
     for reason, count in reasons.items():

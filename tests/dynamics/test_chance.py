@@ -148,14 +148,40 @@ def test_the_usual_step_follows_a_short_memory():
     assert not agrees(cvs, 0.3 * (0.05 / 1.05) ** 0.5)  # as with a step of 0.1
 
 
-def test_a_late_event_does_not_pass_for_variation():
+@pytest.mark.long
+@pytest.mark.parametrize("time", [None, 1500])
+def test_the_jump_of_an_event_does_not_pass_for_variation(time):
+    harvest = fw.Harvest(species="s3", effort=0.1, time=time)
+    result = chain(30, {"perturbation": harvest}, noise=0.02)
+    window = result.biomass.sel(time=slice((2000 + float(result.event_time)) / 2, None))
+    assert agrees(result.mean_biomass - window.mean("time"), 0)
+    assert result.total_cv.mean() < 0.9 * result.control_total_cv.mean()
+    assert result.yield_from_stock.mean() < 0.01
+
+
+def test_an_event_at_the_very_end_compares_the_last_biomasses():
+    result = chain(1, {"perturbation": fw.Removal(species="s3", time=20)}, omega=1e6, duration=20)
+    assert (result.total_loss, result.share_lost[0, 2]) == (0, 1)
+    assert result.total_cv.isnull()
+
+
+@pytest.mark.parametrize(("start", "individuals"), [(0.4, 0), (0.6, 1)])
+def test_a_start_is_the_nearest_whole_individual(start, individuals):
+    result = logistic(omega=1, initial_biomass=start, duration=1).run(replicates=1)
+    assert (result.biomass[0, 0], result.too_heavy) == (individuals, not individuals)
+
+
+@pytest.mark.long
+def test_the_records_of_one_that_diverges_do_not_depend_on_where_it_stops():
+    model = fw.LotkaVolterra(noise=0.01, initial_biomass=0.01, duration=20)
+    mutualists = {"web": fw.FoodWeb([[-1, 2], [2, -1]], signed=True), "replicates": 1}
     early, late = (
-        chain(1, {"perturbation": fw.Removal(species="s3", time=time)}, omega=1e6, duration=20)
-        for time in (10, 15)
+        model.run(**mutualists, perturbation=fw.Harvest(species="1", effort=0, time=time))
+        for time in (1, 3)
     )
-    assert early.total_cv.notnull()
-    assert late.total_cv.isnull()
-    assert late.species_synchrony.isnull()
+    assert early.status == fw.Status.DIVERGED
+    xr.testing.assert_equal(early.control_biomass, late.control_biomass)
+    assert early.control_biomass.sel(time=slice(0, 4)).notnull().all()
 
 
 def test_a_step_that_is_too_long_is_said_to_be():
@@ -191,3 +217,17 @@ def test_every_perturbation_works_in_every_patch(chance):
     for nothing in (fw.Harvest(species="s3", effort=0), fw.HabitatLoss(share=0)):
         same = after(nothing)
         xr.testing.assert_equal(same.biomass, same.control_biomass)
+
+
+@pytest.mark.long
+@pytest.mark.parametrize(
+    "model",
+    [
+        fw.Bioenergetic(species=100, noise=0.1, noise_correlation=0.5, hill=1.5, duration=1),
+        fw.Bioenergetic(species=60, omega=1e9, response="classic", nutrients=40, duration=1),
+        fw.Bioenergetic(species=9, omega=1e9, noise=0.1, producer_competition=0.1, duration=1),
+        fw.LotkaVolterra(species=100, omega=1e9, noise=0.1, duration=1),
+    ],
+)
+def test_every_kind_of_term_compiles_as_one_kernel(model):
+    assert model.run(replicates=1).persistence > 0.5

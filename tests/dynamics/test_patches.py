@@ -103,7 +103,8 @@ def test_migration_alone_conserves_biomass(treatment):
     ("count", "distance"), [(6, 0.3), (70, 0.02)], ids=["matrix", "neighbours"]
 )
 def test_it_agrees_with_the_plain_version(count, distance):
-    model = fw.Bioenergetic(species=12, duration=50, threshold=1e-30, outcome=False)
+    given = {"initial_biomass": np.linspace(0.1, 1, 12), "threshold": 1e-30, "outcome": False}
+    model = fw.Bioenergetic(species=12, duration=50, **given)
     parts = {"landscape": fw.Points(patches=count), "treatment": fw.Kernel(distance=distance)}
     one = model.run(**parts, replicates=1).isel(replicate=0)
     area = one.area.values

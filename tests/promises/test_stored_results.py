@@ -29,7 +29,13 @@ CORRECTED = {
     "invasion": ("an invasion's control", "(?!.*(trophic_level|eats|status|affected)).*"),
     "robustness": ("ties", "r50|richness"),
     "metacommunity_loops": ("a loop", ".*(richness|occupancy)|extinction_time|chain_length"),
+    "sites": ("pass for an equilibrium", "(?!used_[^i]|area|quality|patch_[xy]|eats|status).*"),
+    "blocks": ("transient after the event", "(?!.*(used_[^i]|area|habitat|eats|status)).*"),
+    "noisy_patches": ("started alike", "(?!used_[^i]|area|quality|patch_[xy]|status).*"),
+    "migrants": ("created and lost", "(?!used_[^i]|area|quality|patch_[xy]|eats|status).*"),
 }
+# The version that wrote a folder, and the next.
+VERSIONS = {"e64f949": ("0.1.0", "0.2.0"), "98ab531": ("0.2.0", "0.3.0")}
 pytestmark = pytest.mark.xdist_group("all models")  # whose compiled code these reuse
 
 
@@ -47,7 +53,9 @@ def test_it_reports_the_same_results(stored, capsys):
         Path("out", name).unlink(missing_ok=True)
     done = call(capsys, "report", "out")
     assert (done.code, done.err) == (0, "")
-    assert ("from before version 0.2.0" in done.out) == (stored.name in CORRECTED)
+    assert ("from before version" in done.out) == (stored.name in CORRECTED)
+    if stored.name in CORRECTED:
+        assert f"from before version {VERSIONS[stored.parent.name][1]}" in done.out
     merged = xr.load_dataset("out/results.nc")
     if (stored / "results.nc").exists():
         xr.testing.assert_identical(merged, xr.load_dataset(stored / "results.nc"))
@@ -78,7 +86,7 @@ def test_its_command_computes_only_what_was_corrected(stored, capsys):
     both = call(capsys, "report", "out", "--all")
     assert (both.code, both.err) == (0, "")
     assert re.search(f"1 of {count + 1} jobs are from before .*{reason}", both.out)
-    assert "release=0.1.0" in both.out
+    assert f"release={VERSIONS[stored.parent.name][0]}" in both.out
     assert reason.replace("'", "&#39;") in Path("out/report.html").read_text(encoding="utf-8")
 
 
@@ -93,7 +101,7 @@ def test_its_jobs_come_out_the_same(stored):
             for key in (key for key in ("path", "traits") if section.get(key)):
                 section[key] = Path(section[key]).name
         job = Job.from_config(config)
-        assert path.stem in (job.id, job.id_before_correction)
+        assert path.stem in (job.id, *job.earlier_ids)
         changed = CORRECTED[stored.name][1] if job.id != path.stem else ""
         new = job.run(1, None)
         assert job.id == path.stem or not new[list(old.data_vars)].equals(old)

@@ -35,6 +35,7 @@ class OnePlace:
     """What has no landscape. The other geographies have the same methods."""
 
     labels: Any = np.ones(1, np.int32)
+    unit_area = 1  # how many of the units in which Ω counts are in one of a patch's area
     is_fixed = True  # whether all the replicates have the same places and areas
 
     def draw(self, key: np.ndarray) -> Patches:
@@ -125,6 +126,7 @@ class Blocks(OnePlace):
 
     def __init__(self, landscape: Any, side: int, cell: tuple[float, float]) -> None:
         self.landscape, self.cell = landscape, cell
+        self.unit_area = getattr(landscape, "coarsen", 1) ** 2  # the file's own cells
         self.side = min(side, max(landscape.height, landscape.width))
         habitat = zones.fixed_habitat(landscape)
         self.is_fixed = habitat is not None

@@ -79,16 +79,37 @@ def plan(model: Any, web: Web, landscape: Any, treatment: Any) -> Plan:
             raise ParameterError(
                 "treatment", treatment, "it needs a landscape to act on; add one, or leave it out"
             )
+        notes += _note_on_omega(model, OnePlace(), "the whole place")
         return Plan(Setting(model, OnePlace(), None), notes=notes)
     if not isinstance(landscape, Sites | Points | Landscape):
         raise ParameterError("landscape", landscape, "must be a map, sites or points")
     found = Plan(Setting(model, OnePlace(), None), landscape, treatment, treatment, notes)
     (_of_sites if isinstance(landscape, Sites | Points) else _of_a_map)(found, web)
+    notes += _note_on_omega(model, found.setting.geography, _unit_of_area(landscape))
     notes += [] if model.omega else [_ANY_TRACE]
     if model.noise_distance:
         unit = _unit_of_distance(landscape, getattr(treatment, "unit", "cells"))
         notes.append(Note("noise_distance", f"model.noise_distance is in {unit}."))
     return found
+
+
+def _note_on_omega(model: Any, geography: OnePlace, unit: str) -> list[Note]:
+    if model.omega is None:
+        return []
+    area = geography.unit_area * geography.draw(np.zeros(2, np.uint32)).area.sum()
+    is_drawn = isinstance(geography, Blocks) and not geography.is_fixed
+    weight = "that weighs 1 g" if getattr(model, "temperature", None) else "with M = 1"
+    text = (
+        f"model.omega counts the individuals in {unit}. At a density of 1, a species {weight} thus "
+        f"has {'about ' * is_drawn}{model.omega * area:.4g} in all."
+    )
+    return [Note("unit_of_omega", text)]
+
+
+def _unit_of_area(landscape: Any) -> str:
+    if isinstance(landscape, Sites | Points):
+        return "a patch whose area is 1"
+    return "one of the file's own cells" if hasattr(landscape, "coarsen") else "one cell"
 
 
 def _unit_of_distance(landscape: Any, unit: str) -> str:

@@ -7,11 +7,12 @@ import numpy as np
 from jax.tree_util import Partial
 
 from foodweb_jax.dynamics import legacy
-from foodweb_jax.dynamics.communities import Replicate
+from foodweb_jax.dynamics.communities import Replicate, drawn_biomass
+from foodweb_jax.dynamics.migration import Migration
 from foodweb_jax.dynamics.regions import dispersal, keys
 from foodweb_jax.dynamics.regions.equations import Region
 from foodweb_jax.dynamics.regions.geography import OnePlace, Patches
-from foodweb_jax.dynamics.stepping import Chance, Weather
+from foodweb_jax.dynamics.stepping import DRAWS, Chance, Weather
 from foodweb_jax.engine.batches import Arrays
 from foodweb_jax.engine.machine import on_accelerator
 from foodweb_jax.engine.randomness import generator
@@ -21,6 +22,11 @@ from foodweb_jax.perturbations.pressing import Rate, Rates
 from foodweb_jax.webs.per_species import Users, filled
 
 Moves = tuple[dispersal.Moves | None, np.ndarray]  # and the share of the emigrants that stay
+
+
+def jitter(key: np.ndarray, shape: tuple[int, ...]) -> np.ndarray:
+    """Factors about 10⁻⁶ from 1, which break a symmetry. A run and its control get the same."""
+    return 1 + 1e-6 * generator(key, "jitter").standard_normal(shape)
 
 
 class Setting:
@@ -77,10 +83,14 @@ class Setting:
             luck = generator(key, "quality").standard_normal(len(patches.area))
             patches = patches._replace(quality=np.exp(spread * luck - spread**2 / 2))
         moves = self._of_a_fixed_landscape if self.geography.is_fixed else self.moves(patches)
-        no_effort = np.zeros(self.model.species)
-        return Regional(
-            self, self.with_its_rates(community), key, patches, patches.area.sum(), moves, no_effort
-        )
+        community, no_effort = self.with_its_rates(community), np.zeros(self.model.species)
+        one = Regional(self, community, key, patches, patches.area.sum(), moves, no_effort)
+        if len(patches.area) == 1 or not one.first_area:
+            return one
+        used = community.kept["used_initial_biomass"]
+        mean = np.where(one.is_drawn(), patches.area @ one.starts() / one.first_area, used)
+        kept = community.kept | {"used_initial_biomass": np.where(np.isnan(used), used, mean)}
+        return one._replace(community=community._replace(kept=kept))
 
     @functools.cached_property
     def _of_a_fixed_landscape(self) -> Moves:
@@ -116,6 +126,8 @@ class Regional(NamedTuple):
     def region(self) -> Region:
         (moves, stay), area = self.moves, self.patches.area
         emigration = self.community.kept.get("used_emigration", 0 * self.effort)[None]
+        if self.setting.model.omega:  # individuals migrate apart from these equations
+            moves, emigration = None, 0 * emigration
         leaving = np.broadcast_to(
             emigration * (1 - stay) + self.effort, (len(area), len(self.effort))
         )
@@ -130,10 +142,18 @@ class Regional(NamedTuple):
         if (omega := self.setting.model.omega) is None:
             return None
         area = np.where(self.patches.area > 0, self.patches.area, 1)
-        return self.setting.masses(self.community) / (omega * area[:, None])
+        return self.setting.masses(self.community) / (
+            omega * self.setting.geography.unit_area * area[:, None]
+        )
 
-    @property
-    def chance(self) -> Chance:
+    def migration(self, step: float) -> Migration | None:
+        moves, stay = self.moves
+        if moves is None or self.individual is None:
+            return None
+        leaving = -np.expm1(-step * self.community.kept["used_emigration"] * (1 - stay))
+        return Migration(moves, leaving, 1 - stay, self.patches.area[:, None])
+
+    def chance(self, ceiling: np.ndarray) -> Chance:
         model, weather = self.setting.model, None
         step = keys.step_of(model)
         if keys.is_noisy(model):
@@ -146,22 +166,41 @@ class Regional(NamedTuple):
                 np.array([own[0], own[1] - own[0]]) if rho else None,
                 self.setting.spread_of_the_noise(self.patches),
             )
-        words = generator(self.key, "steps").integers(2**32, size=(3, 2, 2), dtype=np.uint32)
+        words = generator(self.key, "steps").integers(
+            2**32, size=(len(DRAWS), 2, 2), dtype=np.uint32
+        )
         threshold = model.threshold if model.omega is None else 0.0
-        return Chance(np.asarray(step), words, weather, self.individual, np.asarray(threshold))
+        individual = self.individual
+        least = np.ones(model.species) if individual is None else individual.min(axis=0)
+        limits = np.asarray(threshold), ceiling / least
+        return Chance(np.asarray(step), words, weather, individual, *limits, self.migration(step))
+
+    def is_drawn(self) -> np.ndarray:
+        """Which species' starts were drawn: not given, nor from a burn-in."""
+        species = len(self.effort)
+        return self.community.start[:species] == drawn_biomass(self.key, species)
+
+    def starts(self) -> np.ndarray:
+        """The species' densities in each patch. Like patches that began alike would stay so."""
+        shape = len(self.patches.area), len(self.effort)
+        start = self.community.start[None, : shape[1]]
+        if shape[0] == 1:
+            return start
+        starts = np.where(self.is_drawn(), drawn_biomass(self.key, shape), start)
+        return starts if self.setting.model.omega else starts * jitter(self.key, shape)
 
     def start(self) -> np.ndarray:
-        """Every patch starts alike, but for nutrients that start at its own supply."""
+        """y at the start. Unless they are given, a patch's nutrients start at its own supply."""
         model, species, start = self.setting.model, len(self.effort), self.community.start
         follow = not model.burn_in and getattr(model, "initial_nutrients", None) is None
         nutrients = np.outer(
             self.patches.quality if follow else np.ones(len(self.patches.area)), start[species:]
         )
-        return np.hstack([self.in_every_patch(start[:species]), nutrients])
+        return np.hstack([self.in_every_patch(self.starts()), nutrients])
 
     def in_every_patch(self, biomass: np.ndarray) -> np.ndarray:
         """Or so many whole individuals, rounded such that the region has the nearest number."""
-        amounts, individual = np.outer(self.patches.area > 0, biomass), self.individual
+        amounts, individual = (self.patches.area > 0)[:, None] * biomass, self.individual
         if individual is None:
             return amounts
         counts = amounts / individual
@@ -170,8 +209,8 @@ class Regional(NamedTuple):
 
     def too_heavy(self, biomass: np.ndarray) -> np.ndarray:
         """Which species would have no individual at these densities, though they are above 0."""
-        biomass = biomass[: len(self.effort)]
-        return (biomass > 0) & ~self.in_every_patch(biomass).any(axis=0) & (self.first_area > 0)
+        is_meant = np.atleast_2d(biomass > 0).any(axis=0) & (self.first_area > 0)
+        return np.asarray(is_meant & ~self.in_every_patch(biomass).any(axis=0))
 
     def after(self, event: Event, y: np.ndarray) -> tuple["Regional", np.ndarray]:
         """Itself and its y just after an event, which befalls every patch at once."""

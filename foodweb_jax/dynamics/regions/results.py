@@ -1,7 +1,5 @@
 """The variables that chance and patches add to a result."""
 
-from typing import Any
-
 import numpy as np
 import xarray as xr
 
@@ -10,12 +8,11 @@ from foodweb_jax.dynamics.regions import keys
 from foodweb_jax.dynamics.regions.replicates import Setting
 from foodweb_jax.engine.batches import Arrays
 
-_HALF = "in the run's last half"
 _VARIATION = "species_cv total_cv alpha_cv species_synchrony spatial_synchrony"
 _VARIABLES = {
-    "mean_biomass": ("species", f"mean biomass {_HALF}"),
-    "species_cv": ("species", f"CV of its regional biomass {_HALF}"),
-    "total_cv": ("", f"CV of total biomass {_HALF}"),
+    "mean_biomass": ("species", "mean biomass {half}"),
+    "species_cv": ("species", "CV of its regional biomass {half}"),
+    "total_cv": ("", "CV of total biomass {half}"),
     "alpha_cv": ("", "sum of the patches' SDs, over the mean of total biomass"),
     "species_synchrony": (
         "",
@@ -41,10 +38,9 @@ def extended(
     result: xr.Dataset, arrays: Arrays, setting: Setting, event: float | None
 ) -> xr.Dataset:
     """`result` has the variables of one place. `event` is the time of any perturbation."""
-    if is_late(event, float(result.time[-1])):
-        arrays = arrays | {name: np.full_like(arrays[name], np.nan) for name in _VARIATION.split()}
+    half = "in the last half of the time after the event" if event else "in the run's last half"
     found = {
-        name: variable(f"replicate {dims}", arrays[name], text)
+        name: variable(f"replicate {dims}", arrays[name], text.format(half=half))
         for name, (dims, text) in _VARIABLES.items()
         if name in arrays
     }
@@ -79,18 +75,11 @@ def extended(
             "total_cv",
         ]
         if event is not None:
-            found["compared_biomass"] = _compared(result, arrays, event)
+            # A run and its control are compared by these, unless no time follows the event.
+            means, last = arrays["mean_biomass"], result.final_biomass.values
+            compared = np.where(np.isnan(means), last, means)
+            since = (event + float(result.time[-1])) / 2
+            found["compared_biomass"] = Use.MEAN_AMOUNT.of(
+                compared, f"mean biomass {half}", since=since
+            )
     return result.assign(found).assign_coords(coords).assign_attrs(measures=" ".join(measures))
-
-
-def is_late(event: float | None, duration: float) -> bool:
-    """Whether it falls in the last half, where its jump would pass for variation."""
-    return event is not None and event > duration / 2
-
-
-def _compared(result: xr.Dataset, arrays: Arrays, event: float) -> Any:
-    """Under chance, a run and its control are compared by their means, and not at one moment."""
-    if not is_late(event, float(result.time[-1])):
-        return Use.MEAN_AMOUNT.of(arrays["mean_biomass"], f"mean biomass {_HALF}")
-    later = result.biomass.values[:, result.time >= event].mean(axis=1)
-    return Use.MEAN_AMOUNT.of(later, "mean biomass in the records from the event on")

@@ -149,3 +149,11 @@ def test_a_late_death_is_drawn_at_its_time():
     shown = followed(result).isel(replicate=0)
     alive = (shown.time < result.lasting_extinction_time[0]).sum("species")
     np.testing.assert_array_equal(shown.richness, alive)
+
+
+@pytest.mark.long
+def test_a_yield_that_runs_the_stock_down_is_not_the_greatest(foodweb):
+    words = ["model=bioenergetic", "web=chain", "model.species=2", "model.body_mass=[1,1e12]"]
+    words += ["model.noise=0.001", "model.burn_in=true", "perturbation=harvest", "replicates=2"]
+    words += ["perturbation.species=2", "perturbation.effort=0.0001,0.003", "-m"]
+    assert "none is known to last" in foodweb("run", *words, *PLAIN).out
