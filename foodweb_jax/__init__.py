@@ -1,7 +1,7 @@
 """Food web models: parameters and a seed in, an xarray Dataset out."""
 
 from foodweb_jax.datasets import Outcome, Status, Use, dataset, variable
-from foodweb_jax.dynamics import Bioenergetic, LotkaVolterra
+from foodweb_jax.dynamics import Bioenergetic, LotkaVolterra, TrophicModel
 from foodweb_jax.engine.batches import Batch, OneStep
 from foodweb_jax.engine.machine import Need
 from foodweb_jax.engine.randomness import generator, jax_key, replicate_keys
@@ -30,7 +30,7 @@ from foodweb_jax.matrices import (
 from foodweb_jax.metacommunity import Kernel, Metacommunity
 from foodweb_jax.model import Model, Setup
 from foodweb_jax.notes import Caution, CautionWarning, Note
-from foodweb_jax.parameters import About, ParameterError, Range, Role, check_fields
+from foodweb_jax.parameters import About, ParameterError, PerSpecies, Range, Role, check_fields
 from foodweb_jax.perturbations import HabitatLoss, Harvest, Invasion, Press, Removal, Restoration
 from foodweb_jax.topology import Robustness
 from foodweb_jax.webs import Cascade, Chain, FileWeb, FoodWeb, Niche, RandomWeb
@@ -78,6 +78,7 @@ __all__ = [
     "OneStep",
     "Outcome",
     "ParameterError",
+    "PerSpecies",
     "Percolation",
     "Points",
     "Press",
@@ -95,6 +96,7 @@ __all__ = [
     "Sites",
     "Status",
     "Strengths",
+    "TrophicModel",
     "Uniform",
     "Use",
     "Variant",

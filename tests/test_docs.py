@@ -19,7 +19,7 @@ pytestmark = pytest.mark.xdist_group("all models")  # whose compiled code these 
 def shrunk(words):
     """The command's words, with a small size for whatever it leaves open."""
     given = dict(word.split("=", 1) for word in words if "=" in word)
-    sizes = SMALL | {"ricker": ["model.years=20"]}
+    sizes = SMALL | {"ricker": ["model.years=20"], "ratio_dependent": []}
     small = sizes.get(given.get("model", "keitt97"), ["model.iterations=5"])
     if "," in given.get("model", ""):
         small = []

@@ -2,5 +2,6 @@
 
 from foodweb_jax.dynamics.bioenergetic import Bioenergetic
 from foodweb_jax.dynamics.lotka_volterra import LotkaVolterra
+from foodweb_jax.dynamics.trophic_model import TrophicModel
 
-__all__ = ["Bioenergetic", "LotkaVolterra"]
+__all__ = ["Bioenergetic", "LotkaVolterra", "TrophicModel"]

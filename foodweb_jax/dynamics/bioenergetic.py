@@ -12,15 +12,16 @@ from foodweb_jax.cautions.of_settings import detritus
 from foodweb_jax.datasets import Use, dataset, numbered, variable
 from foodweb_jax.dynamics import masses, rates, settings, simulation
 from foodweb_jax.dynamics.communities import Replicate
-from foodweb_jax.dynamics.model import Amount, BiomassModel
+from foodweb_jax.dynamics.model import Amount
+from foodweb_jax.dynamics.regions.plan import Plan
 from foodweb_jax.dynamics.terms import nutrients
 from foodweb_jax.dynamics.terms.network import ALL_KEYS, TrophicNetwork
+from foodweb_jax.dynamics.trophic_model import TrophicModel
 from foodweb_jax.engine.batches import Arrays
-from foodweb_jax.kernel import Kernel
 from foodweb_jax.parameters import About, PerSpecies, Range, Role
-from foodweb_jax.perturbations.plan import EventPlan, newcomers, species_names
-from foodweb_jax.webs import Niche, Web, per_species, trophic
-from foodweb_jax.webs.web import Connectance, RecordWeb, sized
+from foodweb_jax.perturbations.plan import EventPlan, species_names
+from foodweb_jax.webs import Web, per_species, trophic
+from foodweb_jax.webs.web import sized
 
 REFERENCE = (
     "Yodzis, P. and Innes, S. (1992). Body size and consumer-resource dynamics. American "
@@ -32,7 +33,7 @@ _ABOUT = {name: key.about for name, key in ALL_KEYS.items()} | nutrients.ABOUT
 
 
 @dataclass(frozen=True, kw_only=True)
-class Bioenergetic(BiomassModel):
+class Bioenergetic(TrophicModel):
     """The bioenergetic model: biomass flows up a food web, at rates that scale with body mass.
 
     A value for each species is a list in the web's order, a column of its traits, arithmetic on
@@ -61,7 +62,6 @@ class Bioenergetic(BiomassModel):
         duration: The length of the run. Usually 2,000; with a temperature it must be given.
     """
 
-    connectance: Connectance = 0.15
     response: Literal["bioenergetic", "classic"] = "bioenergetic"
     mass_ratio: Annotated[float, Range(1e-6, 1e9), About("Z", label="body mass ratio")] = 10.0
     body_mass: Annotated[PerSpecies | None, Range(1e-30, 1e30), About("M")] = None
@@ -89,9 +89,7 @@ class Bioenergetic(BiomassModel):
     initial_nutrients: Any = None
     temperature: Annotated[float | None, About("T", unit="kelvin")] = None
     duration: Annotated[float | None, Range(1e-9, 1e30), Role.OBSERVATION] = None  # type: ignore[assignment]
-    record_web: RecordWeb = True
 
-    takes = {"web": Niche(), "perturbation": None, "landscape": None, "treatment": Kernel()}
     gains_and_losses = staticmethod(TrophicNetwork.gains_and_losses)
 
     def __post_init__(self) -> None:
@@ -103,9 +101,11 @@ class Bioenergetic(BiomassModel):
         settings.refuse_unused(self)
 
     def _check_web(self, web: Web) -> None:
-        # A web that is too large is refused before one is drawn.
-        simulation.memory(dataclasses.replace(sized(self, web), duration=self._duration))
-        settings.check_web(web, self)
+        TrophicModel._check_web(dataclasses.replace(self, duration=self._duration), web)
+        settings.check_preference(web, self)
+
+    def _check_region(self, region: Plan, web: Web) -> None:
+        """Both laws of growth use a patch's quality."""
 
     def _remarks(self, given: Any, web: Web, newcomers: np.ndarray | None) -> simulation.Remarks:
         fixed, users = trophic.fixed_web(web), settings.users(self, web)
@@ -139,10 +139,7 @@ class Bioenergetic(BiomassModel):
 
         Under the `plan` of an invasion, the residents have the rates of their own web.
         """
-        drawn = trophic.draw_trophic(web, self, key)
-        weights, held_out = drawn.links.toarray(), newcomers(plan, drawn, key)
-        level = trophic.prey_averaged_levels(weights > 0)
-        weights[trophic.producers(weights > 0)] = 0  # one that eats only itself
+        weights, held_out, of_the_web = self._feeding(web, key, plan)
         eats = weights > 0
         mass = masses.body_masses(self, eats, held_out)
         w = rates.preferences(weights if self.preference == "weights" else eats * 1.0, held_out)
@@ -150,9 +147,8 @@ class Bioenergetic(BiomassModel):
         given, build = rates.rates(self, eats, diets), functools.partial(rates.system, self, diets)
         system, kept = build(given)
         biomass = simulation.starting_biomass(self, key)
-        kept |= {"trophic_level": level, "body_mass": mass}
+        kept |= of_the_web | {"body_mass": mass}
         kept |= {"used_initial_biomass": np.where(held_out, np.nan, biomass)}
-        kept |= {"eats": eats} if self.record_web else {}
         return Replicate(
             system,
             np.append(biomass, nutrients.at_start(self)),
@@ -172,17 +168,9 @@ class Bioenergetic(BiomassModel):
     def _dataset(self, arrays: Arrays, times: np.ndarray, web: Web) -> xr.Dataset:
         mass = "body mass" if self.temperature else "body mass, relative to a producer's"
         unit = "g" if self.temperature else "1"
-        variables = simulation.variables(arrays, self.species) | {
-            "body_mass": Use.BODY_MASS.of(arrays["body_mass"], mass, units=unit),
-            "starving": variable(
-                "replicate species",
-                np.where(arrays["status"][:, None], np.nan, arrays["starving"]),
-                "whether a survivor has no living chain down to a producer",
-            ),
-            **trophic.web_variables(arrays),
-        }
-        coords = trophic.species_coordinates(web, self.species, self.record_web)
-        coords |= simulation.coordinates(self, times, " in seconds" if self.temperature else "")
+        seconds = " in seconds" if self.temperature else ""
+        variables, coords = self._variables(arrays, times, web, seconds)
+        variables["body_mass"] = Use.BODY_MASS.of(arrays["body_mass"], mass, units=unit)
         if self.nutrients:
             coords |= numbered("nutrient", 1, self.nutrients)
             amounts = arrays["history"][:, :, self.species :]

@@ -145,6 +145,7 @@ class BiomassModel(Model):
         model = self._with_residents_start(web, arriving).resolved(web)
         remarks = model._remarks(self, web, arriving)
         region = regions.plan(model, web, landscape, treatment)
+        region.model._check_region(region, web)
         return simulation.setup(region, web, perturbation, remarks)
 
     def _with_residents_start(self, web: Web, newcomers: np.ndarray | None) -> "BiomassModel":
@@ -163,6 +164,9 @@ class BiomassModel(Model):
 
     def _check_web(self, web: Web) -> None:
         raise NotImplementedError
+
+    def _check_region(self, region: regions.Plan, web: Web) -> None:
+        """Refuse patches that the model has no use for."""
 
     def _remarks(self, given: Any, web: Web, newcomers: np.ndarray | None) -> simulation.Remarks:
         """Of the resolved model, which was `given` thus."""

@@ -54,22 +54,10 @@ def refuse_unused(model: Any) -> None:
         raise ParameterError("duration", None, problem)
 
 
-def check_web(web: Web, model: Any) -> None:
-    fixed, path = trophic.fixed_web(web), getattr(web, "path", "")
-    if fixed and fixed.signed:
-        problem = (
-            "it holds signed coefficients, not feeding links; model=lotka_volterra takes those"
-        )
-        raise ParameterError("web.path", path, problem)
-    if fixed and (unfed := trophic.unfed_names(fixed)):
-        problem = (
-            f"these species have no chain down to a producer, and so no trophic level: {unfed}"
-        )
-        raise ParameterError("web.path", path, problem)
+def check_preference(web: Web, model: Any) -> None:
     if model.preference == "weights" and isinstance(web, Niche | Cascade | Chain):
         problem = "a generated web's links have no weights; it needs web=file"
         raise ParameterError("model.preference", model.preference, problem)
-    trophic.check_trophic(web, model)
 
 
 def users(model: Any, web: Web) -> dict[str, Users]:

@@ -205,7 +205,9 @@ def _status(stalled: jax.Array, y: jax.Array, before: State, limits: Limits) -> 
 
 
 def fits_one_kernel(region: Region, y: jax.Array) -> bool:
-    return len(y) == 1 and region.moves is None and y.size <= LARGEST_KERNEL
+    """A user's own equations may hold anything, and XLA aborts on some things in a kernel."""
+    is_ours = region.local.func.__module__.startswith("foodweb_jax.")  # type: ignore[attr-defined]
+    return is_ours and len(y) == 1 and region.moves is None and y.size <= LARGEST_KERNEL
 
 
 @functools.partial(jax.jit, static_argnames=("implicit", "vectorised"), compiler_options=OPTIONS)

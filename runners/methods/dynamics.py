@@ -143,6 +143,19 @@ def lotka_volterra(facts: Facts) -> Account:
     return account
 
 
+def own_equations(facts: Facts, account: Account) -> None:
+    """Of a user's `TrophicModel`."""
+    if facts.job.attrs["equations"]:
+        account.show(facts.job.attrs["equations"])
+    account.say(
+        "B_i is the biomass of species i. Where they appear, w_ij is 1 over the number of i's prey "
+        "if i eats j, and else 0; P_i is 1 for a species that eats no other, and else 0; and Q is "
+        "a patch's quality, which is 1 in one place."
+    )
+    account.leave_out("record_web record_every")
+    _solver(facts, account)
+
+
 def _solver(facts: Facts, account: Account) -> None:
     regions.describe(facts, account)
     account.usual["model.initial_biomass"] = "uniform on 0.05 to 1, drawn in each replicate"

@@ -54,7 +54,7 @@ def _patches(facts: Facts, account: Account, pace: str) -> None:
         else "",
         "D_qp is the share of the emigrants of q that arrive in p.",
         _dispersal(facts, account, on_a_map),
-        f"A patch's quality multiplied {enriched}."
+        (f"A patch's quality multiplied {enriched}." if facts.kinds["model"] else "Each had its Q.")
         if facts.get("heterogeneity") or facts.kinds["landscape"] == "Sites"
         else "",
         "It was lognormal, with the mean 1; model.heterogeneity is the SD of its logarithm."

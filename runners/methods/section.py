@@ -87,6 +87,8 @@ def _accounts(facts: Facts) -> Iterator[Account]:
         if kind == "":
             docstring = " ".join(summaries.get(group, "").split())
             account.say(f"The {group}, {facts.settings[group]}, is code of our own.", docstring)
+            if group == "model" and "equations" in facts.job.attrs:
+                dynamics.own_equations(facts, account)
         elif kind and (describe := MODELS[kind] if group == "model" else _SURROUNDINGS.get(group)):
             account = describe(facts)
         if group == "model" and kind not in _CITE_IN_THEIR_ACCOUNTS:

@@ -33,6 +33,7 @@ def rows_of(facts: Facts, accounts: list[Account]) -> Iterator[Row]:
     config = json.loads(facts.job.attrs["config"])
     for group, kind_name in facts.kinds.items():
         kind, section = packaged_class(config[group]), config[group]
+        is_known = kind or (group == "model" and "equations" in facts.job.attrs)
         about = {key.name: key.about for key in keys_of(kind)} if kind else {}
         for name in dict.fromkeys([*(name for name in about if name in section), *section]):
             value = section[name]
@@ -40,7 +41,7 @@ def rows_of(facts: Facts, accounts: list[Account]) -> Iterator[Row]:
             is_default = value in (getattr(kind, name, None), [], {})
             is_idle = key in unused or (value is None and key not in usual) or name == "unit"
             is_idle, is_default = is_idle and key not in swept, is_default and key not in swept
-            if name == "_target_" or (kind and (is_idle or name.startswith(_INCIDENTAL))):
+            if name == "_target_" or (is_known and (is_idle or name.startswith(_INCIDENTAL))):
                 continue
             if kind_name.startswith("File") and is_default:  # it was worked out from the file
                 continue
