@@ -6,13 +6,14 @@ from typing import Any
 import numpy as np
 import xarray as xr
 
-from foodweb_jax.cautions import trends
+from foodweb_jax.cautions import trends, variation
+from foodweb_jax.cautions.collapse import collapse
+from foodweb_jax.cautions.job import Job
 from foodweb_jax.datasets import Outcome
-from foodweb_jax.notes import Caution, from_json
-from foodweb_jax.perturbations.comparison import verb_of
+from foodweb_jax.notes import Caution
 from foodweb_jax.perturbations.fork import CONTROL
 from foodweb_jax.readers.files import listed
-from foodweb_jax.webs import names, trophic
+from foodweb_jax.webs import trophic
 
 # Each species' records, in the models with chance.
 _SERIES = ("occupancy", "abundance", "population", "biomass")
@@ -21,59 +22,27 @@ _FEW_INDIVIDUALS, _A_HANDFUL = 1000, 10
 
 def cautions_of(result: xr.Dataset, config: dict[str, Any]) -> list[Caution]:
     """Of one of our models. The papers' own protocols get none, unless they are perturbed."""
-    job, found = _Job(result, config), list[Caution]()
+    job, found = Job(result, config), list[Caution]()
     if "step_too_long" in result:  # biomass under chance
+        changing = list(_still_changing(job))
         found += [
+            *_undecided_burn_in(job),
             *_too_heavy(job),
-            *_long_step(job),
-            *_still_changing(job),
+            *(list(_long_step(job)) or variation.fast_swings(job)),
+            *(changing or variation.slow_swings(job)),  # a trend would pass for a slow swing
             *_starving(job),
-            *_collapse(job),
+            *collapse(job),
         ]
     elif "final_biomass" in result:
-        found += [*_undecided(job), *_starving(job), *_collapse(job), *_early_event(job)]
+        found += [*_undecided(job), *_starving(job), *collapse(job), *_early_event(job)]
     elif "final_occupancy" in result:
-        found += [*_still_changing(job), *_starving(job), *_collapse(job)]
+        found += [*_still_changing(job), *_starving(job), *collapse(job)]
     elif job.perturbed:
         found += _still_changing(job)
     return [*found, *_already_dead(job)]
 
 
-class _Job:
-    def __init__(self, result: xr.Dataset, config: dict[str, Any]) -> None:
-        self.result, self.config, self.model = result, config, config["model"]
-        self.replicates, self.perturbed = result.sizes["replicate"], "event_time" in result
-        self.runs = ("", CONTROL) if self.perturbed else ("",)
-        self.event = float(self["event_time"]) if self.perturbed else 0.0
-        self.verb = verb_of(result) if "affected" in result else ""
-
-    def __getitem__(self, name: str) -> np.ndarray:
-        return self.result.variables[name].values
-
-    def amounts(self, run: str) -> np.ndarray:
-        """Those that the headlines are of, with the shape (replicate, species)."""
-        names = ("lasting_biomass", "final_biomass", "final_occupancy")
-        return next(self[run + name] for name in names if name in self.result)
-
-    def names(self, marked: np.ndarray) -> str:
-        """Of the species that are marked in any replicate."""
-        labels = self["species"][np.atleast_2d(marked).any(axis=0)]
-        return ("species " if labels.dtype.kind in "iu" else "") + listed(labels, 5)
-
-    @property
-    def targets(self) -> np.ndarray:
-        """The species that the perturbation names."""
-        named = (self.config.get("perturbation") or {}).get("species") or ()
-        return names.marked(
-            "perturbation.species", map(str, named), self["species"].astype(str).tolist()
-        )
-
-    def share(self, marked: np.ndarray) -> str:
-        count = marked.reshape(self.replicates, -1).any(axis=1).sum()
-        return f"{count} of {self.replicates} replicates"
-
-
-def _undecided(job: _Job) -> Iterator[Caution]:
+def _undecided(job: Job) -> Iterator[Caution]:
     sought = [run + "outcome" for run in (*job.runs, "burn_in_") if run + "outcome" in job.result]
     undecided = np.any([job[name] == Outcome.UNDECIDED for name in sought], axis=0)
     undecided = undecided & (job["status"] == 0)  # one that failed is reported by its status
@@ -101,11 +70,25 @@ def _undecided(job: _Job) -> Iterator[Caution]:
         yield Caution("undecided", " ".join(said))
 
 
-def _burn_in_undecided(job: _Job) -> bool:
+def _undecided_burn_in(job: Job) -> Iterator[Caution]:
+    """Under chance, the burn-in's is the only search for an outcome."""
+    if "burn_in_outcome" not in job.result:
+        return
+    undecided = (job["burn_in_outcome"] == Outcome.UNDECIDED) & (job["status"] == 0)
+    if undecided.any():
+        text = (
+            f"In {job.share(undecided)} the burn-in reached neither an equilibrium nor a steady "
+            "fluctuation, so the run began from a passing state, and what changes in it need not "
+            f"be the work of chance. Add model.outcome_steps={10 * job.model['outcome_steps']}."
+        )
+        yield Caution("undecided", text)
+
+
+def _burn_in_undecided(job: Job) -> bool:
     return "burn_in_outcome" in job.result and Outcome.UNDECIDED in job["burn_in_outcome"]
 
 
-def _too_heavy(job: _Job) -> Iterator[Caution]:
+def _too_heavy(job: Job) -> Iterator[Caution]:
     heavy = job["too_heavy"] == 1 if "too_heavy" in job.result else np.zeros(1, bool)
     if heavy.any():
         mass = job["body_mass"][heavy].max() if "body_mass" in job.result else 1
@@ -121,7 +104,7 @@ def _too_heavy(job: _Job) -> Iterator[Caution]:
         yield Caution("below_threshold", text)
 
 
-def _long_step(job: _Job) -> Iterator[Caution]:
+def _long_step(job: Job) -> Iterator[Caution]:
     hasty = np.any([job[run + "step_too_long"] == 1 for run in job.runs], axis=0)
     hasty &= (job["status"] == 0)[:, None]
     if hasty.any():
@@ -134,7 +117,7 @@ def _long_step(job: _Job) -> Iterator[Caution]:
         yield Caution("long_step", text)
 
 
-def _starving(job: _Job) -> Iterator[Caution]:
+def _starving(job: Job) -> Iterator[Caution]:
     if "outcome" in job.result:  # none of those lasts
         return
     if "starving" in job.result:
@@ -148,7 +131,7 @@ def _starving(job: _Job) -> Iterator[Caution]:
     else:
         return
     if starving.any():
-        remedy = "model.outcome=true" if "settled" in job.result else _longer(job)
+        remedy = "model.outcome=true" if "settled" in job.result else job.longer
         text = (
             f"In {job.share(starving)} the headlines count survivors that have no living chain "
             f"down to a producer, and so must die: {job.names(starving)}. Add {remedy}."
@@ -156,7 +139,7 @@ def _starving(job: _Job) -> Iterator[Caution]:
         yield Caution("starving", text)
 
 
-def _still_changing(job: _Job) -> Iterator[Caution]:
+def _still_changing(job: Job) -> Iterator[Caution]:
     name = next((name for name in _SERIES if name in job.result), "")
     others = ["prey", "predators"] if "prey" in job.result else ["richness"]
     moving = rare = np.zeros(len(job["species"]) if name else len(others), bool)
@@ -166,10 +149,12 @@ def _still_changing(job: _Job) -> Iterator[Caution]:
         known, event = np.isfinite(series).all(axis=(1, 2)), 0 if run else job.event
         if known.any():
             series = series if known.all() else series[known]
-            moving = moving | trends.changing(series, job["time"], event)
+            tested = series
+            if name and job.verb == "removed":
+                tested = series * (job["affected"][known] == 0)[:, None]
+            alike = not (name and job.draws_its_webs)
+            moving = moving | trends.changing(tested, job["time"], event, alike)
             rare = rare | trends.precarious(series, job["time"], event, one_web)
-    if name and job.verb == "removed":
-        moving = moving & ~job["affected"].all(axis=0)
     rare &= ~moving & (np.asarray(job.model.get("immigration", 0)) == 0)  # a mainland sends more
     if name == "biomass":  # noise alone is not likely to end a species, however it swings
         rare = (rare & _fewer_than(job, _FEW_INDIVIDUALS)) | (
@@ -187,12 +172,12 @@ def _still_changing(job: _Job) -> Iterator[Caution]:
     if said:
         text = (
             f"{''.join(said)}The headlines hold at t = {job['time'][-1]:,g}, and a longer run may "
-            f"lose more species. Add {_longer(job)}."
+            f"lose more species. Add {job.longer}."
         )
         yield Caution("still_changing", text)
 
 
-def _fewer_than(job: _Job, individuals: int) -> np.ndarray:
+def _fewer_than(job: Job, individuals: int) -> np.ndarray:
     """The species that have some, but fewer, at the end of any replicate's run or control."""
     if "final_individuals" not in job.result:
         return np.zeros(len(job["species"]), bool)
@@ -200,59 +185,7 @@ def _fewer_than(job: _Job, individuals: int) -> np.ndarray:
     return np.asarray(((counts > 0) & (counts < individuals)).any(axis=0))
 
 
-def _longer(job: _Job) -> str:
-    key = "iterations" if "iterations" in job.model else "duration"
-    words = f"model.{key}={10 * job.model[key]:.12g}"
-    return f"{words} perturbation.time={job.event:.12g}" if job.perturbed else words
-
-
-def _collapse(job: _Job) -> Iterator[Caution]:
-    if job.config.get("web", {}).get("_target_") != "foodweb_jax.FileWeb":
-        return
-    amounts = job.amounts(job.runs[-1])
-    residents = ~np.isnan(amounts)
-    if "established" in job.result:
-        residents &= job["affected"] == 0
-    if "too_heavy" in job.result:  # they have a caution of their own
-        residents &= job[job.runs[-1] + "too_heavy"] == 0
-    lost = residents & (amounts == 0)
-    if 3 * lost.sum() <= residents.sum():
-        return
-    text = (
-        f"With no perturbation your web loses {lost.sum() / residents.sum():.0%} of its species, "
-        "so these rates do not describe a community that keeps them, and the results may say "
-        f"little about yours. {_against_collapse(job)}"
-    )
-    yield Caution("collapse", text)
-
-
-def _against_collapse(job: _Job) -> str:
-    known = from_json(job.result.attrs.get("cautions", "[]"))
-    if not any(caution.kind == "lost_colonists" for caution in known):
-        return f"Give {_other_rates(job)}."
-    text = "The colonists that are lost may be the cause, so follow the caution on them first."
-    if "iterations" in job.model:  # that caution gives the rates
-        return text
-    return f"{text} If that does not help, give {_other_rates(job)}."
-
-
-def _other_rates(job: _Job) -> str:
-    if "iterations" in job.model:
-        remedy = (
-            f"a lower rate of loss, as model.extinction={np.mean(job.model['extinction']) / 2:g}"
-        )
-    elif job.model.get("omega"):
-        remedy = f"more individuals, as model.omega={100 * job.model['omega']:g}, or other rates"
-    elif "body_mass" not in job.model:
-        remedy = "other rates, with model.growth_rate, or weaker coefficients in the file"
-    elif job.model["body_mass"] is None and job.model["metabolism"] is None:
-        remedy = "their masses, as model.body_mass=COLUMN, or try model.mass_ratio=1,10,100 -m"
-    else:
-        remedy = "other rates, as model.hill=2 model.interference=0,0.5,1 -m"
-    return remedy
-
-
-def _already_dead(job: _Job) -> Iterator[Caution]:
+def _already_dead(job: Job) -> Iterator[Caution]:
     if job.verb in ("", "introduced"):
         return
     dead = job.targets & (job["affected"] == 0) & ~np.isnan(job["net_loss"])[:, None]
@@ -272,7 +205,7 @@ def _already_dead(job: _Job) -> Iterator[Caution]:
         yield Caution("already_dead", text)
 
 
-def _early_event(job: _Job) -> Iterator[Caution]:
+def _early_event(job: Job) -> Iterator[Caution]:
     if not job.perturbed:
         return
     died = "lasting_extinction_time" if "outcome" in job.result else "extinction_time"

@@ -4,15 +4,19 @@ import numpy as np
 
 # A change counts if it is over this share of the earlier mean, and over so many standard errors.
 _SHARE, _ERRORS = 0.1, 3
-_ENOUGH_REPLICATES = 4
+# One that is over these counts in a single replicate, however many others there are.
+_PLAIN_SHARE, _PLAIN_ERRORS = 0.2, 8
+_ENOUGH_REPLICATES, _ENOUGH_RECORDS = 4, 10
 _SAFE_DEVIATIONS = 6.5
 
 
-def changing(series: np.ndarray, times: np.ndarray, event: float = 0) -> np.ndarray:
+def changing(
+    series: np.ndarray, times: np.ndarray, event: float = 0, alike: bool = True
+) -> np.ndarray:
     """Booleans for each species, from its `series` of shape (replicate, time, species).
 
     The last fifth of the run is compared with the fifth before. After a late `event`, what follows
-    it is the last part.
+    it is the last part. Replicates are averaged only if they are `alike`, with the same species.
     """
     start = min(max(0.8 * times[-1], event), times[-1])
     late = (times > start) | (times == times[-1]) | (times == event) & (event >= start)
@@ -21,6 +25,25 @@ def changing(series: np.ndarray, times: np.ndarray, event: float = 0) -> np.ndar
         early &= times >= event  # or what the event did at once would pass for a trend
     if not early.any():  # the records are far apart
         early[max(np.argmax(late) - 1, 0)] = True
+    if (early | late).sum() < _ENOUGH_RECORDS:  # too few for one replicate to show its own scatter
+        return _on_average(series, times, early, late)
+    before = series[:, early].mean(axis=1)
+    change = abs(series[:, late].mean(axis=1) - before)
+    error = np.array([_scatter(one[early | late], times[early | late]) for one in series])
+    plain = ((change > _PLAIN_SHARE * before) & (change > _PLAIN_ERRORS * error)).any(axis=0)
+    if alike:
+        return plain | _on_average(series, times, early, late)
+    # Among many webs, chance gives a few such a species. So it must be common.
+    likely = (change > _SHARE * before) & (change > _ERRORS * error)
+    webs = likely.any(axis=1).sum()
+    is_common = 3 * webs > len(series) and webs >= min(2, len(series))
+    return plain | (likely.any(axis=0) & is_common)
+
+
+def _on_average(
+    series: np.ndarray, times: np.ndarray, early: np.ndarray, late: np.ndarray
+) -> np.ndarray:
+    """Whether each species' mean over the replicates differs between the two sets of records."""
     before, after = series[:, early], series[:, late]
     differences = after.mean(axis=1) - before.mean(axis=1)
     if len(series) >= _ENOUGH_REPLICATES:

@@ -11,7 +11,7 @@ from rasterio import Affine
 
 import foodweb_jax as fw
 from foodweb_jax.cautions import trends
-from tests.dynamics.webs import CHAIN, pond, run, web
+from tests.dynamics.webs import CHAIN, FORK, pond, run, web
 from tests.readers.test_maps import geotiff
 from tests.runners.commands import ROOT
 
@@ -54,6 +54,12 @@ def test_undecided():
     assert "Try model.threshold=1e-09" in said(fading)["undecided"]
     assert "add model.outcome=true" in said(pond(outcome=False))["undecided"]
     assert "undecided" not in said(pond(outcome=False, duration=1e5))
+
+
+def test_an_undecided_burn_in_under_chance():
+    noisy = {"noise": 0.01, "burn_in": True, "duration": 20}
+    assert "Add model.outcome_steps=400." in said(pond(outcome_steps=40, **noisy))["undecided"]
+    assert "undecided" not in said(pond(outcome_steps=4000, **noisy))
 
 
 @pytest.mark.long
@@ -129,7 +135,7 @@ def test_early_event(name):
 @pytest.mark.long
 def test_collapse():
     assert "loses 67% of its species" in said(run(CHAIN, mortality=[0, 9, 0]))["collapse"]
-    assert said(run(CHAIN, mortality=[0, 0, 9])) == {}  # a third
+    assert said(run(FORK, mortality=[0, 0, 9])) == {}  # a third
     assert said(fw.Bioenergetic(species=3, mortality=[0, 9, 0]).run(web=fw.Chain())) == {}
     model = fw.Metacommunity(iterations=200, extinction=0.6)
     assert "model.extinction=0.3" in said(model.run(web=web(CHAIN), landscape=LAND))["collapse"]

@@ -23,6 +23,7 @@ _VARIABLES = {
         "variance of total biomass, over the square of the patches' summed SDs",
     ),
     "step_too_long": ("species", "whether it ever turned over within one step"),
+    "step_excess": ("", "growth that the step adds to an oscillation, over its damping"),
     "too_heavy": ("species", "whether its start was too little for one individual"),
     "final_individuals": ("species", "final number of individuals"),
     "area": ("patch", "area of the patch"),
@@ -45,6 +46,7 @@ def extended(
         if name in arrays
     }
     Repeats.AS_A_SHARE.mark(found, _VARIATION)
+    Repeats.FREELY.mark(found, "step_excess")
     Repeats.TO_ROUNDING.mark(found, "area quality patch_x patch_y")
     coords, measures = {}, result.attrs["measures"].split()
     if setting.has_patches:
