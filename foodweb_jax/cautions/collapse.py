@@ -57,7 +57,7 @@ def _lost_levels(job: Job, residents: np.ndarray, lost: np.ndarray) -> str:
 
 
 def _against_starving(job: Job, lost: np.ndarray) -> str:
-    if not job.model.get("temperature") or "eats" not in job.result:
+    if not job.model.get("temperature") or not {"eats", "body_mass"} <= set(job.result):
         return ""
     hopeless = lost & job["eats"].any(axis=2) & (top_growth(job) <= 0)
     if not hopeless.any():
@@ -107,6 +107,8 @@ def _other_rates(job: Job) -> str:
         )
     elif job.model.get("omega"):
         remedy = f"more individuals, as model.omega={100 * job.model['omega']:g}, or other rates"
+    elif "body_mass" not in job.result:  # a user's own equations
+        remedy = "other rates"
     elif job.model["body_mass"] is None and job.model["metabolism"] is None:
         remedy = "their masses, as model.body_mass=COLUMN, or try model.mass_ratio=1,10,100 -m"
     else:

@@ -16,6 +16,7 @@ from foodweb_jax.dynamics.limits import RECORDS, Limits
 from foodweb_jax.dynamics.regions import keys
 from foodweb_jax.dynamics.regions.geography import Blocks
 from foodweb_jax.dynamics.regions.replicates import Regional, jitter
+from foodweb_jax.dynamics.step_excess import step_excess
 from foodweb_jax.engine.batches import Arrays, Stretch, are_equal, stack
 from foodweb_jax.engine.calls import Call
 from foodweb_jax.perturbations.fork import Event, part
@@ -282,6 +283,8 @@ class UnderChance(Regions):
     def _endings(self, state: Arrays, n: int) -> Arrays:
         found = tally.measures(state["tallies"][n], self.species, len(state["now"][n]))
         found |= {"steps": state["done"][n], "step_too_long": state["hasty"][n].any(axis=0)}
+        tallies, y, step = state["tallies"][n], state["now"][n], keys.step_of(self.model)
+        found["step_excess"] = np.asarray(step_excess(self.constants[n][0], tallies, y, step))
         if self.model.omega:
             found["final_individuals"] = state["now"][n, :, : self.species].sum(axis=0)
         return found

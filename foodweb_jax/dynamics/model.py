@@ -137,7 +137,7 @@ class BiomassModel(Model):
             species_synchrony, spatial_synchrony: Likewise.
             area(patch), quality, patch_x, patch_y, patch_richness, mean_patch_richness: Of patches.
             patch_biomass(patch, species), local_richness(y, x), habitat(y, x): At the end.
-            time_step, step_too_long(species): Under chance.
+            time_step, step_too_long(species), step_excess, yield_from_stock: Under chance.
             final_individuals(species), too_heavy(species), share_too_heavy: With `omega`.
         """
         self._check_web(web)

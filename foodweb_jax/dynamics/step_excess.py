@@ -15,12 +15,12 @@ def step_excess(region: Region, tallies: np.ndarray, y: np.ndarray, step: float)
     """The most that any oscillation's false growth is, over its true rate of decay or growth.
 
     It is of the species that live in the last state `y`, as if in one place, at their mean biomass
-    in the run's last half.
+    in the run's last half. It is NaN for a community too large for its eigenvalues to be cheap.
     """
     area, half = region.share.sum(), tallies[0]
     mean = half[tally.MEAN, : y.shape[1]][None] / (area or 1)
     alive = y.any(axis=0) & (mean > 0)
-    if not alive.any() or not np.isfinite(mean).all():
+    if not 0 < alive.sum() <= linearised.LARGEST_MATRIX or not np.isfinite(mean).all():
         return np.nan
     quality, none = region.share @ region.quality / area, np.zeros((1, region.species))
     place = Region(region.local, region.system, np.array([quality]), np.ones(1), none, none, None)

@@ -98,3 +98,10 @@ def test_the_excess_foretells_the_cv_and_the_advised_step_removes_it():
     assert "Add model.step=0.03." in with_excess(4, 0.1)["long_step"]
     assert "long_step" in with_excess(3, 0.1)
     assert with_excess(2, 0.1) == with_excess(4, 0.03) == {}
+
+
+@pytest.mark.long
+@pytest.mark.parametrize("radians", [3, 4])
+def test_a_pair_too_fast_for_the_default_step(radians):
+    assert "oscillates so fast" in said(fast_pair(radians))["long_step"]
+    assert said(fast_pair(radians, step=0.03)) == {}

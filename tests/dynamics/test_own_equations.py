@@ -81,3 +81,9 @@ def test_unsound_equations_are_refused(function, said):
 def test_equations_may_leave_their_arguments_unused(chance):
     model = with_equations(lambda rates, b, quality: (b, b * b), duration=50, **chance)
     np.testing.assert_allclose(model.run(web=web(PAIR), replicates=1).final_biomass, 1, rtol=1e-5)
+
+
+@pytest.mark.long
+def test_a_web_that_it_cannot_keep_gets_a_caution():
+    result = RatioDependent(mortality=2).run(web=web(PAIR), replicates=1)
+    assert "loses 50% of its species" in result.cautions
