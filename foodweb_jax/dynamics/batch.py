@@ -11,7 +11,16 @@ import jax
 import numpy as np
 
 from foodweb_jax.datasets import Status
-from foodweb_jax.dynamics import equilibrium, lasting, legs, outcomes, solver, stepping, tally
+from foodweb_jax.dynamics import (
+    equilibrium,
+    invasibility,
+    lasting,
+    legs,
+    outcomes,
+    solver,
+    stepping,
+    tally,
+)
 from foodweb_jax.dynamics.limits import RECORDS, Limits
 from foodweb_jax.dynamics.regions import keys
 from foodweb_jax.dynamics.regions.geography import Blocks
@@ -255,6 +264,8 @@ class Regions:
             return found
         ending = self._search(state, n).ending()
         starving = trophic.starving(community.eats, ending.mean > 0) & community.needs_food
+        held_out = community.newcomers & (self.members[n] < self.species)  # in a control
+        found |= invasibility.arrays(region, self.search, ending, starving, held_out)
         return found | lasting.arrays(ending, self.timetable.stops[-1], starving)
 
 

@@ -47,6 +47,11 @@ def variables(arrays: Arrays, members: np.ndarray) -> dict[str, xr.Variable]:
         found[f"lasting_{name}"] = variable(dims, values, text, at_duration=like)
     found["outcome_cost"] = variable("replicate", arrays["outcome_cost"], "steps to the outcome")
     Repeats.FREELY.mark(found, "outcome_cost")
+    text = "rate of growth when rare, of a species that is dead at the outcome"
+    found["invasion_rate"] = variable("replicate species", arrays["invasion_rate"], text)
+    Repeats.AS_A_RATE.mark(found, "invasion_rate")
+    text = "whether the outcome, if it is an equilibrium, is a neutral one"
+    found["neutral"] = variable("replicate", arrays["neutral"], text)
     found["outcome"] = coded(arrays["outcome"], "where the community ends up", Outcome)
     found["outcome"].attrs["role"] = Use.OUTCOME.value
     described = {

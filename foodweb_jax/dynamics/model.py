@@ -118,6 +118,7 @@ class BiomassModel(Model):
         Each replicate draws its own web and starting biomasses. The Dataset holds:
             outcome, outcome_time, outcome_cost, burn_in_outcome: An `Outcome`, its time and steps.
             lasting_…: The persistence, richness and biomasses there, with each species' range.
+            invasion_rate(species), neutral: The dead's growth when rare there; if it is neutral.
             later_time(later), later_biomass(later, species): The way there from `duration`.
             persistence, final_richness, richness(time): Those alive, up to `duration`.
             biomass(time, species), final_biomass(species), total_biomass: Their biomass.
