@@ -9,6 +9,7 @@ import xarray as xr
 from foodweb_jax.cautions import trends, variation
 from foodweb_jax.cautions.collapse import collapse
 from foodweb_jax.cautions.job import Job
+from foodweb_jax.cautions.of_outcomes import other_endings
 from foodweb_jax.datasets import Outcome
 from foodweb_jax.notes import Caution
 from foodweb_jax.perturbations.fork import CONTROL
@@ -39,7 +40,7 @@ def cautions_of(result: xr.Dataset, config: dict[str, Any]) -> list[Caution]:
         found += [*_still_changing(job), *_starving(job), *collapse(job)]
     elif job.perturbed:
         found += _still_changing(job)
-    return [*found, *_already_dead(job)]
+    return [*found, *_already_dead(job), *other_endings(result, config)]
 
 
 def _undecided(job: Job) -> Iterator[Caution]:

@@ -20,6 +20,7 @@ from runners.reporting.findings import (
     heading,
 )
 from runners.reporting.headlines import MOST_LINES, headlines, how_to_read
+from runners.reporting.states import neutral_notes, state_lines
 from runners.reporting.tracking.location import Location
 from runners.reporting.tracking.tracker import Tracker
 from runners.storage import cautions
@@ -31,9 +32,11 @@ def print_summary(results: Results, findings: list[Finding], tracker: Tracker) -
     if results.finished():
         lines = [*results.doubts, *(f"Caution: {one.text}" for one in cautions.gathered(results))]
         lines += headlines(results)
+        lines += state_lines(results, MOST_LINES)
         lines += [
             *(item.text for item in findings if isinstance(item, Answer)),
             *how_to_read(results),
+            *neutral_notes(results),
         ]
         lines += _verdicts(results, findings)
         if results.manifest.design != "grid":

@@ -25,6 +25,7 @@ from runners.reporting.findings import (
     heading,
 )
 from runners.reporting.headlines import how_to_read, value_of
+from runners.reporting.states import neutral_notes, state_tables
 from runners.reporting.words import few_of_each
 from runners.storage import cautions
 from runners.storage.folder import write_text
@@ -55,10 +56,19 @@ def write_page(
         jobs=len(jobs),
         replicates=len(results.table),
         missing=list(results.missing()),
-        notes=[*results.doubts, *left_out, *how_to_read(results), *few_of_each(remarks)],
+        notes=[
+            *results.doubts,
+            *left_out,
+            *how_to_read(results),
+            *neutral_notes(results),
+            *few_of_each(remarks),
+        ],
         cautions=cautions.gathered(results),
         claims=[item for item in findings if isinstance(item, Claim)],
-        tables=[item for item in findings if isinstance(item, Table | GroupTable)],
+        tables=[
+            *state_tables(results),
+            *(item for item in findings if isinstance(item, Table | GroupTable)),
+        ],
         bases=explained(item.basis for item in findings if isinstance(item, Claim)),
         heading=heading(item.source for item in findings if isinstance(item, Claim)),
         measured=[item for item in findings if isinstance(item, Measured)],

@@ -8,10 +8,12 @@ import numpy as np
 import xarray as xr
 from matplotlib.figure import Figure
 
+from foodweb_jax.cautions.states import AlternativeState, alternative_states
 from foodweb_jax.datasets import Use
 from foodweb_jax.perturbations.comparison import verb_of
 from foodweb_jax.readers.files import listed
 from runners.reporting import levels
+from runners.reporting.figures.branches import Branch, branches
 from runners.reporting.figures.communities import LEVEL_COLOURS
 from runners.reporting.figures.style import BLUE, panel_grid
 from runners.reporting.figures.sweep import is_numeric, key_axis, places
@@ -34,11 +36,14 @@ def bifurcation_pictures(results: Results) -> Iterator[Picture]:
         return
     key, by_level, by_species = keys[0], dict[str, Ranges](), dict[str, Ranges]()
     by_group, without = dict[str, Ranges](), ""
+    states: dict[int, list[AlternativeState]] = {}
     for n, job in enumerate(results.outlines):
         if not (job and name_for(job.layouts, Use.AMOUNT_SERIES)):
             continue
         result = results.load(job.id)
         ranges, label = _ranges(result)
+        as_one = AlternativeState(np.arange(ranges.shape[1]), _mean_amounts(ranges[1]), "")
+        states[n] = alternative_states(result) or [as_one]
         rounded = levels.rounded(result)
         for level in [] if rounded is None else levels.present(rounded):
             totals = (ranges * (rounded == level)).sum(axis=2)
@@ -55,8 +60,15 @@ def bifurcation_pictures(results: Results) -> Iterator[Picture]:
             by_species.setdefault(str(name), {})[n] = ranges[:, :, i]
     if not by_level:
         return
-    draw = partial(_figure, results.shown_axes[key], in_words(key, results), label)
+    values = results.shown_axes[key]
+    lines = branches(states, sorted(states, key=lambda n: places(values)[n]))
+    draw = partial(_figure, values, in_words(key, results), label, lines)
     said = "The line is the mean over replicates, and the band reaches from"
+    if len(lines) > 1:
+        said = (
+            "Replicates end in alternative states, so each has its own line, which ends where no "
+            "replicate reaches it. The band reaches from"
+        )
     dots = f"Dots are the means of up to {_MOST_DOTS} replicates."
     caption = (
         f"The bifurcation diagram: {label}. {said} the sum of the species' minima to the sum of "
@@ -100,13 +112,24 @@ def _mean(ranges: np.ndarray) -> np.ndarray:
     return known.mean(axis=1) if known.size else np.full(3, np.nan)
 
 
+def _mean_amounts(amounts: np.ndarray) -> np.ndarray:
+    """Each species', over the replicates that have a result."""
+    known = amounts[~np.isnan(amounts).any(axis=1)]
+    return known.mean(axis=0) if len(known) else amounts[0]
+
+
 def _variation(panel: Ranges) -> float:
     means = np.nan_to_num([_mean(ranges) for ranges in panel.values()])
     return np.ptp(means) / (means.max() or 1)
 
 
 def _figure(
-    values: list[Any], key: str, label: str, panels: dict[str, Ranges], note: str = ""
+    values: list[Any],
+    key: str,
+    label: str,
+    lines: list[Branch],
+    panels: dict[str, Ranges],
+    note: str = "",
 ) -> Figure:
     figure, all_axes = panel_grid(len(panels), 3 if len(panels) in (5, 6, 9) else 4, (3.2, 2.5))
     colours = {f"Trophic level {levels.words(n)}": c for n, c in LEVEL_COLOURS.items()}
@@ -115,18 +138,26 @@ def _figure(
         all_axes, cut_apart(list(panels), 36), panels.values(), strict=True
     ):
         order, colour = sorted(panel, key=lambda n: x[n]), colours.get(title, BLUE)
-        low, middle, high = np.array([_mean(panel[n]) for n in order]).T
-        if is_numeric(values):
-            axes.fill_between(x[order], low, high, color=colour, alpha=0.25, lw=0)
-            axes.plot(x[order], middle, color=colour)
-        else:
-            axes.errorbar(x[order], middle, abs(np.array([low, high]) - middle), fmt="_", c=colour)
+        for branch in lines:
+            on_it = [n for n in branch if n in panel]
+            if not on_it:
+                continue
+            low, middle, high = np.array([_mean(panel[n][:, branch[n]]) for n in on_it]).T
+            if is_numeric(values) and len(on_it) > 1:
+                axes.fill_between(x[on_it], low, high, color=colour, alpha=0.25, lw=0)
+                axes.plot(x[on_it], middle, color=colour)
+            else:
+                swings = abs(np.array([low, high]) - middle)
+                axes.errorbar(x[on_it], middle, swings, fmt="_", c=colour)
         for n in order:
             dots = panel[n][1, :_MOST_DOTS]
             axes.plot(np.full(len(dots), x[n]), dots, ".", color=colour, ms=3, alpha=0.5)
         key_axis(axes, values)
-        axes.set(title=title, ylim=(0, 1.05 * axes.get_ylim()[1]))
-    figure.suptitle(f"Line: the mean. Band: lowest to highest. Dots: replicates.{note}", fontsize=9)
+        top = 1.05 * axes.get_ylim()[1]
+        bottom = -0.04 * top if len(lines) > 1 else 0  # so that the axis hides no branch at 0
+        axes.set(title=title, ylim=(bottom, top))
+    line = "Lines: the alternative states" if len(lines) > 1 else "Line: the mean"
+    figure.suptitle(f"{line}. Band: lowest to highest. Dots: replicates.{note}", fontsize=9)
     figure.supxlabel(key, fontsize=10)
     figure.supylabel(label, fontsize=10)
     return figure
