@@ -31,8 +31,8 @@ SHORTER_AND_KERNELS = {
     "keitt95_kinetics": ("model.iterations=10", LATTICE),
     "keitt95_phase": ("model.times=[1]", LATTICE),
     "metacommunity": ("model.iterations=140", ["metacommunity.step.iterate"]),
-    "bioenergetic": ("model.duration=275", ["dynamics.integrator.integrate"]),
-    "lotka_volterra": ("model.duration=275", ["dynamics.integrator.integrate"]),
+    "bioenergetic": ("model.duration=275", ["dynamics.solver.integrate"]),
+    "lotka_volterra": ("model.duration=275", ["dynamics.solver.integrate"]),
     "robustness": (None, []),
     "may72": (None, ["matrices.may72.random_matrices"]),
     "rozdilsky04": (
@@ -55,7 +55,7 @@ _POINTS = ["landscape=points", "landscape.patches=5", "treatment.distance=0.3"]
 REGIONS = {
     "bioenergetic in patches": (
         [*_SHORT, *_POINTS, "model.outcome_steps=3000"],
-        "dynamics.regions.solver.integrate",
+        "dynamics.solver.integrate",
     ),
     "bioenergetic on a map under chance": (
         [
@@ -67,10 +67,10 @@ REGIONS = {
             "model.noise=0.1",
             "model.step=0.1",
         ],
-        "dynamics.regions.stepping.leap",
+        "dynamics.stepping.leap",
     ),
     "lotka_volterra with noise": (
         [*_SHORT, *_POINTS, "model.strength=0.5", "model.noise=0.1", "model.noise_distance=0.5"],
-        "dynamics.regions.stepping.leap",
+        "dynamics.stepping.leap",
     ),
 }

@@ -31,7 +31,7 @@ def fast_swings(job: Job) -> Iterator[Caution]:
 
 def slow_swings(job: Job) -> Iterator[Caution]:
     """The caution that the run is too short for a CV: on drawn webs, for the total's alone."""
-    half = np.flatnonzero(job["time"] > job["time"][-1] / 2)
+    half = np.flatnonzero(job["time"] > (job.event + job["time"][-1]) / 2)
     if len(half) < _FEWEST_RECORDS or "total_cv" not in job.result:
         return
     # Close records are alike even in a quick species, and would make it seem slow.

@@ -11,7 +11,6 @@ import xarray as xr
 
 import foodweb_jax as fw
 from foodweb_jax.engine import kernels
-from tests.dynamics.webs import MCCANN_YODZIS
 from tests.runners.commands import ROOT
 
 SMALL = {"landscape": fw.Uniform(height=40, width=50)}
@@ -36,16 +35,22 @@ USES = {
         {"feeding": 1, "kernel": 3},
     ),
     "solver": (
-        fw.Bioenergetic(species=12, duration=20),
+        fw.Bioenergetic(species=12, duration=20, outcome=False),
         {},
-        "dynamics.integrator.integrate",
-        {"integrator": 1},
+        "dynamics.solver.integrate",
+        {"solver": 1},
     ),
-    "outcome": (
-        fw.Bioenergetic(**MCCANN_YODZIS, species=3, carrying_capacity=0.85),
-        {"web": fw.Chain()},
-        "dynamics.spans.follow",
-        {"spans": 1},
+    "stepper": (
+        fw.Bioenergetic(species=12, duration=20, noise=0.1),
+        {},
+        "dynamics.stepping.leap",
+        {"stepping": 1},
+    ),
+    "migration": (
+        fw.Bioenergetic(species=12, duration=2, omega=1e4),
+        {"landscape": fw.Points(patches=3), "treatment": fw.Kernel(distance=0.5)},
+        "dynamics.stepping.leap",
+        {"migration": 1},
     ),
     "lanes": (
         fw.Rozdilsky04(connectance=1),
@@ -109,8 +114,7 @@ def test_xla_keeps_the_mark_and_the_result_is_the_same_without_it(use, monkeypat
         jax.clear_caches()
     xr.testing.assert_allclose(plain, marked, rtol=1e-9)
     assert {file: sum(f == file for f, _ in set(places)) for file in files} == files
-    # The search for an outcome follows a recorded run, whose mark is in another function.
-    for file, line in {place for place in places if use != "outcome" or place[0] in files}:
+    for file, line in set(places):
         assert re.search(rf''' call\(.*use="{file}_{line}".*xla_cpu_small_call''', text), file
 
 
