@@ -204,7 +204,7 @@ def _status(stalled: jax.Array, y: jax.Array, before: State, limits: Limits) -> 
     return jnp.where(diverged, int(Status.DIVERGED), gives_up * int(Status.OUT_OF_STEPS))
 
 
-def fits_one_kernel(region: Region, y: jax.Array) -> bool:
+def fits_a_kernel(region: Region, y: jax.Array) -> bool:
     """A user's own equations may hold anything, and XLA aborts on some things in a kernel."""
     is_ours = region.local.func.__module__.startswith("foodweb_jax.")  # type: ignore[attr-defined]
     return is_ours and len(y) == 1 and region.moves is None and y.size <= LARGEST_KERNEL
@@ -218,6 +218,6 @@ def integrate(
     one = functools.partial(solve, implicit)
     if vectorised:
         return jax.vmap(one, (0, 0, None, None))(region, state, *shared)
-    if implicit or not fits_one_kernel(region, state.y):
+    if implicit or not fits_a_kernel(region, state.y):
         return one(region, state, *shared)
     return one_kernel(one, region, state, *shared)

@@ -10,7 +10,7 @@ import numpy as np
 from foodweb_jax.dynamics import tally
 from foodweb_jax.dynamics.migration import Migration
 from foodweb_jax.dynamics.regions.equations import Region
-from foodweb_jax.dynamics.solver import OPTIONS, fits_one_kernel
+from foodweb_jax.dynamics.solver import OPTIONS, fits_a_kernel
 from foodweb_jax.engine import sampling
 from foodweb_jax.engine.hashing import random_words
 from foodweb_jax.engine.kernels import in_one_row, one_kernel, put, ratio
@@ -198,6 +198,6 @@ def leap(
     """`follow` for one replicate; or, if `vectorised`, for all along the first axis."""
     if vectorised:
         return jax.vmap(lambda *own: follow(*own, *shared))(region, chance, state)
-    if fits_one_kernel(region, state.now) and chance.migration is None:
+    if fits_a_kernel(region, state.now) and chance.migration is None:
         return one_kernel(follow, region, chance, state, *shared)
     return follow(region, chance, state, *shared)

@@ -23,7 +23,8 @@ def settings(text):
 
 def test_every_model_has_an_account():
     classes = (getattr(fw, name) for name in fw.__all__)
-    assert {c.__name__ for c in classes if hasattr(c, "prepare")} - {"Model"} == MODELS.keys()
+    bases = {"Model", "TrophicModel"}
+    assert {c.__name__ for c in classes if hasattr(c, "prepare")} - bases == MODELS.keys()
 
 
 @pytest.mark.long
