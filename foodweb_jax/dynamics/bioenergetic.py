@@ -90,7 +90,7 @@ class Bioenergetic(TrophicModel):
     temperature: Annotated[float | None, About("T", unit="kelvin")] = None
     duration: Annotated[float | None, Range(1e-9, 1e30), Role.OBSERVATION] = None  # type: ignore[assignment]
 
-    gains_and_losses = staticmethod(TrophicNetwork.gains_and_losses)
+    gains_and_losses = staticmethod(TrophicNetwork.flows)
 
     def __post_init__(self) -> None:
         super().__post_init__()
@@ -160,6 +160,10 @@ class Bioenergetic(TrophicModel):
             rates=given,
             build=build,
         )
+
+    @property
+    def _is_in_seconds(self) -> bool:
+        return self.temperature is not None
 
     @property
     def _duration(self) -> float:

@@ -4,12 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 import jax
+import jax.numpy as jnp
 
 
 def derivative(system: Any, y: jax.Array) -> jax.Array:
     """dy/dt in one place, which such a system may ask of the one that it wraps."""
-    gain, loss = system.gains_and_losses(y, 1.0)
+    gain, loss = system.flows(y, 1.0)
     return gain - loss
+
+
+def with_nutrients_apart(flows: tuple[jax.Array, jax.Array], species: int) -> tuple[jax.Array, ...]:
+    """The species' gains, their losses, and the nutrients' change, which it may ask for too."""
+    gain, loss = flows
+    return gain[:species], loss[:species], (gain - loss)[species:]
 
 
 def equations_of(system: Any, is_plain: bool) -> Callable[..., Any] | None:
@@ -20,9 +27,9 @@ def equations_of(system: Any, is_plain: bool) -> Callable[..., Any] | None:
 
 
 def _by_its_derivative(system: Any, y: jax.Array, quality: jax.Array) -> tuple[jax.Array, ...]:
-    # XLA aborts on a kernel that reads an argument and then ignores it.
-    return system.derivative(y), 0 * quality * y
+    return system.derivative(y), jnp.zeros_like(y)
 
 
 def _by_its_own_method(system: Any, y: jax.Array, quality: jax.Array) -> tuple[jax.Array, ...]:
-    return tuple(system.gains_and_losses(y, quality)[:2])
+    gain, loss, change = system.gains_and_losses(y, quality)
+    return jnp.append(gain, jnp.maximum(change, 0)), jnp.append(loss, jnp.maximum(-change, 0))

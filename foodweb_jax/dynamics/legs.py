@@ -78,7 +78,7 @@ def go_on(
     leg = leg._replace(
         taken=leg.taken + float(new.steps - state.steps),
         time=leg.time + float(new.time - state.time),
-        turns=leg.turns + float((new.swings[0] - state.swings[0]).max()),
+        turns=leg.turns + float(new.swings[0].max() - state.swings[0].max()),
     )
     leg = leg if leg.taken < leg.steps else leg.next(new.y)
     return new, leg, np.asarray(records)[: int(written)]

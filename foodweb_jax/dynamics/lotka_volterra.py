@@ -41,8 +41,8 @@ class Interactions(NamedTuple):
     matrix: np.ndarray
     by_sign: np.bool_ | None = None
 
-    def gains_and_losses(self, y: jax.Array, quality: Any) -> Flows:
-        """At the biomasses `y`. A patch's `quality` multiplies a positive r."""
+    def flows(self, y: jax.Array, quality: Any) -> Flows:
+        """The gains and the losses at `y`. A patch's `quality` multiplies a positive r."""
         gain, loss = quality * jnp.maximum(self.rate, 0), jnp.maximum(-self.rate, 0)
         if self.by_sign is None:
             return y * (gain + jnp.dot(self.matrix, y)), y * loss
@@ -51,6 +51,9 @@ class Interactions(NamedTuple):
 
     def derivative(self, y: jax.Array) -> jax.Array:
         return legacy.derivative(self, y)
+
+    def gains_and_losses(self, y: jax.Array, quality: Any) -> tuple[jax.Array, ...]:
+        return legacy.with_nutrients_apart(self.flows(y, quality), len(self.rate))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -73,7 +76,7 @@ class LotkaVolterra(BiomassModel):
     growth_rate: Annotated[PerSpecies, _ANY, About("r")] = 1.0
 
     takes = {"web": RandomWeb(), "perturbation": None, "landscape": None, "treatment": Kernel()}
-    gains_and_losses = staticmethod(Interactions.gains_and_losses)
+    gains_and_losses = staticmethod(Interactions.flows)
 
     def _check_web(self, web: Web) -> None:
         fixed = trophic.fixed_web(web)

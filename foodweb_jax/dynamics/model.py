@@ -163,6 +163,11 @@ class BiomassModel(Model):
         )
         return dataclasses.replace(self, initial_biomass=start)
 
+    @property
+    def _is_in_seconds(self) -> bool:
+        """Whether its time is, and its masses are in grams. Then no rate has a usual pace."""
+        return False
+
     def _check_web(self, web: Web) -> None:
         raise NotImplementedError
 

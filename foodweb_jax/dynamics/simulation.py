@@ -95,6 +95,8 @@ def setup(
     # A window that opened at the event would count its transient as variation. One place without
     # chance reports only its last tenth.
     half = (model.duration + (event.time if event else 0)) / 2
+    if event and has_chance(model):  # the event falls on the nearest step
+        half = max(half, (round(event.time / step_of(model)) + 0.5) * step_of(model))
     windows = np.array([np.inf if setting.is_plain else half, 0.9 * model.duration])
     if event:
         own = ceiling, windows[0], len(stops) > len(usual) and event.time

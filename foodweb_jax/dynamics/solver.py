@@ -14,7 +14,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from foodweb_jax.datasets import Status
-from foodweb_jax.dynamics import dormand_prince, rosenbrock, tally
+from foodweb_jax.dynamics import dormand_prince, legacy, rosenbrock, tally
 from foodweb_jax.dynamics.limits import RECORDS, Limits
 from foodweb_jax.dynamics.regions.equations import Region, widened
 from foodweb_jax.engine.kernels import UNSPLIT, WIDE_VECTORS, one_kernel, put
@@ -206,7 +206,8 @@ def _status(stalled: jax.Array, y: jax.Array, before: State, limits: Limits) -> 
 
 def fits_a_kernel(region: Region, y: jax.Array) -> bool:
     """A user's own equations may hold anything, and XLA aborts on some things in a kernel."""
-    is_ours = region.local.func.__module__.startswith("foodweb_jax.")  # type: ignore[attr-defined]
+    module = region.local.func.__module__  # type: ignore[attr-defined]
+    is_ours = module.startswith("foodweb_jax.") and module != legacy.__name__
     return is_ours and len(y) == 1 and region.moves is None and y.size <= LARGEST_KERNEL
 
 

@@ -99,14 +99,17 @@ class TrophicModel(BiomassModel):
         return found
 
     def _flows(self, system: Any, biomass: np.ndarray, quality: float = 1) -> np.ndarray:
-        with jax.enable_x64(True):
-            found = _compiled(type(self).gains_and_losses)(
-                system, biomass, np.asarray(1.0 * quality)
-            )
-        if (
-            not isinstance(found, tuple)
-            or [np.shape(flow) for flow in found] != [biomass.shape] * 2
-        ):
+        function = _compiled(type(self).gains_and_losses)
+        try:
+            with jax.enable_x64(True):
+                found = function(system, biomass, np.asarray(1.0 * quality))
+        except AttributeError as error:
+            if error.name not in TrophicModel.__dataclass_fields__:
+                raise
+            problem = f"asks for rates.{error.name}, but that key is ours; give yours another name"
+            raise self._fault(problem) from None
+        shapes = list(map(np.shape, found)) if isinstance(found, tuple) else None
+        if shapes != [biomass.shape] * 2:
             raise self._fault("must return two arrays, each with a value for each species")
         return np.array(found)
 

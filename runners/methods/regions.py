@@ -64,7 +64,7 @@ def _patches(facts: Facts, account: Account, pace: str) -> None:
         "Where a starting biomass was drawn, each patch drew its own.",
         "With several patches, each start was changed at random by about one part in a million, "
         "so that like patches could fall out of step."
-        if facts.get("omega") is None
+        if not has_chance(facts)
         else "",
         "A species' regional biomass is Σ A·B over the area that the run began with.",
     )

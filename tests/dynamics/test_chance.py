@@ -159,8 +159,9 @@ def test_the_jump_of_an_event_does_not_pass_for_variation(time):
     assert result.yield_from_stock.mean() < 0.01
 
 
-def test_an_event_at_the_very_end_compares_the_last_biomasses():
-    result = chain(1, {"perturbation": fw.Removal(species="s3", time=20)}, omega=1e6, duration=20)
+@pytest.mark.parametrize("end", [20, 20.015])
+def test_an_event_at_the_very_end_compares_the_last_biomasses(end):
+    result = chain(1, {"perturbation": fw.Removal(species="s3", time=end)}, omega=1e6, duration=end)
     assert (result.total_loss, result.share_lost[0, 2]) == (0, 1)
     assert result.total_cv.isnull()
 
@@ -231,3 +232,9 @@ def test_every_perturbation_works_in_every_patch(chance):
 )
 def test_every_kind_of_term_compiles_as_one_kernel(model):
     assert model.run(replicates=1).persistence > 0.5
+
+
+@pytest.mark.long
+def test_noisy_patches_start_exactly_as_they_are_told():
+    result = chain(1, {"landscape": sites(TWO_SITES), "treatment": NO_LOSS}, noise=0.1, duration=1)
+    assert (result.biomass[0, 0] == 0.5).all()

@@ -64,6 +64,7 @@ def with_equations(function, **settings):
     [
         (None, "is missing"),
         (lambda rates, b, q: b, "must return two arrays"),
+        (lambda rates, b, q: (rates.omega * b, b), "that key is ours"),
         (lambda rates, b, q: (b, -b * b), "is negative"),
         (lambda rates, b, q: (b * b / b, b), "is not finite"),
         (lambda rates, b, q: (b + 0.1, b), "must stay dead"),
@@ -87,3 +88,12 @@ def test_equations_may_leave_their_arguments_unused(chance):
 def test_a_web_that_it_cannot_keep_gets_a_caution():
     result = RatioDependent(mortality=2).run(web=web(PAIR), replicates=1)
     assert "loses 50% of its species" in result.cautions
+
+
+def test_a_temperature_of_ones_own_is_a_rate_like_any_other():
+    @dataclasses.dataclass(frozen=True, kw_only=True)
+    class Warm(RatioDependent):
+        temperature: float = 20.0
+
+    setup = Warm(noise=0.1).prepare(web(PAIR), fw.Press(key="temperature", add=2))
+    assert setup.event.perturbation.key == "temperature"

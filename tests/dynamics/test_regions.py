@@ -103,6 +103,14 @@ def test_a_long_run_goes_implicit_and_keeps_its_records():
     np.testing.assert_allclose(one.biomass, biomass, rtol=1e-4, atol=1e-9)
 
 
+def test_the_choice_of_steps_does_not_depend_on_the_records():
+    def final(record_every):
+        model = fw.Bioenergetic(species=20, duration=2e4, mass_ratio=100, record_every=record_every)
+        return model.run(replicates=5, seed=1)[["final_biomass", "solver_steps"]]
+
+    xr.testing.assert_equal(final(None), final(5))
+
+
 def test_implicit_steps_do_not_hide_a_cycle_that_grows_slowly():
     """The Hopf point is at K = 0.6429."""
     prey = 0.5 / 7
@@ -123,6 +131,10 @@ class WithLeakage(NamedTuple):
 
     def derivative(self, y):
         return self.inner.derivative(y) - 0.05 * y
+
+    def gains_and_losses(self, y, quality):
+        gain, loss, supplied = self.inner.gains_and_losses(y, 1)
+        return gain, loss + 0.05 * y, supplied
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -149,6 +161,7 @@ def test_a_press_joins_a_subclasss_change_or_is_refused():
         lasting(fw.Press(key="metabolism", factor=1.1))
 
 
-def test_an_older_system_with_only_a_derivative_still_runs():
-    found = Leaky().run(web=web(CHAIN), replicates=1).lasting_biomass[0]
+@pytest.mark.parametrize("chance", [{}, {"noise": 1e-9}], ids=str)
+def test_an_older_system_of_ones_own_still_runs(chance):
+    found = Leaky(**chance).run(web=web(CHAIN), replicates=1).final_biomass[0]
     np.testing.assert_allclose(found, [0.292167, 0.240542, 0.182120], atol=2e-6)

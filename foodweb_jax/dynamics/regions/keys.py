@@ -46,7 +46,7 @@ def check(model: Any, has_patches: bool) -> None:
                 raise ParameterError(
                     f"model.{name}", getattr(model, name), f"{reason}; leave it out"
                 )
-    if getattr(model, "temperature", None):
+    if model._is_in_seconds:
         _require_times(model, has_patches)
     if model.noise_correlation * (model.species - 1) < -1:
         problem = f"among {model.species} species it cannot be under {-1 / (model.species - 1):.4g}"

@@ -98,7 +98,7 @@ def _note_on_omega(model: Any, geography: OnePlace, unit: str) -> list[Note]:
         return []
     area = geography.unit_area * geography.draw(np.zeros(2, np.uint32)).area.sum()
     is_drawn = isinstance(geography, Blocks) and not geography.is_fixed
-    weight = "that weighs 1 g" if getattr(model, "temperature", None) else "with M = 1"
+    weight = "that weighs 1 g" if model._is_in_seconds else "with M = 1"
     text = (
         f"model.omega counts the individuals in {unit}. At a density of 1, a species {weight} thus "
         f"has {'about ' * is_drawn}{model.omega * area:.4g} in all."

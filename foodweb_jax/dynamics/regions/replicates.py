@@ -72,7 +72,7 @@ class Setting:
 
     def pace(self, community: Replicate) -> np.ndarray:
         """s: M^−¼, but 1 with a temperature, and in a model without masses."""
-        return self.masses(community) ** (0 if getattr(self.model, "temperature", None) else -0.25)
+        return self.masses(community) ** (0 if self.model._is_in_seconds else -0.25)
 
     def masses(self, community: Replicate) -> np.ndarray:
         return community.kept.get("body_mass", np.ones(self.model.species))
@@ -187,7 +187,8 @@ class Regional(NamedTuple):
         if shape[0] == 1:
             return start
         starts = np.where(self.is_drawn(), drawn_biomass(self.key, shape), start)
-        return starts if self.setting.model.omega else starts * jitter(self.key, shape)
+        # Chance parts them by itself.
+        return starts if keys.has_chance(self.setting.model) else starts * jitter(self.key, shape)
 
     def start(self) -> np.ndarray:
         """y at the start. Unless they are given, a patch's nutrients start at its own supply."""

@@ -70,8 +70,8 @@ class TrophicNetwork(NamedTuple):
     loss: np.ndarray  # x + d
     hill: np.ndarray | None  # None for 2, which is much faster as a square
 
-    def gains_and_losses(self, y: jax.Array, quality: Any) -> Flows:
-        """Of each species and nutrient in `y`, in a patch of this `quality`."""
+    def flows(self, y: jax.Array, quality: Any) -> Flows:
+        """The gain and the loss of each species and nutrient in `y`, at a patch's `quality`."""
         biomass, nutrients = y[: len(self.loss)], (0, len(y) - len(self.loss))
         if self.hill is None:
             powered = biomass**2
@@ -87,3 +87,6 @@ class TrophicNetwork(NamedTuple):
 
     def derivative(self, y: jax.Array) -> jax.Array:
         return legacy.derivative(self, y)
+
+    def gains_and_losses(self, y: jax.Array, quality: Any) -> tuple[jax.Array, ...]:
+        return legacy.with_nutrients_apart(self.flows(y, quality), len(self.loss))
