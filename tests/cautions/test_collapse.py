@@ -36,7 +36,7 @@ def test_starving_on_boundless_food_is_named_only_where_it_holds():
     assert said(run(PAIR, body_mass=masses)) == {}  # as it advises
     scarce = run(PAIR, body_mass=[1, 100], enrichment=1e-4, **WARM)
     assert "boundless" not in said(scarce)["collapse"]
-    older = result.drop_vars(["eats", "trophic_level", "used_initial_biomass"])
+    older = result.drop_vars(["eats", "trophic_level", "used_initial_biomass", "invasion_rate"])
     assert "collapse" in dict(cautions_of(older, json.loads(result.attrs["config"])))
 
 
