@@ -13,7 +13,7 @@ _INCIDENTAL = re.compile(
 # But for these of Hydra's.
 _SHAPING = re.compile(r"\+*hydra\.(searchpath|sweeper\.params)\b")
 _KEYS = re.compile(rf"\+*({'|'.join(GROUPS)})=\{{(.*)\}}")
-_A_SIZE = re.compile(r"[-+\d.e_]+|true|false|null")
+_A_SIZE = re.compile(r"[-+\d.e_,\[\] ]+|true|false|null")
 _ENTRY = re.compile(r"(\w+)\s*:\s*(\[[^]]*\]|\{[^}]*\}|[^,}]*)")
 
 

@@ -175,6 +175,8 @@ def test_a_tilde_that_is_nobodys_home_is_part_of_a_name(foodweb):
 
 def test_a_later_number_replaces_an_earlier_one_without_a_warning(foodweb):
     assert foodweb("run", "model=may72", "replicates=1", "replicates=2", "--plan").err == ""
+    lists = "model.times=[1,3]", "model.times=[1,30]"
+    assert foodweb("run", "model=keitt95_phase", *lists, "--plan").err == ""
     assert (
         "model=keitt95 is dropped" in foodweb("run", "model=keitt95", "model=may72", "--plan").err
     )
