@@ -25,6 +25,7 @@ def shrunk(words):
         small = []
     if "web.path" in given or "model.duration" in given:
         small = [word for word in small if word.startswith("model.iterations")]
+    small = [word for word in small if word.partition("=")[0] not in given]
     quick = ["replicates=3", "workers=1", "tracking=none", "figures=false", "hydra/launcher=basic"]
     return [*small, *words, *quick]
 

@@ -70,7 +70,7 @@ def excess_of_a_pair(radians, step):
     matrix = np.array([[-0.12, -radians], [radians, 0]])
     system = Interactions(-matrix.sum(axis=1), matrix)
     one, none, y = np.ones(1), np.zeros((1, 2)), np.ones((1, 2))
-    region = Region(Partial(Interactions.gains_and_losses), system, one, one, none, none, None)
+    region = Region(Partial(Interactions.flows), system, one, one, none, none, None)
     tallies = tally.empty(y)
     tallies[:, tally.WEIGHT], tallies[:, tally.MEAN] = 1000 / step, 1
     return step_excess(region, tallies, y, step)
