@@ -21,10 +21,10 @@ SCRIPTS = {
 RELEASED = {name: json.loads(Path(__file__).with_name(name).read_text()) for name in SCRIPTS}
 
 
-# The later scripts have an adaptive solver in them, which is held to 100 times its tolerance.
+# The later scripts have a solver in them, whose steps may differ on another processor.
 @pytest.mark.long
 @pytest.mark.parametrize(
-    ("release", "rounding"), list(zip(SCRIPTS, (1e-12, 1e-4, 1e-4), strict=True))
+    ("release", "rounding"), list(zip(SCRIPTS, (1e-12, 1e-7, 1e-7), strict=True))
 )
 def test_a_script_gets_the_same_numbers(release, rounding, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
