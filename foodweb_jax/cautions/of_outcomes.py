@@ -1,27 +1,26 @@
 """Cautions that a community could have ended otherwise."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import numpy as np
 import xarray as xr
 
+from foodweb_jax.cautions.job import Job
 from foodweb_jax.cautions.states import alternative_states, has_one_web
 from foodweb_jax.notes import Caution
 from foodweb_jax.perturbations.fork import CONTROL
-from foodweb_jax.readers.files import listed
 
 ALTERNATIVE_STATES = "alternative_states"
 _LOWEST_THRESHOLD = 1e-100
 _MOST_STATES = 4
 
 
-def other_endings(result: xr.Dataset, config: dict[str, Any]) -> list[Caution]:
+def other_endings(job: Job) -> list[Caution]:
     """A result without an outcome has none, nor has one from before `invasion_rate` was kept."""
-    if "invasion_rate" not in result:
+    if "invasion_rate" not in job.result:
         return []
-    returning = list(_could_return(result, config["model"]["threshold"]))
-    return [*returning, *_alternative_states(result, could_return=bool(returning))]
+    returning = list(_could_return(job))
+    return [*returning, *_alternative_states(job.result, could_return=bool(returning))]
 
 
 def runs_of(result: xr.Dataset) -> dict[str, str]:
@@ -42,14 +41,14 @@ def _returning(result: xr.Dataset, run: str, threshold: float) -> np.ndarray:
     return np.asarray(marked)
 
 
-def _could_return(result: xr.Dataset, threshold: float) -> Iterator[Caution]:
-    each = np.array([_returning(result, run, threshold) for run in runs_of(result)])
-    if has_one_web(result) and each.any():
-        labels = result.species.values[each.any(axis=(0, 1))]
-        names = ("species " if labels.dtype.kind in "iu" else "") + listed(labels, 5)
+def _could_return(job: Job) -> Iterator[Caution]:
+    threshold = job.model["threshold"]
+    each = np.array([_returning(job.result, run, threshold) for run in job.runs])
+    if has_one_web(job.result) and each.any():
+        returning = np.asarray(each.any(axis=0))
         text = (
-            f"In {each.any(axis=(0, 2)).sum()} of {result.sizes['replicate']} replicates a species "
-            f"that died could invade the outcome: {names}."
+            f"In {job.share(returning)} a species that died could invade the outcome: "
+            f"{job.names(returning)}."
         )
     elif (share := each.mean(axis=(1, 2)).max()) > 0.1:
         text = f"Of all the species, {share:.0%} died but could invade the outcome."

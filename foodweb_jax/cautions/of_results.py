@@ -40,7 +40,7 @@ def cautions_of(result: xr.Dataset, config: dict[str, Any]) -> list[Caution]:
         found += [*_still_changing(job), *_starving(job), *collapse(job)]
     elif job.perturbed:
         found += _still_changing(job)
-    return [*found, *_already_dead(job), *other_endings(result, config)]
+    return [*found, *_already_dead(job), *other_endings(job)]
 
 
 def _undecided(job: Job) -> Iterator[Caution]:

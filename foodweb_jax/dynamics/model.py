@@ -1,5 +1,6 @@
 """What the models of biomass dynamics share: their keys of the solver, of chance and of patches."""
 
+import abc
 import dataclasses
 from dataclasses import dataclass
 from typing import Annotated, Any, ClassVar
@@ -88,19 +89,19 @@ class BiomassModel(Model):
     _listed_last: ClassVar[tuple[str, ...]] = tuple(__annotations__)[1:]
 
     @staticmethod
+    @abc.abstractmethod
     def gains_and_losses(rates: Any, biomass: jax.Array, quality: Any, /) -> Flows:
         """The positive terms of dB/dt and the negative ones, at this `biomass` and these `rates`.
 
         They are of one patch, which has this `quality`.
         """
-        raise NotImplementedError
 
+    @abc.abstractmethod
     def community(self, web: Web, key: np.ndarray, plan: EventPlan | None = None) -> Replicate:
         """A resolved model's rates and start, for one replicate's `key` on this `web`.
 
         Under the `plan` of an invasion, the residents have the rates of their own web.
         """
-        raise NotImplementedError
 
     def resolved(self, web: Web) -> Any:
         """These parameters, with the `web`'s number of species, and numbers for its traits."""
@@ -168,15 +169,17 @@ class BiomassModel(Model):
         """Whether its time is, and its masses are in grams. Then no rate has a usual pace."""
         return False
 
+    @abc.abstractmethod
     def _check_web(self, web: Web) -> None:
-        raise NotImplementedError
+        """Refuse a web that the model cannot run on."""
 
     def _check_region(self, region: regions.Plan, web: Web) -> None:
         """Refuse patches that the model has no use for."""
 
+    @abc.abstractmethod
     def _remarks(self, given: Any, web: Web, newcomers: np.ndarray | None) -> simulation.Remarks:
         """Of the resolved model, which was `given` thus."""
-        raise NotImplementedError
 
+    @abc.abstractmethod
     def _dataset(self, arrays: Arrays, times: np.ndarray, web: Web) -> xr.Dataset:
-        raise NotImplementedError
+        """The results of all the replicates, labelled."""

@@ -22,8 +22,8 @@ def step_excess(region: Region, tallies: np.ndarray, y: np.ndarray, step: float)
     alive = y.any(axis=0) & (mean > 0)
     if not 0 < alive.sum() <= linearised.LARGEST_MATRIX or not np.isfinite(mean).all():
         return np.nan
-    quality, none = region.share @ region.quality / area, np.zeros((1, region.species))
-    place = Region(region.local, region.system, np.array([quality]), np.ones(1), none, none, None)
+    quality = region.share @ region.quality / area
+    place = Region.of_one_place(region.local, region.system, region.species, quality)
     with outcomes.on_the_cpu():
         linear = linearised.Whole(place, mean * alive, alive, 0)
     if not np.isfinite(linear.matrix).all():

@@ -26,6 +26,12 @@ class Region(NamedTuple):
     leaving: np.ndarray  # (patch, species): m without those that land at home, and any harvest
     moves: Moves | None
 
+    @classmethod
+    def of_one_place(cls, local: Any, system: Any, species: int, quality: float = 1) -> "Region":
+        """With no migration and no harvest."""
+        none = np.zeros((1, species))
+        return cls(local, system, np.full(1, quality, float), np.ones(1), none, none, None)
+
     @property
     def species(self) -> int:
         return self.leaving.shape[-1]

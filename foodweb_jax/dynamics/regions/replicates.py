@@ -44,8 +44,8 @@ class Setting:
         return Partial(own or self.model.gains_and_losses)
 
     def in_one_place(self, community: Replicate) -> Region:
-        none, one = np.zeros((1, self.model.species)), np.ones(1)
-        return Region(self.equations(community, True), community.system, one, one, none, none, None)
+        local = self.equations(community, is_plain=True)
+        return Region.of_one_place(local, community.system, self.model.species)
 
     def with_its_rates(self, community: Replicate) -> Replicate:
         """With the noise and the emigration, to be kept, and for a press to change."""
